@@ -1,0 +1,1 @@
+"""A small sample of each built-in dataset, in a folder of its name."""

@@ -1,0 +1,1 @@
+"""One module per family of commands. Each has `register(app)`, and imports the engine only when called."""

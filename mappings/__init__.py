@@ -1,0 +1,1 @@
+"""The mapping file of each built-in dataset."""
