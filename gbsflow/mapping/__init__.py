@@ -1,0 +1,1 @@
+"""Mapping files: their language, and their check against a schema."""

@@ -1,0 +1,242 @@
+"""The mapping language. The JSON Schema for editors is generated from these models."""
+
+from __future__ import annotations
+
+import re
+from typing import Annotated, Any, Literal, Self, TypeAlias, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+
+from gbsflow.linking.rule import LinkRule
+
+T = TypeVar("T")
+Mode: TypeAlias = Literal["snapshot", "pieces"]
+DateOrder: TypeAlias = Literal["dmy", "mdy"]
+DecimalMark: TypeAlias = Literal[".", ","]
+ValueTable: TypeAlias = dict[str, str | None]
+OneOrMore = Annotated[
+    list[T],
+    BeforeValidator(lambda given: given if isinstance(given, list) else [given], json_schema_input_type=Any),
+]
+
+_PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
+
+
+class Value(_Section):
+    """Text for each row. A bare string in a mapping is short for `{column: ...}`."""
+
+    column: str | None = None
+    value: str | None = None
+    """A constant."""
+    template: str | None = None
+    """Text with `{column}` in it. It is empty when one of its columns is."""
+    optional: bool = False
+    """The source may lack the column."""
+    split: str | None = Field(None, min_length=1)
+    """A separator. The rule then applies once for each item."""
+    missing: OneOrMore[str] = []
+    """Spellings of "no value", such as n/a."""
+    pattern: str | None = None
+    """A regular expression: its first group, or else its match, is taken. No match is a violation."""
+    case: Literal["lower", "upper"] | None = None
+    values: str | ValueTable | None = None
+    """A value table, or the name of one. Null means no value."""
+    others: Literal["reject", "keep", "drop"] = "reject"
+    """What becomes of text that the value table does not list."""
+    default: str | None = None
+    """The value of an empty cell."""
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if [self.column, self.value, self.template].count(None) != 2:
+            raise ValueError("give exactly one of column, value and template")
+        return self
+
+    @property
+    def parts(self) -> list[tuple[bool, str]]:
+        """The pieces that are joined, each as (is a column, its name or text)."""
+        if self.template is None:
+            return [(True, self.column)] if self.column is not None else [(False, self.value or "")]
+        parts, end = [], 0
+        for found in _PLACEHOLDER.finditer(self.template):
+            parts.append((False, self.template[end : found.start()]))
+            parts.append((True, found[1]) if found[1] else (False, found[0][0]))
+            end = found.end()
+        return [part for part in [*parts, (False, self.template[end:])] if part[1]]
+
+    @property
+    def columns(self) -> list[str]:
+        return [text for is_column, text in self.parts if is_column]
+
+
+def as_value(given: str | Value) -> Value:
+    return Value(column=given) if isinstance(given, str) else given
+
+
+def _shape(given: object) -> str:
+    if isinstance(given, Reference) or (isinstance(given, dict) and given.keys() & {"node", "find", "id"}):
+        return "<reference>"
+    return "<text>" if isinstance(given, str) else "<value>"
+
+
+Text: TypeAlias = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[Value, Tag("<value>")],
+    Discriminator(lambda given: "<text>" if isinstance(given, str) else "<value>"),
+]
+
+
+class Reference(_Section):
+    """A node made elsewhere: by `node` and `id`, or by `entity` and `find`.
+
+    A bare string in a mapping is short for `{node: ...}`: the node that this rule makes from the same row.
+    """
+
+    node: OneOrMore[str] = []
+    """The node rule, or rules, that made it."""
+    id: Text | None = None
+    """The source's own id for it, as that rule's `id` gives it."""
+    entity: str | None = None
+    find: dict[str, Text] = {}
+    """Attribute values to look for among the nodes of the datasets in `requires` and `uses`."""
+    absent: Literal["reject", "skip"] = "reject"
+    """What to do when there is no such node: a violation, or no arc."""
+    several: Literal["reject", "all"] = "reject"
+    """What to do when `find` finds more than one."""
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> Self:
+        by_rule = self.node and not self.find and not self.entity
+        by_values = self.find and self.entity and not self.node and self.id is None
+        if not (by_rule or by_values):
+            raise ValueError("give node, node and id, or entity and find")
+        return self
+
+
+def as_reference(given: str | Reference) -> Reference:
+    return Reference(node=[given]) if isinstance(given, str) else given
+
+
+End: TypeAlias = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[Reference, Tag("<reference>")],
+    Discriminator(lambda given: "<text>" if isinstance(given, str) else "<reference>"),
+]
+Filling: TypeAlias = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[Value, Tag("<value>")] | Annotated[Reference, Tag("<reference>")],
+    Discriminator(_shape),
+]
+
+
+class Condition(_Section):
+    """A test of one cell. A string or a list in a mapping is short for `{is: ...}`."""
+
+    is_: OneOrMore[str] | None = Field(None, alias="is")
+    not_: OneOrMore[str] | None = Field(None, alias="not")
+    empty: bool | None = None
+    matches: str | None = None
+    """A regular expression for the whole cell."""
+
+
+Where: TypeAlias = dict[
+    str,
+    Annotated[
+        Condition,
+        BeforeValidator(
+            lambda given: given if isinstance(given, dict | Condition) else {"is": given},
+            json_schema_input_type=Any,
+        ),
+    ],
+]
+
+
+class Rule(_Section):
+    table: OneOrMore[str] = []
+    """The table, or tables, to read. By default, all."""
+    optional: bool = False
+    """The source may lack the table."""
+    where: Where = {}
+    """Conditions by column, all of which a row must meet."""
+
+
+class SkipRule(Rule):
+    """Rows that no other rule sees. The summary counts them under the rule's name."""
+
+
+class ClaimRule(Rule):
+    attributes: dict[str, Filling] = {}
+    """By attribute: a column or a value; for an entity attribute, a node rule or a reference."""
+    properties: str | None = None
+    """A column that holds further attributes as a JSON object."""
+
+
+class NodeRule(ClaimRule):
+    """Makes a node from each row. A row whose cells for it are all empty makes none."""
+
+    entity: Text
+    """An entity's name, or a value that gives it for each row."""
+    key: OneOrMore[str] | None = None
+    """The attributes that identify the node. By default the mandatory and distinguishing ones, else `id`.
+
+    An empty list means `id`, whatever the schema says.
+    """
+    id: Text | None = None
+    """The source's own id for the node, for references. It is not stored in the graph."""
+
+
+class ArcRule(ClaimRule):
+    """Makes an arc from each row that names both ends. Arcs that differ in an attribute are two arcs."""
+
+    subject: End
+    relationship: Text
+    """A relationship's name or inverse name, or a value that gives it for each row."""
+    object: End
+
+
+class SourceSection(_Section):
+    """Where the data is. Keys that are not listed here are options of the connector."""
+
+    model_config = ConfigDict(extra="allow")
+
+    path: OneOrMore[str] = []
+    """Files, folders, globs, archives or URLs. Paths are relative to the mapping file."""
+    connector: str | None = None
+    """A connector's name, or `file.py:function`. By default the files' suffix decides."""
+    mode: Mode = "snapshot"
+    """A snapshot is the whole source, so what it lacks is deleted. Pieces only add and change."""
+    sha256: str | None = None
+    """The checksum of the file at `path`."""
+    once: bool = False
+    """The URL at `path` never changes, so a cached copy is used without asking."""
+    date_order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+
+
+class Mapping(_Section):
+    """One dataset: a source's tables mapped onto the entities and relationships of a schema."""
+
+    name: str = Field(pattern=r"^\w[\w.-]*$")
+    description: str = ""
+    schema_: str | None = Field(None, alias="schema")
+    """A .gbs file beside the mapping, or a built-in schema's name. Without it, `--schema` must be given."""
+    source: SourceSection = SourceSection()
+    requires: OneOrMore[str] = []
+    """Datasets that must be loaded first."""
+    uses: OneOrMore[str] = []
+    """Datasets that this one builds on if they are loaded."""
+    precedence: int = 0
+    """Where datasets disagree about a node, the highest wins, and then the first by name."""
+    schedule: str | None = None
+    """A cron expression for `gbsflow serve`."""
+    values: dict[str, ValueTable] = {}
+    """Value tables by name."""
+    rename: dict[str, str | None] = {}
+    """The schema's names for entities, relationships and properties that the data names. Null drops one."""
+    skip: dict[str, SkipRule] = {}
+    nodes: dict[str, NodeRule] = {}
+    arcs: list[ArcRule] = []
+    links: list[LinkRule] = []

@@ -1,0 +1,84 @@
+"""DuckDB, which does the engine's work on columns and spills to disk."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeAlias
+
+import duckdb
+import pyarrow as pa
+
+Database: TypeAlias = duckdb.DuckDBPyConnection
+
+# A node's identity is part of the graph's format: the first 63 bits of the MD5 of its key.
+_MACROS = """
+CREATE MACRO digest(text) AS (('0x' || substr(md5(text), 1, 16))::UBIGINT >> 1)::BIGINT;
+CREATE MACRO member(name, json) AS to_json(name)::VARCHAR || ':' || json::VARCHAR;
+CREATE MACRO quoted(text) AS '"' || CASE WHEN length(text) > 80 THEN left(text, 77) || '...' ELSE text END || '"';
+"""
+
+
+@contextmanager
+def database(folder: Path) -> Iterator[Database]:
+    """A database in memory that spills into `folder`."""
+    config: dict[str, Any] = {
+        "memory_limit": os.environ.get("GBSFLOW_MEMORY") or "600MB",
+        # Each thread needs its share of the memory limit.
+        "threads": min(os.cpu_count() or 1, 4),
+        "preserve_insertion_order": False,
+        "autoinstall_known_extensions": False,
+    }
+    with (
+        TemporaryDirectory(dir=folder, prefix="spill-") as spill,
+        duckdb.connect(config={**config, "temp_directory": spill}) as db,
+    ):
+        db.execute("SET enable_progress_bar = false;" + _MACROS)
+        yield db
+
+
+def literal(value: object) -> str:
+    """Any text as an SQL string."""
+    if value is None:
+        return "NULL::VARCHAR"
+    return "('" + str(value).replace("'", "''").replace("\0", "' || chr(0) || '") + "')"
+
+
+def listed(values: Iterable[object]) -> str:
+    return f"[{', '.join(map(literal, values))}]::VARCHAR[]"
+
+
+def parquet(*paths: Path) -> str:
+    """Parquet files as a table. Their names are taken as they are, not as globs."""
+    names = ("".join(f"[{c}]" if c in "*?[" else c for c in str(path)) for path in paths)
+    return f"read_parquet({listed(names)}, union_by_name = true, hive_partitioning = false)"
+
+
+def save(db: Database, query: str, path: Path, compression: str = "snappy") -> int:
+    """Write a query's rows as Parquet, and count them."""
+    target = str(path).replace("'", "''")
+    return int(scalar(db, f"COPY ({query}) TO '{target}' (FORMAT parquet, COMPRESSION {compression})"))
+
+
+def scalar(db: Database, query: str) -> Any:
+    return db.execute(query).fetchall()[0][0]
+
+
+def load(db: Database, name: str, columns: str, rows: Iterable[tuple[Any, ...]]) -> None:
+    """Make a table from Python values, by way of Arrow: `executemany` is a thousand times slower."""
+    db.execute(f"CREATE OR REPLACE TABLE {name} ({columns})")
+    append(db, name, rows)
+
+
+def append(db: Database, name: str, rows: Iterable[tuple[Any, ...]]) -> None:
+    if columns := list(zip(*rows, strict=True)):
+        db.from_arrow(pa.table({f"c{i}": column for i, column in enumerate(columns)})).insert_into(name)
+
+
+def batches(db: Database, query: str, rows: int) -> Iterator[pa.RecordBatch]:
+    """Stream a query's result. The database stays free for other queries meanwhile."""
+    with db.cursor() as cursor:
+        yield from cursor.execute(query).to_arrow_reader(rows)
