@@ -1,0 +1,162 @@
+"""The cache of downloads. A file is fetched again only when its server says that it has changed."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+import mimetypes
+import re
+import zipfile
+from dataclasses import asdict, dataclass
+from email.message import Message
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+from gbsflow import settings
+from gbsflow.errors import FetchError, GbsflowError
+from gbsflow.fetch.http import receive
+from gbsflow.fetch.urls import redact
+
+if TYPE_CHECKING:
+    import httpx
+
+log = logging.getLogger(__name__)
+
+_CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+_WEB_PAGE = re.compile(rb"\W*(!doctype\s+html|html)\b", re.IGNORECASE)
+_SCRIPTS = {"", ".php", ".asp", ".aspx", ".jsp", ".cgi"}
+
+
+@dataclass(frozen=True)
+class _Receipt:
+    """What is known of a cached file. It is written last, so a download cut short has none."""
+
+    name: str
+    sha256: str
+    conditions: dict[str, str]
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def download(url: str, *, sha256: str | None = None, once: bool = False) -> Path:
+    """The cached copy of a URL. With `once`, or a checksum that the copy has, the server is not asked."""
+    from filelock import FileLock
+
+    folder = _folder(url)
+    try:
+        (folder / "file").mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / "lock"):
+            receipt = _intact_copy(folder)
+            if receipt and sha256 and receipt.sha256 != sha256:
+                receipt = None
+            if not (receipt and (once or sha256)):
+                receipt = _refresh(url, folder, receipt, sha256)
+            return folder / "file" / receipt.name
+    except OSError as error:
+        raise GbsflowError(
+            f"{redact(url)} cannot be saved in {settings.cache()}: {error.strerror or error}; "
+            "GBSFLOW_CACHE names another folder."
+        ) from None
+
+
+def discard(url: str) -> None:
+    """Make the next run download a URL again."""
+    (_folder(url) / "receipt.json").unlink(missing_ok=True)
+
+
+def _folder(url: str) -> Path:
+    return settings.cache() / "downloads" / hashlib.sha256(url.encode(errors="replace")).hexdigest()[:32]
+
+
+def _intact_copy(folder: Path) -> _Receipt | None:
+    try:
+        receipt = _Receipt(**json.loads((folder / "receipt.json").read_bytes()))
+        return receipt if checksum(folder / "file" / receipt.name) == receipt.sha256 else None
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def _refresh(url: str, folder: Path, cached: _Receipt | None, sha256: str | None) -> _Receipt:
+    shown = redact(url)
+    partial = folder / "partial"
+
+    def save(response: httpx.Response) -> _Receipt:
+        if response.status_code == 304 and cached:
+            return cached
+        if response.status_code != 200:
+            raise FetchError(f"{shown} sent no whole file: the server answered {response.status_code}.")
+        log.info("Downloading %s", shown)
+        name = _given_name(response)
+        # Some servers call a .gz file's own compression a transfer encoding.
+        chunks = response.iter_raw() if name.endswith((".gz", ".tgz")) else response.iter_bytes()
+        with partial.open("wb") as stream:
+            stream.writelines(chunks)
+        receipt = _Receipt(
+            _with_suffix(name, partial, response.headers.get("Content-Type", "")),
+            checksum(partial),
+            {ask: response.headers[told] for told, ask in _CONDITIONS.items() if told in response.headers},
+        )
+        if sha256 and receipt.sha256 != sha256:
+            raise FetchError(
+                f"The download of {shown} is corrupt or has changed: its SHA-256 is {receipt.sha256}, "
+                f"not {sha256}."
+            )
+        if not name.endswith((".html", ".htm")) and _WEB_PAGE.match(_head(partial)):
+            raise FetchError(f"{shown} is a web page, not a data file; give the address of the file itself.")
+        partial.replace(folder / "file" / receipt.name)
+        for old in (folder / "file").iterdir():
+            if old.name != receipt.name:
+                old.unlink()
+        (folder / "receipt.json").write_text(json.dumps(asdict(receipt)), encoding="utf-8")
+        return receipt
+
+    try:
+        return receive(
+            url, save, headers={"Accept-Encoding": "identity", **(cached.conditions if cached else {})}
+        )
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _given_name(response: httpx.Response) -> str:
+    """The file's name in the URL as asked, else as the server gives it, made safe for any file system."""
+    header = Message()
+    header["Content-Disposition"] = response.headers.get("Content-Disposition", "")
+    asked = (response.history[0] if response.history else response).url.path
+    names = [PurePosixPath(path).name for path in (asked, header.get_filename(""), response.url.path)]
+    name = next((name for name in names if not _lacks_suffix(name)), names[0])
+    return re.sub(r"[^\w.+ -]", "_", name)[-80:].strip(". ") or "download"
+
+
+def _lacks_suffix(name: str) -> bool:
+    suffix = PurePosixPath(name).suffix.lower()
+    return suffix in _SCRIPTS or suffix[1:].isdecimal()
+
+
+def _with_suffix(name: str, content: Path, media_type: str) -> str:
+    """Formats are told by suffix, which an address such as /export?id=7 lacks."""
+    if not _lacks_suffix(name):
+        return name
+    if _head(content).startswith(b"\x1f\x8b"):
+        return f"{name}.gz"
+    if _head(content).startswith(b"PK\x03\x04"):
+        try:
+            with zipfile.ZipFile(content) as archive:
+                members = set(archive.namelist())
+        except zipfile.BadZipFile:
+            members = set()
+        documents = {"xl/workbook.xml": ".xlsx", "content.xml": ".ods"}
+        return name + next((suffix for mark, suffix in documents.items() if mark in members), ".zip")
+    media_type = media_type.partition(";")[0].strip()
+    if media_type.endswith("xml"):
+        return f"{name}.xml"
+    return name + (mimetypes.guess_extension(media_type) or "")
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(256)

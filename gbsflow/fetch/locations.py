@@ -1,0 +1,198 @@
+"""From what a user names to the files that it stands for."""
+
+import glob
+import os
+import re
+import shutil
+import stat
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath, PurePosixPath
+from urllib.parse import unquote
+
+from gbsflow.errors import FetchError, GbsflowError, UsageError, suggest
+from gbsflow.fetch import archives, downloads
+from gbsflow.fetch.urls import is_url, redact
+from gbsflow.source import File
+
+_LITTER = {"__MACOSX", "Thumbs.db", "desktop.ini"}
+
+
+def gather(
+    locations: Sequence[str],
+    *,
+    scratch: Path,
+    suffixes: Sequence[str] = (),
+    sha256: str | None = None,
+    once: bool = False,
+) -> list[File]:
+    """The files of each path, folder, glob, archive or URL in turn, each file once.
+
+    `suffixes` chooses among the files of a folder or an archive; a file named outright is always taken.
+    An archive's location may end in `#folder/inside`. With `once`, a cached URL is not asked for again.
+    """
+    if not locations or not all(locations):
+        raise UsageError("There is nothing to read: give a path or a URL.")
+    if sha256 and len(locations) > 1:
+        raise UsageError(f"sha256 is the checksum of one file, but {len(locations)} were given.")
+    sha256 = sha256.strip().lower() if sha256 else None
+    search = _Search(scratch, tuple(suffix.lower() for suffix in suffixes), set())
+    files: list[File] = []
+    for location in dict.fromkeys(locations):
+        repeats = search.repeats
+        try:
+            found = (
+                search.remote(location, sha256, once) if is_url(location) else search.local(location, sha256)
+            )
+        except OSError as error:
+            raise GbsflowError(f"{error.filename or location} cannot be read: {error.strerror}.") from None
+        if not found and search.repeats == repeats:
+            kinds = f" ending in {', '.join(suffixes)}" if suffixes else ""
+            raise GbsflowError(f"{redact(location)} holds no file{kinds}.")
+        files += sorted(found, key=lambda file: natural_order(file.name))
+    return files
+
+
+def natural_order(name: str) -> tuple[list[str | int], str]:
+    """A sort key by which part_2 comes before part_10."""
+    pieces = re.split(r"([0-9]+)", name.casefold())
+    return [int(piece) if index % 2 else piece for index, piece in enumerate(pieces)], name
+
+
+def _hidden(path: PurePath) -> bool:
+    """Dot files, the locks of open Office documents, and what file managers leave."""
+    return any(part.startswith((".", "~$")) or part in _LITTER for part in path.parts)
+
+
+@dataclass
+class _Search:
+    scratch: Path
+    suffixes: tuple[str, ...]
+    seen: set[Path]
+    repeats: int = 0
+
+    def remote(self, location: str, sha256: str | None, once: bool) -> list[File]:
+        url, _, inside = location.partition("#")
+        file = File(downloads.download(url, sha256=sha256, once=once), redact(url))
+        try:
+            return self._opened(file, unquote(inside))
+        except archives.DamagedArchive:
+            downloads.discard(url)
+            raise FetchError(
+                f"The download of {file.name} is corrupt and cannot be unpacked; check the address or retry."
+            ) from None
+
+    def local(self, location: str, sha256: str | None) -> list[File]:
+        inside = ""
+        before, _, after = location.rpartition("#")
+        if archives.is_archive(before) and not os.path.lexists(location):
+            location, inside = before, after
+        path = Path(os.path.expanduser(location))  # noqa: PTH111 (Path.expanduser refuses "~$lock.xlsx")
+        if sha256:
+            _verify(path, location, sha256)
+        if path.is_dir():
+            return list(self._folder(path, Path(location)))
+        if path.is_file():
+            return self._new(File(path, location), inside)
+        if path.exists():
+            return [self._from_pipe(path, location)]
+        matches = [Path(match) for match in glob.glob(str(path), recursive=True)]  # noqa: PTH207
+        if not matches:
+            raise GbsflowError(_missing(path, location))
+        # "*.dat" asks for those files; "*" asks for whatever can be read.
+        any_suffix = not path.suffix or "*" in path.suffix
+        files: list[File] = []
+        for match in sorted(matches):
+            if _hidden(PurePath(match.name)):
+                continue
+            if match.is_dir():
+                files += self._folder(match, match)
+            elif not any_suffix or self._readable(match.name):
+                files += self._new(File(match, str(match)), inside)
+        return files
+
+    def _from_pipe(self, path: Path, location: str) -> File:
+        """Connectors read a file more than once, which a pipe does not allow."""
+        if not path.is_fifo():
+            raise GbsflowError(f"{location} is not a file or a folder.")
+        copy = self._fresh_folder() / path.name
+        with path.open("rb") as pipe, copy.open("wb") as stream:
+            shutil.copyfileobj(pipe, stream)
+        return File(copy, location)
+
+    def _folder(self, folder: Path, shown: Path) -> Iterator[File]:
+        if not self._first_visit(folder):
+            return
+        for path in sorted(folder.iterdir()):
+            if _hidden(PurePath(path.name)):
+                continue
+            if path.is_dir():
+                yield from self._folder(path, shown / path.name)
+            elif self._readable(path.name) and stat.S_ISREG(path.stat().st_mode):
+                yield from self._new(File(path, str(shown / path.name)))
+
+    def _new(self, file: File, inside: str = "") -> list[File]:
+        if not inside and not self._first_visit(file.path):
+            return []
+        if not os.access(file.path, os.R_OK):
+            raise GbsflowError(f"{file.name} cannot be read: permission denied.")
+        return self._opened(File(file.path.absolute(), file.name), inside)
+
+    def _first_visit(self, path: Path) -> bool:
+        real = path.resolve()
+        if real in self.seen:
+            self.repeats += 1
+            return False
+        self.seen.add(real)
+        return True
+
+    def _readable(self, name: str) -> bool:
+        """Whether a file is of a wanted kind, or may hold one."""
+        name = name.lower()
+        if not self.suffixes or name.endswith(self.suffixes):
+            return True
+        if name.endswith((".gz", ".bz2", ".xz")):
+            return self._readable(name.rpartition(".")[0])
+        return archives.is_archive(name)
+
+    def _opened(
+        self, file: File, inside: str = "", allowance: archives.Allowance | None = None, depth: int = 1
+    ) -> list[File]:
+        if not archives.is_archive(file.path.name) or file.path.name.lower().endswith(self.suffixes):
+            return [file]
+        if depth > archives.MAX_DEPTH:
+            raise GbsflowError(
+                f"{file.name}: archives are nested more than {archives.MAX_DEPTH} deep, the limit."
+            )
+        allowance = allowance or archives.Allowance.of(file)
+        prefix = PurePosixPath(inside.strip("/")).parts
+
+        def wanted(member: PurePosixPath) -> bool:
+            # A repository's archive wraps everything in one folder named after the commit.
+            within = prefix in (member.parts[: len(prefix)], member.parts[1 : len(prefix) + 1])
+            return within and not _hidden(member) and self._readable(member.name)
+
+        members = archives.unpack(file, self._fresh_folder(), wanted, allowance)
+        return [found for member in members for found in self._opened(member, "", allowance, depth + 1)]
+
+    def _fresh_folder(self) -> Path:
+        self.scratch.mkdir(parents=True, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix="unpacked-", dir=self.scratch)).absolute()
+
+
+def _verify(path: Path, location: str, sha256: str) -> None:
+    if not path.is_file():
+        raise GbsflowError(f"sha256 is the checksum of one file, and {location} is not a file.")
+    if (found := downloads.checksum(path)) != sha256:
+        raise GbsflowError(f"{location} is corrupt or has changed: its SHA-256 is {found}, not {sha256}.")
+
+
+def _missing(path: Path, location: str) -> str:
+    if "://" in location:
+        return f"{redact(location)} cannot be fetched: only http and https addresses can."
+    if re.search(r"[*?]", location):
+        return f"No file matches {location}."
+    neighbours = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
+    guess = suggest(path.name, neighbours)
+    return f"{location} does not exist." + (f" {guess}" if guess.endswith("?") else "")

@@ -1,0 +1,21 @@
+"""Telling URLs from paths, and showing them without their secrets."""
+
+import re
+
+_USER = re.compile(r"(?<=://)[^/]*@|(?<=://)[^/:@]*:(?!\d+(?:[/?#]|$))[^@]*@")
+_SECRET = re.compile(
+    r"([?&;][^=&#]*(?:token|key|secret|passw|pwd|auth(?!or(?!iz))|credential|signature|session|jwt)[^=&#]*="
+    r"|[?&;](?:sig|pass|code)=)[^&#]*",
+    re.IGNORECASE,
+)
+
+
+def is_url(text: str) -> bool:
+    return text.lower().startswith(("http://", "https://"))
+
+
+def redact(url: str) -> str:
+    """The URL as it may be logged: no user, no password, and no value of a parameter named like a secret."""
+    if "://" not in url:
+        return url
+    return _SECRET.sub(r"\1***", _USER.sub("", url, count=1))
