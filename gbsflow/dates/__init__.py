@@ -1,0 +1,28 @@
+"""Historical dates: reading them as people write them, and naming each time in one way."""
+
+from gbsflow.dates.reading import read_date, read_dates
+from gbsflow.dates.terms import Order
+from gbsflow.dates.times import (
+    DateError,
+    HistoricalDate,
+    Point,
+    century,
+    century_of,
+    from_astronomical,
+    millennium,
+    to_astronomical,
+)
+
+__all__ = [
+    "DateError",
+    "HistoricalDate",
+    "Order",
+    "Point",
+    "century",
+    "century_of",
+    "from_astronomical",
+    "millennium",
+    "read_date",
+    "read_dates",
+    "to_astronomical",
+]

@@ -1,0 +1,97 @@
+"""Reads dates as written, one at a time or as a column that settles its own day-month order."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+from gbsflow.dates.ranges import read_range
+from gbsflow.dates.terms import Order, Unclear
+from gbsflow.dates.times import DateError, HistoricalDate, Point
+from gbsflow.dates.wording import join_qualifiers, reduce
+
+_ISO = re.compile(
+    r"(?!0000)(\d{4})(?:-(0[1-9]|1[0-2])(?:-(0[1-9]|[12]\d|3[01])"
+    r"(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?)?)?)?",
+    re.ASCII,
+)
+_YEAR_LAST = re.compile(r"(?<!\d)\d\d?([-/.]) ?\d\d?\1 ?\d")
+_EDTF_CHOICE = re.compile(r"\[(\d{4}[-\d]*)(?:(?:, ?|\.\.)(\d{4}[-\d]*))+\]")
+_ORDERS: tuple[Order, ...] = ("dmy", "mdy")
+_LONGEST = 120
+
+
+def read_date(text: str, order: Order | None = None) -> HistoricalDate:
+    """The time that a text names. `order` says which of day and month comes first in `03/04/1894`."""
+    result = read_dates([text], order)[text]
+    if isinstance(result, DateError):
+        raise result
+    return result
+
+
+def read_dates(texts: Iterable[str], order: Order | None = None) -> dict[str, HistoricalDate | DateError]:
+    """Reads the values of one column. Without `order`, those that fit only one order settle the others."""
+    if order is not None and order not in _ORDERS:
+        raise ValueError(f'The order of a date is "dmy" or "mdy", not "{order}".')
+    results: dict[str, HistoricalDate | DateError] = {}
+    undecided: dict[str, dict[Order, HistoricalDate]] = {}
+    witnesses: dict[Order, str] = {}
+    for text in dict.fromkeys(texts):
+        result = results[text] = _attempt(text, order or "dmy")
+        if _ISO.fullmatch(text) or not _YEAR_LAST.search(text):
+            continue
+        readings = {
+            each: date for each in _ORDERS if isinstance(date := _attempt(text, each), HistoricalDate)
+        }
+        if order:
+            if readings and isinstance(result, DateError):
+                results[text] = DateError(f'"{text}" is not a date under `date_order: {order}`.')
+        elif len(readings) == 1:
+            [(only, results[text])] = readings.items()
+            witnesses[only] = min(text, witnesses.get(only, text))
+        elif len(set(readings.values())) == 2:
+            undecided[text] = readings
+    for text, readings in undecided.items():
+        settled = len(witnesses) == 1
+        results[text] = readings[next(iter(witnesses))] if settled else _ambiguity(text, readings, witnesses)
+    return results
+
+
+def _ambiguity(text: str, readings: dict[Order, HistoricalDate], witnesses: dict[Order, str]) -> DateError:
+    mixed = f', and the column has both "{witnesses["dmy"]}" and "{witnesses["mdy"]}"' if witnesses else ""
+    return DateError(
+        f'"{text}" may be {readings["dmy"].name} or {readings["mdy"].name}{mixed}. '
+        "Set `date_order: dmy` (day first) or `date_order: mdy` in the mapping."
+    )
+
+
+def _attempt(text: str, order: Order) -> HistoricalDate | DateError:
+    if len(text) > _LONGEST:
+        return DateError(f'"{text[:_LONGEST]}..." is not a date.')
+    try:
+        if iso := _ISO.fullmatch(text):
+            year, month, day = iso.groups()
+            return HistoricalDate(Point(int(year), int(month) if month else None, int(day) if day else None))
+        return _read(text.strip(), order)
+    except Unclear as reason:
+        return DateError(f'"{text}" is not a date. {reason}')
+    except DateError:
+        return DateError(f'"{text}" is not a date.')
+
+
+def _read(text: str, order: Order) -> HistoricalDate:
+    if choice := _EDTF_CHOICE.fullmatch(text):
+        text = f"{choice[1]} to {choice[2]}?"
+    reduced, qualifiers = reduce(text)
+    if reduced.startswith("-") and reduced[1:].isdigit():
+        if re.match(r"- ?[a-z]", text, re.IGNORECASE):
+            reduced = f"- {reduced[1:]}"
+        elif text.endswith((".", ",")):
+            raise Unclear(
+                f'It may be a year BC or an open start: write "{reduced[1:]} BC" or "../{reduced[1:]}".'
+            )
+    date = read_range(reduced, order)
+    if date.qualifier:
+        qualifiers.add(date.qualifier)
+    if date.end and re.search(r"\bbetween\b", text, re.IGNORECASE):
+        qualifiers.add("uncertain")
+    return replace(date, qualifier=join_qualifiers(qualifiers))

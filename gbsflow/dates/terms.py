@@ -1,0 +1,215 @@
+"""Reads one term of a reduced date: a day, month, year, decade, century or millennium."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+from gbsflow.dates.times import (
+    MONTHS,
+    DateError,
+    HistoricalDate,
+    Point,
+    century,
+    from_astronomical,
+    millennium,
+)
+
+Order: TypeAlias = Literal["dmy", "mdy"]
+
+
+class Unclear(DateError):
+    """A term that is refused for a reason which the user should be told."""
+
+
+_FOREIGN_MONTHS = (
+    "ianuarius ianuarii januarii gennaio janvier januar enero",
+    "februarius februarii febbraio fevrier februar febrero",
+    "martius martii marzo mars marz",
+    "aprilis aprile avril abril",
+    "maius maii maggio mai mayo",
+    "iunius iunii junii giugno juin juni junio",
+    "iulius iulii julii luglio juillet juli julio",
+    "augustus augusti agosto aout",
+    "septembris settembre septembre septiembre sept",
+    "octobris ottobre octobre oktober octubre",
+    "novembris novembre noviembre",
+    "decembris dicembre decembre dezember diciembre",
+)
+_MONTH_NUMBERS = {
+    name: number
+    for number, (english, others) in enumerate(zip(MONTHS, _FOREIGN_MONTHS, strict=True), 1)
+    for name in (english.lower(), english.lower()[:3], *others.split())
+}
+_ORDINAL_WORDS = (
+    "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth thirteenth "
+    "fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth"
+)
+_ORDINALS = {word: number for number, word in enumerate(_ORDINAL_WORDS.split(), 1)} | {"twenty-first": 21}
+_ROMAN_DIGITS = {"i": 1, "v": 5, "x": 10, "l": 50, "c": 100, "d": 500, "m": 1000}
+
+ERA = re.compile(r"\b(?:bc|ad)\b")
+MONTH = rf"(?:{'|'.join(_MONTH_NUMBERS)})\b\.?"
+DAY = r"\d\d?(?:st|nd|rd|th|er|\.)?"
+_ROMAN_ORDINAL = r"(?=[ivx])x{0,2}(?:ix|iv|v?i{0,3})(?:th|e|eme|o)?"
+ORDINAL = rf"(?:\d{{1,3}}(?:st|nd|rd|th|e|\.)?|{_ROMAN_ORDINAL}|{'|'.join(_ORDINALS)})"
+_LAST_CENTURY = 100
+
+
+@dataclass(frozen=True)
+class _Term:
+    parts: dict[str, str]
+    era: str | None
+    order: Order
+
+    def year(self) -> int:
+        written = self.parts["year"]
+        if self.era and written.startswith("-"):
+            raise Unclear("It has both a minus sign and an era.")
+        return -int(written) if self.era == "bc" else int(written)
+
+    def full_year(self) -> int:
+        if len(self.parts["year"]) < 3 and not self.era:
+            raise Unclear("Write the year in full, or add AD or BC.")
+        return self.year()
+
+
+def read_term(text: str, order: Order) -> HistoricalDate | None:
+    """None if the text has the shape of no term; an error if it has one and names no time."""
+    eras = ERA.findall(text)
+    if len(eras) > 1:
+        return None
+    text = " ".join(ERA.sub(" ", text).split())
+    for pattern, read in _SHAPES:
+        if found := pattern.fullmatch(text):
+            parts = {name: part for name, part in found.groupdict().items() if part}
+            return read(_Term(parts, eras[0] if eras else None, order))
+    return None
+
+
+def _year(term: _Term) -> HistoricalDate:
+    year = term.year()
+    if year > 9999:
+        raise Unclear("If it is a spreadsheet's serial number, format the cell as a date.")
+    if year == 0:
+        raise Unclear("There is no year 0.")
+    return HistoricalDate(Point(year))
+
+
+def _iso(term: _Term) -> HistoricalDate:
+    year = term.year()
+    return _point(year if term.era else from_astronomical(year), term)
+
+
+def _year_first(term: _Term) -> HistoricalDate:
+    return _point(term.full_year(), term)
+
+
+def _point(year: int, term: _Term) -> HistoricalDate:
+    # Databases write an unknown month or day as 00, and EDTF as XX.
+    month, day = (int(term.parts.get(part, "0").replace("xx", "0")) or None for part in ("month", "day"))
+    if month is None and int(term.parts["year"]) == 0:
+        raise Unclear("There is no year 0.")
+    return HistoricalDate(Point(year, month, day))
+
+
+def _year_last(term: _Term) -> HistoricalDate:
+    first, second = int(term.parts["first"]), int(term.parts["second"])
+    month, day = (second, first) if term.order == "dmy" else (first, second)
+    return HistoricalDate(Point(term.full_year(), month, day))
+
+
+def _named_month(term: _Term) -> HistoricalDate:
+    day = int(re.sub(r"\D", "", term.parts["day"])) if "day" in term.parts else None
+    return HistoricalDate(Point(term.full_year(), _MONTH_NUMBERS[term.parts["month"].rstrip(".")], day))
+
+
+def _years(first: int, count: int, term: _Term) -> HistoricalDate:
+    ends = sorted(-year if term.era == "bc" else year for year in (first, first + count - 1))
+    return HistoricalDate(Point(ends[0]), Point(ends[1]))
+
+
+def _decade(term: _Term) -> HistoricalDate:
+    first = abs(term.full_year())
+    if first % 100 or first == 2000:
+        return _years(first, 10, term)
+    # "The 1800s" are ten years to some and a hundred to others. The longer span holds for both.
+    return replace(_years(first, 100, term), qualifier="uncertain")
+
+
+def _masked_year(term: _Term) -> HistoricalDate:
+    count = 10 ** len(term.parts["mask"])
+    return _years(int(term.parts["digits"]) * count, count, term)
+
+
+def _period(term: _Term) -> HistoricalDate:
+    number = _ordinal(term.parts["number"])
+    if number > _LAST_CENTURY and term.era != "bc":
+        raise DateError
+    period = (century if term.parts["unit"] == "cent" else millennium)(
+        -number if term.era == "bc" else number
+    )
+    if "fraction" not in term.parts:
+        return period
+    count = {"half": 2, "quarter": 4}[term.parts["fraction"]]
+    which = count if term.parts["which"] == "last" else _ordinal(term.parts["which"])
+    if not 1 <= which <= count:
+        raise DateError
+    first, last = period.years
+    length = (last - first + 1) // count
+    return HistoricalDate(Point(first + (which - 1) * length), Point(first + which * length - 1))
+
+
+def _roman_year(term: _Term) -> HistoricalDate:
+    numeral = re.sub(r"[. ]", "", term.parts["numeral"])
+    # Only the years of printed books, so that words like "mix" and the placeholder "MM" stay unread.
+    if not re.fullmatch(r"m(?:m|cm|cd|dc{0,4}|c{4})(?:xc|xl|l?x{0,4})(?:ix|iv|v?i{0,4})", numeral):
+        raise DateError
+    if len(numeral) < 3 or term.era == "bc":
+        raise DateError
+    return HistoricalDate(Point(_roman(numeral)))
+
+
+def _ordinal(text: str) -> int:
+    if text[0].isdigit():
+        return int(re.sub(r"\D", "", text))
+    return _ORDINALS.get(text) or _roman(re.sub(r"[^ivx]", "", text))
+
+
+def _roman(numeral: str) -> int:
+    values = [_ROMAN_DIGITS[digit] for digit in numeral]
+    return sum(
+        -value if value < after else value for value, after in zip(values, [*values[1:], 0], strict=True)
+    )
+
+
+_YEAR = r"(?P<year>\d{1,4})"
+_MONTH_NUMBER = r"(?P<month>0\d|1[0-2]|xx)"
+_FRACTION = rf"(?:(?P<which>{ORDINAL}|last) (?P<fraction>half|quarter) )?"
+_SHAPES: tuple[tuple[re.Pattern[str], Callable[[_Term], HistoricalDate]], ...] = tuple(
+    (re.compile(pattern, re.ASCII), read)
+    for pattern, read in (
+        # A year counts astronomically only where it is unmistakably ISO's: padded, or with a month.
+        (r"(?P<year>-0\d{3})", _iso),
+        (r"y(?P<year>-\d{5,10})", _iso),
+        (r"(?P<year>[+-]?\d{4})-(?P<month>\d\d?|xx)-(?P<day>\d\d?|xx)", _iso),
+        (rf"(?P<year>[+-]?\d{{4}})-{_MONTH_NUMBER}", _iso),
+        (r"(?P<year>[12]\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)", _iso),
+        (r"(?P<year>[+-]?\d{1,11})", _year),
+        (r"(?P<year>-\d{1,4}|\d{3,4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)", _year_first),
+        (rf"(?P<year>-\d{{1,4}}|\d{{4}})[-/]{_MONTH_NUMBER}", _year_first),
+        (r"(?P<year>\d{4})/(?P<month>[1-9])", _year_first),
+        (rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}", _year_last),
+        (r"(?P<month>0?[1-9]|1[0-2])[-/.](?P<year>\d{4})", _year_first),
+        (rf"(?P<year>\d{{3,4}}),?[ -](?P<month>{MONTH})(?:[ -](?P<day>{DAY}))?", _named_month),
+        (rf"(?:(?P<day>{DAY})(?: de |[-/ ])?)?(?P<month>{MONTH})(?: de |,? |[-/])?{_YEAR}", _named_month),
+        (rf"(?P<month>{MONTH}) ?(?P<day>{DAY})(?:, ?| ){_YEAR}", _named_month),
+        (r"(?P<year>\d{1,8}0)'?s", _decade),
+        (r"(?P<digits>1\d\d|20\d|0\d\d)(?P<mask>[-xu_])", _masked_year),
+        (r"(?P<digits>\d\d?)(?P<mask>[-xu_]{2})", _masked_year),
+        (r"(?P<digits>[12])(?P<mask>[-xu_]{3})", _masked_year),
+        (rf"{_FRACTION}(?P<number>{ORDINAL})(?: ?-)? (?P<unit>cent|mill)", _period),
+        (rf"{_FRACTION}(?P<unit>cent|mill) (?P<number>{ORDINAL})", _period),
+        (r"(?P<numeral>m[mdclxvi. ]+)", _roman_year),
+    )
+)
