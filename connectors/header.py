@@ -1,0 +1,84 @@
+"""Finds the header of a table that was laid out for people: below a title, with blank or repeated names."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+SAMPLE_ROWS = 100
+"""How many of a table's first rows `find_header` needs."""
+
+Cells = Sequence[str | None]
+
+_NUMERIC = re.compile(r"[-+−(]?[$€£]?\s?\d[\d\s.,:/'-]*[%$€£)]?")
+_TOTAL = re.compile(r"(grand |sub)?total[es]?|totaal|sum|summe|somma|suma|gesamt", re.IGNORECASE)
+
+
+def find_header(rows: Sequence[Cells]) -> int | None:
+    """The index of the row that names the columns, or None if all rows are empty.
+
+    A title, notes and a row of group names all fill fewer cells than the table below them.
+    """
+    filled = {index: cells for index, row in enumerate(rows) if (cells := _filled(row))}
+    body = [index for index in filled if not _is_comment(rows[index])] or list(filled)
+    if not body:
+        return None
+    lower = body[len(body) // 2 :]
+    if usual(len(rows[index]) for index in lower) == 1:
+        is_title = len(body) > 2 and body[1] > body[0] + 1 and body[2] == body[1] + 1
+        return body[1] if is_title else body[0]
+    typical = usual(len(filled[index]) for index in lower)
+    width = max([typical, *(len(filled[index]) for index in body if _could_be_names(filled[index]))])
+    for index, below in zip(body, body[1:], strict=False):
+        count = len(filled[index])
+        # R and pandas leave the first column, their index, unnamed.
+        only_index_unnamed = count == width - 1 and not (rows[index][0] or "").strip()
+        if count * 2 > width and (count >= typical or not _could_be_names(filled[below])):
+            return index
+        if only_index_unnamed:
+            return index
+    return body[-1] if len(filled[body[-1]]) > len(filled[body[0]]) else body[0]
+
+
+def column_names(header: Cells) -> list[str]:
+    """Distinct names. No repeated name keeps its bare form, so a mapping has to say which column it means."""
+    names = [" ".join((cell or "").split()) or f"column {n}" for n, cell in enumerate(header, 1)]
+    while True:
+        totals = Counter(map(_folded, names))
+        if len(totals) == len(names):
+            return names
+        seen: Counter[str] = Counter()
+        for index, name in enumerate(names):
+            if totals[_folded(name)] > 1:
+                seen[_folded(name)] += 1
+                names[index] = f"{name} ({seen[_folded(name)]})"
+
+
+def is_totals_row(row: Cells) -> bool:
+    """Whether a row is the word "Total" and then only numbers."""
+    label, *figures = _filled(row) or [""]
+    return bool(_TOTAL.fullmatch(label.rstrip(": ")) and figures and all(map(_NUMERIC.fullmatch, figures)))
+
+
+def usual(counts: Iterable[int]) -> int:
+    """The most frequent count; of several, the largest."""
+    frequency = Counter(counts)
+    return max(frequency, key=lambda count: (frequency[count], count), default=0)
+
+
+def _filled(row: Cells) -> list[str]:
+    return [text for cell in row if cell and (text := cell.strip())]
+
+
+def _is_comment(row: Cells) -> bool:
+    first = row[0] or ""
+    # "# of pages" and "# id" can name a column, but "# Source: X, Y" does not.
+    return first.startswith(("#", "//", "```")) and (len(_filled(row)) == 1 or ": " in first)
+
+
+def _could_be_names(cells: Sequence[str]) -> bool:
+    return not any(map(_NUMERIC.fullmatch, cells))
+
+
+def _folded(name: str) -> str:
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
