@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 SAMPLE_ROWS = 100
 """How many of a table's first rows `find_header` needs."""
@@ -29,7 +30,7 @@ def find_header(rows: Sequence[Cells]) -> int | None:
         return body[1] if is_title else body[0]
     typical = usual(len(filled[index]) for index in lower)
     width = max([typical, *(len(filled[index]) for index in body if _could_be_names(filled[index]))])
-    for index, below in zip(body, body[1:], strict=False):
+    for index, below in pairwise(body):
         count = len(filled[index])
         # R and pandas leave the first column, their index, unnamed.
         only_index_unnamed = count == width - 1 and not (rows[index][0] or "").strip()
