@@ -1,12 +1,12 @@
-"""Named normalisations: from a surface form to the keys under which it is compared."""
+"""Named normalisations: from a surface form to the key under which it is compared."""
 
 import re
 import unicodedata
 from collections.abc import Callable
 from typing import TypeAlias
 
-Normalisation: TypeAlias = Callable[[str], tuple[str, ...]]
-"""Gives the key of the whole form first, then those of its shorter forms. No keys: nothing to match."""
+Normalisation: TypeAlias = Callable[[str], str]
+"""An empty key matches nothing."""
 
 _UNDECOMPOSED = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i"})
 _CONSONANTAL = str.maketrans("vj", "ui")
@@ -26,27 +26,23 @@ def _latin_words(text: str) -> list[str]:
     return [word.translate(_CONSONANTAL) for word in _words(text)]
 
 
-def _keys(*keys: str) -> tuple[str, ...]:
-    return tuple(key for key in dict.fromkeys(keys) if key)
+def exact(text: str) -> str:
+    return text.strip()
 
 
-def exact(text: str) -> tuple[str, ...]:
-    return _keys(text.strip())
-
-
-def plain_text(text: str) -> tuple[str, ...]:
+def plain_text(text: str) -> str:
     """Ignores case, accents and punctuation."""
-    return _keys(" ".join(_words(text)))
+    return " ".join(_words(text))
 
 
-def personal_name(text: str) -> tuple[str, ...]:
+def personal_name(text: str) -> str:
     """Also ignores word order, so that "Austen, Jane" is "Jane Austen"."""
-    return _keys(" ".join(sorted(_words(text))))
+    return " ".join(sorted(_words(text)))
 
 
-def latin_word(text: str) -> tuple[str, ...]:
+def latin_word(text: str) -> str:
     """Also ignores u/v and i/j, and the number by which corpora tell homographs apart (`ius#2`)."""
-    return _keys(" ".join(_latin_words(re.sub(r"#\d+$", "", text))))
+    return " ".join(_latin_words(re.sub(r"#\d+$", "", text)))
 
 
 _HONORIFICS = frozenset(
@@ -59,10 +55,27 @@ _HONORIFICS = frozenset(
 _PARTICLES = frozenset(_latin_words("of the de di da d du del della von van der le la"))
 
 
-def latin_name(text: str) -> tuple[str, ...]:
-    """Also ignores word order, honorifics and particles."""
-    words = _latin_words(_BRACKETED.sub(" ", text)) or _latin_words(text)
-    return _keys(" ".join(sorted(w for w in words if w not in _HONORIFICS and w not in _PARTICLES)))
+# Spellings that scribes and editors exchange freely. A man of Nola is both Nolanus and Nolensis.
+_RESPELLINGS = {"ae": "e", "oe": "e", "y": "i", "ph": "f", "ensis": "anus", "caius": "gaius"}
+_RESPELLED = re.compile(r"ae|oe|y|ph|(?<=\w\w)ensis\b|\bcaius\b")
+
+
+def _latin_name_key(text: str) -> str:
+    words = (word for word in _latin_words(text) if word not in _HONORIFICS and word not in _PARTICLES)
+    return " ".join(sorted(_RESPELLED.sub(lambda found: _RESPELLINGS[found[0]], word) for word in words))
+
+
+def latin_name(text: str) -> str:
+    """Also ignores word order, honorifics, particles, asides in parentheses, and ae/e, oe/e, y/i, ph/f."""
+    return _latin_name_key(_BRACKETED.sub(" ", text)) or _latin_name_key(text)
+
+
+_NUMERAL = re.compile(r"\d+|x{0,3}(?:ix|i[uv]|[uv]?i{0,3})")
+
+
+def numerals(key: str) -> list[str]:
+    """The numbers in a key. John XXII and John XXIII are one letter apart, and two men."""
+    return sorted(word for word in key.split() if _NUMERAL.fullmatch(word))
 
 
 NORMALISATIONS: dict[str, Normalisation] = {

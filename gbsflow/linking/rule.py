@@ -1,19 +1,26 @@
 """One entry of a mapping's `links` section."""
 
-from typing import Annotated, Literal, Self
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from gbsflow import settings
 from gbsflow.errors import suggest
 from gbsflow.linking.normalise import NORMALISATIONS
 
+if TYPE_CHECKING:
+    from gbsflow.gbs import Schema
+
 Names = Annotated[
-    tuple[str, ...], BeforeValidator(lambda value: (value,) if isinstance(value, str) else value)
+    tuple[str, ...], BeforeValidator(lambda value: (value,) if isinstance(value, str) else value, json_schema_input_type=Any)
 ]
 
 
 class _Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
 
 
 class Side(_Section):
@@ -59,6 +66,8 @@ class LinkRule(_Section):
     normalisation: str = "text"
     threshold: float = Field(default=0.1, gt=0, le=0.5)
     """Two forms match when their normalised Levenshtein distance is below this."""
+    partial: bool = False
+    """Also links a name that holds a whole form of a node, if all its other words occur in that node's forms."""
     dates: Literal["evidence", "required"] = "evidence"
     """With `required`, only nodes whose years of birth or death are known and agree are linked."""
     ties: Literal["review", "all"] = "review"
@@ -69,7 +78,7 @@ class LinkRule(_Section):
     variants: bool = False
     """Also merges the unlinked nodes of `link` that are spellings of one name."""
     decisions: str | None = None
-    """A person's decisions, relative to the mapping file. By default, a file in the state folder."""
+    """The file of decisions, relative to the mapping file. By default `GBSFLOW_DECISIONS`, else a file in the state folder."""
 
     @field_validator("normalisation")
     @classmethod
@@ -89,3 +98,18 @@ class LinkRule(_Section):
         if self.dates == "required" and not all(side.born or side.died for side in (self.link, self.to)):
             raise ValueError("`dates: required` needs `born` or `died` under both `link` and `to`.")
         return self
+
+    def files(self, folder: Path) -> list[Path]:
+        """The files, besides the source, on which the links depend."""
+        return [self.decisions_file(folder)]
+
+    def decisions_file(self, folder: Path) -> Path:
+        if self.decisions:
+            return folder / self.decisions
+        return Path(os.environ.get("GBSFLOW_DECISIONS") or settings.home() / "decisions.csv").expanduser()
+
+    def problems(self, schema: "Schema") -> Iterator[str]:
+        """What the rule names that the schema lacks, or would write that the schema forbids."""
+        from gbsflow.linking.conformance import problems
+
+        return problems(self, schema)

@@ -1,0 +1,95 @@
+"""What is known of a node besides its names, and what that says about a pair of nodes."""
+
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
+
+LIFETIME = 80
+# Corpora date texts loosely (by an edition, or with a century for a year), so only a wide gap rules out.
+IMPOSSIBLE_GAP = 150
+# Catalogues differ by a year or two about one birth; a century is too vague to tell namesakes apart.
+SAME_YEAR_TOLERANCE = 2
+PRECISE_YEARS = 10
+
+
+class Years(NamedTuple):
+    """Historical years, both ends included."""
+
+    first: int
+    last: int
+
+    @property
+    def length(self) -> int:
+        return self.last - self.first + 1
+
+    def gap(self, other: "Years") -> int:
+        return max(0, self.first - other.last, other.first - self.last)
+
+    def share(self, other: "Years") -> float:
+        """How much of the shorter of the two lies within the other."""
+        common = min(self.last, other.last) - max(self.first, other.first) + 1
+        return max(0, common) / min(self.length, other.length)
+
+    def __str__(self) -> str:
+        return "–".join(f"{-year} BC" if year < 0 else str(year) for year in dict.fromkeys(self))
+
+
+@dataclass(frozen=True)
+class Party:
+    """A node on one side of a link rule."""
+
+    node: int
+    label: str
+    """What review and decisions files call it."""
+    forms: tuple[str, ...]
+    born: Years | None = None
+    died: Years | None = None
+    active: tuple[Years, ...] = ()
+    kinds: frozenset[str] = frozenset()
+    prominence: float = 0
+
+    @property
+    def name(self) -> str:
+        return self.forms[0]
+
+    @property
+    def life(self) -> Years | None:
+        """The years in which the party may have lived."""
+        if self.born and self.died:
+            return Years(min(*self.born, *self.died), max(*self.born, *self.died))
+        if self.born:
+            return Years(self.born.first, self.born.last + LIFETIME)
+        if self.died:
+            return Years(self.died.first - LIFETIME, self.died.last)
+        if self.active:
+            first, last = min(self.active).first, max(years.last for years in self.active)
+            return Years(first - LIFETIME // 2, last + LIFETIME // 2)
+        return None
+
+    @property
+    def attested(self) -> tuple[Years, ...]:
+        """The dates to hold against a candidate's life."""
+        return self.active or ((life,) if (life := self.life) else ())
+
+
+def fit(subject: Party, candidate: Party) -> float | None:
+    """How well the subject's dates lie within the candidate's life, from 0 to 1. None if either is undated."""
+    life = candidate.life
+    return fmean(years.share(life) for years in subject.attested) if life and subject.attested else None
+
+
+def is_impossible(subject: Party, candidate: Party) -> bool:
+    life = candidate.life
+    return bool(life and subject.attested and min(map(life.gap, subject.attested)) > IMPOSSIBLE_GAP)
+
+
+def same_life(one: Party, other: Party) -> bool:
+    """Whether a year of birth or death agrees, and neither disagrees."""
+    pairs = [(a, b) for a, b in ((one.born, other.born), (one.died, other.died)) if a and b]
+    return all(a.gap(b) <= SAME_YEAR_TOLERANCE for a, b in pairs) and any(
+        max(a.length, b.length) <= PRECISE_YEARS for a, b in pairs
+    )
+
+
+def same_kind(one: Party, other: Party) -> bool:
+    return not one.kinds or not other.kinds or not one.kinds.isdisjoint(other.kinds)
