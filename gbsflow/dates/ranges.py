@@ -107,7 +107,7 @@ def _complete(left: str, right: str, separator: re.Pattern[str]) -> tuple[str, s
     elif left_era and not right_era and left_era[0] == "bc":
         if left.startswith("bc"):
             right = f"{right} bc"
-        elif _number(right) <= _number(left):
+        elif not re.match(r"\d{4}-", right) and _number(right) <= _number(left):
             raise Unclear("Add AD or BC to its end.")
     return left, _unabbreviated(left, right, separator)
 

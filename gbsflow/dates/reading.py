@@ -9,6 +9,8 @@ from gbsflow.dates.terms import Order, Unclear
 from gbsflow.dates.times import DateError, HistoricalDate, Point
 from gbsflow.dates.wording import join_qualifiers, reduce
 
+# Whole columns come in these two forms, so they bypass the rules of wording.
+_PLAIN_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})", re.ASCII)
 _ISO = re.compile(
     r"(?!0000)(\d{4})(?:-(0[1-9]|1[0-2])(?:-(0[1-9]|[12]\d|3[01])"
     r"(?:[T ](?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?)?)?)?",
@@ -37,7 +39,7 @@ def read_dates(texts: Iterable[str], order: Order | None = None) -> dict[str, Hi
     witnesses: dict[Order, str] = {}
     for text in dict.fromkeys(texts):
         result = results[text] = _attempt(text, order or "dmy")
-        if _ISO.fullmatch(text) or not _YEAR_LAST.search(text):
+        if not _YEAR_LAST.search(text):
             continue
         readings = {
             each: date for each in _ORDERS if isinstance(date := _attempt(text, each), HistoricalDate)
@@ -71,6 +73,9 @@ def _attempt(text: str, order: Order) -> HistoricalDate | DateError:
         if iso := _ISO.fullmatch(text):
             year, month, day = iso.groups()
             return HistoricalDate(Point(int(year), int(month) if month else None, int(day) if day else None))
+        if plain := _PLAIN_YEAR_LAST.fullmatch(text):
+            day, month = plain.group(1, 3) if order == "dmy" else plain.group(3, 1)
+            return HistoricalDate(Point(int(plain[4]), int(month), int(day)))
         return _read(text.strip(), order)
     except Unclear as reason:
         return DateError(f'"{text}" is not a date. {reason}')

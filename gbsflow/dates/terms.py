@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from gbsflow.dates.times import (
+    FARTHEST_PERIOD,
     MONTHS,
     DateError,
     HistoricalDate,
@@ -53,7 +54,6 @@ MONTH = rf"(?:{'|'.join(_MONTH_NUMBERS)})\b\.?"
 DAY = r"\d\d?(?:st|nd|rd|th|er|\.)?"
 _ROMAN_ORDINAL = r"(?=[ivx])x{0,2}(?:ix|iv|v?i{0,3})(?:th|e|eme|o)?"
 ORDINAL = rf"(?:\d{{1,3}}(?:st|nd|rd|th|e|\.)?|{_ROMAN_ORDINAL}|{'|'.join(_ORDINALS)})"
-_LAST_CENTURY = 100
 
 
 @dataclass(frozen=True)
@@ -144,11 +144,11 @@ def _masked_year(term: _Term) -> HistoricalDate:
 
 def _period(term: _Term) -> HistoricalDate:
     number = _ordinal(term.parts["number"])
-    if number > _LAST_CENTURY and term.era != "bc":
-        raise DateError
     period = (century if term.parts["unit"] == "cent" else millennium)(
         -number if term.era == "bc" else number
     )
+    if max(map(abs, period.years)) > FARTHEST_PERIOD:
+        raise DateError
     if "fraction" not in term.parts:
         return period
     count = {"half": 2, "quarter": 4}[term.parts["fraction"]]

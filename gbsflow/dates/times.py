@@ -10,6 +10,8 @@ MONTHS = (
 )
 _DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _LAST_JULIAN_YEAR = 1752
+FARTHEST_PERIOD = 10_000
+"""Further than this many years from year 1, nobody counts in centuries."""
 
 
 class DateError(ValueError):
@@ -104,7 +106,10 @@ class HistoricalDate:
             return self.start.name
         if self.start.month is None and self.end.month is None and (name := _period_name(*self.years)):
             return name
-        return f"{_end_name(self.start)} to {_end_name(self.end)}"
+        # Beside another date, a short bare number could be a day, an abbreviated year or a year BC.
+        era = "AD " if self.start.year < 1000 else ""
+        ends = (self.start, self.end)
+        return " to ".join(f"{era}{end.name}" if end.name.isdigit() else end.name for end in ends)
 
 
 def century(number: int) -> HistoricalDate:
@@ -136,6 +141,8 @@ def _days_in(year: int, month: int) -> int:
 
 
 def _period_name(first: int, last: int) -> str | None:
+    if first < -FARTHEST_PERIOD:
+        return None
     opening, closing = century_of(first), century_of(last)
     if century(opening).start.year == first and century(closing).last.year == last:
         if opening == closing:
@@ -152,8 +159,3 @@ def _century_name(number: int) -> str:
     count = abs(number)
     suffix = "th" if count % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}.get(count % 10, "th")
     return f"{count}{suffix} century {'BC' if number < 0 else 'AD'}"
-
-
-def _end_name(point: Point) -> str:
-    # Beside another date, a short bare number could be a day or an abbreviated year.
-    return f"AD {point.year}" if point.month is None and 0 < point.year < 1000 else point.name
