@@ -41,7 +41,10 @@ def _side_problems(side: Side, schema: Schema) -> Iterator[str]:
     for name, datatypes in wanted:
         if name:
             yield from _attribute_problems(side.entity, _attributes(side.entity, schema), name, datatypes)
-    for path, datatypes in [*((path, ("date",)) for path in (side.born, side.died, *side.active)), (side.kind, _TEXT)]:
+    for path, datatypes in [
+        *((path, ("date",)) for path in (side.born, side.died, *side.active)),
+        (side.kind, _TEXT),
+    ]:
         if path:
             yield from _path_problems(side.entity, path, datatypes, schema)
 
@@ -52,7 +55,10 @@ def _path_problems(entity: str, path: str, datatypes: tuple[str, ...], schema: S
         yield from _attribute_problems(entity, _attributes(entity, schema), last, datatypes)
         return
     everywhere = [attribute for other in schema.entities.values() for attribute in other.attributes.values()]
-    arcs = {*schema.relationships, *(attribute.name for attribute in everywhere if attribute.datatype == "entity")}
+    arcs = {
+        *schema.relationships,
+        *(attribute.name for attribute in everywhere if attribute.datatype == "entity"),
+    }
     for name in (step.removeprefix("^") for step in steps):
         if name not in arcs and not schema.relationship(name):
             yield f'In the path "{path}", there is no relationship "{name}". {suggest(name, arcs)}'

@@ -81,7 +81,10 @@ def match(names: Sequence[str], forms: Sequence[str], threshold: float = 0.1) ->
                 continue
             for left, right in _candidates(name_block, form_block, edits):
                 distances = cpdist(
-                    name_block.texts[left], form_block.texts[right], scorer=Levenshtein.distance, score_cutoff=edits
+                    name_block.texts[left],
+                    form_block.texts[right],
+                    scorer=Levenshtein.distance,
+                    score_cutoff=edits,
                 )
                 near = distances <= edits
                 pairs = name_block.members[left[near]].tolist(), form_block.members[right[near]].tolist()

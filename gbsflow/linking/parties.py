@@ -15,7 +15,9 @@ from gbsflow.sql import Database, listed, literal
 def read_parties(db: Database, side: Side, datasets: Sequence[str], schema: Schema) -> list[Party]:
     """The side's named nodes, in an order that depends only on what they hold."""
     ours = f"list_contains({listed(datasets)}, dataset)"
-    members = f"FROM known_nodes WHERE {ours} AND list_contains({listed(schema.members(side.entity))}, entity)"
+    members = (
+        f"FROM known_nodes WHERE {ours} AND list_contains({listed(schema.members(side.entity))}, entity)"
+    )
 
     def follow(path: str | None, *, to_date: bool) -> dict[int, list[str]]:
         return _follow(db, f"SELECT id {members}", ours, path, schema, to_date=to_date) if path else {}
@@ -25,7 +27,9 @@ def read_parties(db: Database, side: Side, datasets: Sequence[str], schema: Sche
     kinds = follow(side.kind, to_date=False)
 
     parties = []
-    for node, claims in db.execute(f"SELECT id, list(props ORDER BY dataset) {members} GROUP BY id").fetchall():
+    for node, claims in db.execute(
+        f"SELECT id, list(props ORDER BY dataset) {members} GROUP BY id"
+    ).fetchall():
         versions = [json.loads(claim) for claim in claims]
         values = {name: value for version in reversed(versions) for name, value in version.items()}
         texts = (str(version[name]) for name in side.names for version in versions if name in version)

@@ -54,7 +54,9 @@ def resolve(
 
     for subject in subjects:
         if subject.node in decided:
-            verdicts[subject.node] = Verdict(subject, [_obey(subject, to, rule) for to in decided[subject.node]])
+            verdicts[subject.node] = Verdict(
+                subject, [_obey(subject, to, rule) for to in decided[subject.node]]
+            )
     return [verdicts[subject.node] for subject in subjects]
 
 

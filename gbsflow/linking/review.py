@@ -68,7 +68,9 @@ def read_decisions(
             )
         # Sources change, and a decision outlives them: it waits for its nodes, and stops no run.
         if name not in subjects_named:
-            log.warning('%s, line %d: no node is called "%s". %s', path, line, name, suggest(name, subjects_named))
+            log.warning(
+                '%s, line %d: no node is called "%s". %s', path, line, name, suggest(name, subjects_named)
+            )
         elif not chosen and choice != NO_LINK:
             log.warning('%s, line %d: "%s" is not loaded, so "%s" stays unlinked.', path, line, choice, name)
         for subject in subjects_named.get(name, []):

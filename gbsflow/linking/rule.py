@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from gbsflow.gbs import Schema
 
 Names = Annotated[
-    tuple[str, ...], BeforeValidator(lambda value: (value,) if isinstance(value, str) else value, json_schema_input_type=Any)
+    tuple[str, ...],
+    BeforeValidator(lambda value: (value,) if isinstance(value, str) else value, json_schema_input_type=Any),
 ]
 
 

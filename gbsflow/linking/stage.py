@@ -59,7 +59,9 @@ def _props(values: dict[str, object]) -> str:
     return json.dumps(values, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 
 
-def _claim_arcs(db: Database, ends: Sequence[tuple[int, Candidate]], name: str, schema: Schema, place: int) -> None:
+def _claim_arcs(
+    db: Database, ends: Sequence[tuple[int, Candidate]], name: str, schema: Schema, place: int
+) -> None:
     relationship, inverted = schema.relationship(name) or (schema.relationships[name], False)
     rows = {}
     for node, found in ends:
@@ -75,7 +77,9 @@ def _claim_arcs(db: Database, ends: Sequence[tuple[int, Candidate]], name: str, 
     )
 
 
-def _claim_merges(db: Database, links: Sequence[tuple[Party, Candidate]], decisions: Path, place: int) -> None:
+def _claim_merges(
+    db: Database, links: Sequence[tuple[Party, Candidate]], decisions: Path, place: int
+) -> None:
     merged = {subject.node: found.party.node for subject, found in links}
     rows = []
     for subject, _ in links:
@@ -112,4 +116,6 @@ def _claim_spellings(
         {"title": title, "entity": spelling.entity, "labels": "\x1f".join(lineage), "place": place},
     )
     ids = dict(db.execute(f"SELECT node, {identity} FROM link_spellings", {"title": title}).fetchall())
-    _claim_arcs(db, [(ids[subject.node], found) for subject, found in links], spelling.relationship, schema, place)
+    _claim_arcs(
+        db, [(ids[subject.node], found) for subject, found in links], spelling.relationship, schema, place
+    )
