@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 
 SAMPLE_ROWS = 100
 """How many of a table's first rows `find_header` needs."""
@@ -30,15 +29,15 @@ def find_header(rows: Sequence[Cells]) -> int | None:
         return body[1] if is_title else body[0]
     typical = usual(len(filled[index]) for index in lower)
     width = max([typical, *(len(filled[index]) for index in body if _could_be_names(filled[index]))])
-    for index, below in pairwise(body):
+    for index in body:
         count = len(filled[index])
+        fuller = next((filled[n] for n in body if n > index and len(filled[n]) > count), None)
         # R and pandas leave the first column, their index, unnamed.
-        only_index_unnamed = count == width - 1 and not (rows[index][0] or "").strip()
-        if count * 2 > width and (count >= typical or not _could_be_names(filled[below])):
+        if count == width - 1 and not (rows[index][0] or "").strip():
             return index
-        if only_index_unnamed:
+        if count * 2 > width and (count >= typical or not (fuller and _could_be_names(fuller))):
             return index
-    return body[-1] if len(filled[body[-1]]) > len(filled[body[0]]) else body[0]
+    return body[0]
 
 
 def column_names(header: Cells) -> list[str]:
