@@ -2,9 +2,12 @@
 
 from gbsflow.gbs.findings import SchemaError
 from gbsflow.gbs.load import built_in_schemas, combine, find_schema, load_schema
-from gbsflow.gbs.model import Attribute, Datatype, Element, Entity, Relationship, Schema
+from gbsflow.gbs.model import TIME, Attribute, Datatype, Element, Entity, Relationship, Schema
+from gbsflow.gbs.time import with_time
+from gbsflow.gbs.write import to_gbs
 
 __all__ = [
+    "TIME",
     "Attribute",
     "Datatype",
     "Element",
@@ -16,4 +19,6 @@ __all__ = [
     "combine",
     "find_schema",
     "load_schema",
+    "to_gbs",
+    "with_time",
 ]

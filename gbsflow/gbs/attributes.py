@@ -8,10 +8,9 @@ from gbsflow.errors import suggest
 from gbsflow.gbs.declarations import Typed
 from gbsflow.gbs.findings import Place
 from gbsflow.gbs.merge import Merged, Tree
-from gbsflow.gbs.model import Attribute, Datatype
+from gbsflow.gbs.model import TIME, Attribute, Datatype
 
 DATATYPES: tuple[str, ...] = get_args(Datatype)
-TIME = "TemporalSpecification"
 
 
 class Attributes:

@@ -6,6 +6,9 @@ from typing import Literal, TypeAlias
 
 from pydantic import BaseModel
 
+TIME = "TemporalSpecification"
+"""The entity above all time nodes."""
+
 Datatype: TypeAlias = Literal[
     "integer", "real", "boolean", "string", "text", "select", "tree", "date", "entity"
 ]
@@ -92,6 +95,15 @@ class Schema(BaseModel, frozen=True):
             if name == relationship.inverse or name in relationship.other_inverses:
                 return relationship, True
         return None
+
+    def parent(self, element: Element) -> Element | None:
+        tree = self.relationships if isinstance(element, Relationship) else self.entities
+        return tree.get(element.parent or "")
+
+    def own_attributes(self, element: Element) -> list[Attribute]:
+        """The attributes that an element adds to its parent's, or restates with a difference."""
+        inherited = parent.attributes if (parent := self.parent(element)) else {}
+        return [each for each in element.attributes.values() if each != inherited.get(each.name)]
 
     @cached_property
     def _members(self) -> dict[str, frozenset[str]]:

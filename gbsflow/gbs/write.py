@@ -1,5 +1,7 @@
 """Write a schema in effect as one GBS file that imports nothing."""
 
+from collections.abc import Iterable
+
 from lxml import etree
 
 from gbsflow.gbs.model import Attribute, Element, Relationship, Schema
@@ -12,30 +14,30 @@ def to_gbs(schema: Schema) -> str:
 
 def to_xml(schema: Schema) -> etree._Element:
     root = etree.Element("domain", _keys(name=schema.name, author=schema.author, version=schema.version))
-    _add_tree(etree.SubElement(root, "entities"), "entity", dict(schema.entities))
+    _add_tree(etree.SubElement(root, "entities"), "entity", schema.entities.values(), schema)
     if schema.unions:
         unions = etree.SubElement(root, "union_entities")
         for name, members in schema.unions.items():
             union = etree.SubElement(unions, "union", name=name)
             for member in members:
                 etree.SubElement(union, "uvalue", name=member)
-    _add_tree(etree.SubElement(root, "relationships"), "relationship", dict(schema.relationships))
+    _add_tree(etree.SubElement(root, "relationships"), "relationship", schema.relationships.values(), schema)
     return root
 
 
-def _add_tree(section: etree._Element, tag: str, elements: dict[str, Element]) -> None:
+def _add_tree(section: etree._Element, tag: str, elements: Iterable[Element], schema: Schema) -> None:
     written: dict[str | None, etree._Element] = {None: section}
-    for name, element in elements.items():
+    for element in elements:
+        name = element.name
         keys = _keys(name=name, abstract=element.abstract, description=element.description)
         written[name] = node = etree.SubElement(written[element.parent], tag, keys)
         if isinstance(element, Relationship):
             _add_relationship(node, element)
             for inverse in element.other_inverses:
                 etree.SubElement(written[element.parent], tag, name=name, inverse=inverse)
-        inherited = elements[element.parent].attributes if element.parent else {}
-        for attribute in element.attributes.values():
-            if attribute != inherited.get(attribute.name):
-                _add_attribute(node, attribute, inherited.get(attribute.name))
+        inherited = parent.attributes if (parent := schema.parent(element)) else {}
+        for attribute in schema.own_attributes(element):
+            _add_attribute(node, attribute, inherited.get(attribute.name))
 
 
 def _add_relationship(node: etree._Element, relationship: Relationship) -> None:
