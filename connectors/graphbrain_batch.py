@@ -1,0 +1,90 @@
+"""GraphBRAIN's batch format: node and relationship objects, one a line or in an array.
+
+It gives the tables `nodes` (identity, label, properties) and `relationships` (subject, name, object,
+properties), where `properties` is a JSON object.
+"""
+
+import json
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from gbsflow.connectors.json_stream import Values, as_record, read_values
+from gbsflow.connectors.records import BATCH_ROWS, Row, as_text
+from gbsflow.errors import suggest
+from gbsflow.source import Connector, Reading, Rejected, Source, Table
+
+_FIELDS = {"node": ("identity", "label"), "relationship": ("subject", "name", "object")}
+
+
+class BatchOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    encoding: str | None = Field(None, description="The code page of a file that is not Unicode.")
+
+
+class _Malformed(Exception):
+    """Why an object is neither a node nor a relationship."""
+
+
+def read(source: Source) -> Iterator[Reading]:
+    for file in source.files:
+        yield from _tables(read_values(file, source.options.encoding))
+
+
+def _tables(values: Values) -> Iterator[Reading]:
+    more = True
+    while more:
+        batch = list(islice(values.items, BATCH_ROWS))
+        more = len(batch) == BATCH_ROWS
+        rows: dict[str, dict[int, Row]] = {kind: {} for kind in _FIELDS}
+        for item in batch:
+            record = as_record(item, values.origin)
+            if isinstance(record, Rejected):
+                yield record
+                continue
+            position, fields = record
+            try:
+                kind, row = _row(fields)
+                rows[kind][position] = row
+            except _Malformed as fault:
+                yield Rejected(values.origin, position, str(fault), json.dumps(fields, ensure_ascii=False))
+        for kind, found in rows.items():
+            columns = (*_FIELDS[kind], "properties")
+            yield Table(f"{kind}s", list(found.values()), values.origin, list(found), columns)
+
+
+def _row(record: dict[str, Any]) -> tuple[str, Row]:
+    fields = {key.strip().lower(): value for key, value in record.items()}
+    kind = _required(fields, "jtype", "An object").lower()
+    if kind not in _FIELDS:
+        raise _Malformed(f'The jtype "{kind}" is unknown. {suggest(kind, _FIELDS)}')
+    row: Row = {name: _required(fields, name, f"A {kind}") for name in _FIELDS[kind]}
+    known = {"jtype", "properties", *_FIELDS[kind]}
+    if stray := [key for key, value in fields.items() if key not in known and isinstance(value, dict)]:
+        raise _Malformed(f'A {kind} has no "{stray[0]}". Its attributes go in "properties".')
+    row["properties"] = json.dumps(_properties(fields.get("properties") or {}), ensure_ascii=False)
+    return kind, row
+
+
+def _required(fields: dict[str, Any], name: str, owner: str) -> str:
+    value = fields.get(name)
+    if not isinstance(value, str) or not value.strip():
+        raise _Malformed(f'{owner} needs "{name}", as one text or number.')
+    return value.strip()
+
+
+def _properties(given: object) -> dict[str, str]:
+    if not isinstance(given, dict):
+        raise _Malformed('"properties" must be a JSON object, in braces.')
+    for name, value in given.items():
+        if value and isinstance(value, dict | list):
+            raise _Malformed(
+                f'The property "{name}" holds a list or an object, but an attribute has one value.'
+            )
+    return {name: text for name, value in given.items() if value not in ([], {}) and (text := as_text(value))}
+
+
+connector = Connector(read, suffixes=(".json", ".jsonl", ".ndjson"), options=BatchOptions)
