@@ -1,0 +1,45 @@
+"""`gbsflow init`."""
+
+import shlex
+from typing import Annotated
+
+import typer
+
+from gbsflow.cli.output import JsonFlag, print_json, print_table
+from gbsflow.errors import UsageError
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(init)
+
+
+def init(
+    name: Annotated[str, typer.Argument(help="The dataset's name. NAME.gbs and NAME.yaml are written.")],
+    source: Annotated[str, typer.Option("--from", metavar="FILE", help="A file, folder, archive or URL.")],
+    connector: Annotated[str | None, typer.Option(help="The format, if the suffix does not tell it.")] = None,
+    option: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A connector option, kept in the mapping.")
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace the two files if they exist.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Draft a schema and a mapping from a data file."""
+    from gbsflow import scaffold
+
+    if slips := [pair for pair in option or [] if "=" not in pair]:
+        raise UsageError(f'--option takes KEY=VALUE, not "{slips[0]}".')
+    options = dict(pair.split("=", 1) for pair in option or [])
+    written = scaffold.init(name, source, connector=connector, options=options, force=force)
+    if as_json:
+        print_json(written.model_dump(mode="json"))
+        return
+    rows = [
+        (entity, attribute, datatype, "key" if attribute in written.keys[entity] else "")
+        for entity, attributes in written.entities.items()
+        for attribute, datatype in attributes.items()
+    ]
+    print_table(["entity", "attribute", "datatype", ""], rows)
+    for relationship, (subject, object_) in written.relationships.items():
+        print(f"({subject})-[:{relationship}]->({object_})")
+    print(f"\nWrote {written.schema_file} and {written.mapping_file}. Edit them, or load the data as it is:")
+    print(f"  gbsflow ingest {shlex.quote(str(written.mapping_file))}")

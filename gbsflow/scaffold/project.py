@@ -1,0 +1,83 @@
+"""Writes the schema and the mapping that a new dataset starts from."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from gbsflow.errors import GbsflowError, UsageError
+from gbsflow.fetch import is_url, redact
+from gbsflow.scaffold.draft import draft
+from gbsflow.scaffold.render import mapping_text, schema_text
+from gbsflow.scaffold.samples import read_samples
+
+
+class Scaffold(BaseModel):
+    """What `init` wrote."""
+
+    mapping_file: Path
+    schema_file: Path
+    entities: dict[str, dict[str, str]]
+    """The datatype of each entity's attributes."""
+    keys: dict[str, list[str]]
+    relationships: dict[str, tuple[str, str]]
+    """The subject and object of each."""
+
+
+def init(
+    name: str | Path,
+    source: str | Path,
+    *,
+    connector: str | None = None,
+    options: Mapping[str, str] | None = None,
+    force: bool = False,
+) -> Scaffold:
+    """Profile a source, and write NAME.gbs and NAME.yaml, which load it as they stand.
+
+    `name` may have a folder before it. Existing files are replaced only with `force`.
+    """
+    folder, name = Path(name).parent, re.sub(r"\.(ya?ml|gbs)$", "", Path(name).name)
+    if not re.fullmatch(r"\w[\w.-]*", name):
+        raise UsageError(
+            f'"{name}" cannot name a dataset. Use letters, digits and hyphens, as in my-letters.'
+        )
+    mapping_file, schema_file = folder / f"{name}.yaml", folder / f"{name}.gbs"
+    for path in (mapping_file, schema_file):
+        if path.exists() and not force:
+            raise GbsflowError(f"{path} already exists. Choose another name, or replace it with --force.")
+
+    location, options = str(source), dict(options or {})
+    samples = read_samples(location, connector, options)
+    if not samples:
+        raise GbsflowError(f"{redact(location)} has no columns from which to draft a schema.")
+    # A column of sentences beside a real table is a "Read me" sheet.
+    tables = [sample for sample in samples if not sample.is_prose] or samples
+    notes = [table for sample in samples if sample not in tables for table in sample.tables]
+    graph = draft(name, tables, reads_all=len(samples) == 1)
+
+    section = {"path": _seen_from(folder, location), **({"connector": connector} if connector else {})}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        schema_file.write_text(schema_text(graph), encoding="utf-8")
+        mapping_file.write_text(mapping_text(graph, name, section | options, notes), encoding="utf-8")
+    except OSError as error:
+        raise GbsflowError(f"{error.filename} cannot be written: {error.strerror}.") from None
+    return Scaffold(
+        mapping_file=mapping_file,
+        schema_file=schema_file,
+        entities={n.entity: {c.attribute: c.profile.datatype for c in n.columns} for n in graph.nodes},
+        keys={node.entity: [column.attribute for column in node.key] for node in graph.nodes},
+        relationships={arc.relationship: (arc.subject.entity, arc.object.entity) for arc in graph.arcs},
+    )
+
+
+def _seen_from(folder: Path, location: str) -> str:
+    """A mapping's paths are relative to it, so that it can be moved together with its data."""
+    if is_url(location):
+        return location
+    path, folder = Path(location).expanduser(), folder.resolve()
+    if path.is_absolute() and not path.is_relative_to(folder):
+        return path.as_posix()
+    return Path(os.path.relpath(path, folder)).as_posix()
