@@ -184,7 +184,8 @@ def _best_format(base: str, prefixes: Sequence[str]) -> str:
         # Only a refusal says that the verb is missing. After an outage, a guess could change the format.
         offered = []
     if not offered:
-        return prefixes[0]
+        # The protocol obliges every repository to offer Dublin Core.
+        return "oai_dc" if "oai_dc" in prefixes else prefixes[0]
     for wanted in prefixes:
         for prefix in offered:
             if prefix.lower() == wanted.lower():

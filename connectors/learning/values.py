@@ -1,0 +1,120 @@
+"""Identifiers, durations, dates and licences, in the spellings that records use."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from gbsflow.dates import DateError, read_date
+
+_URI = re.compile(r"(?:https?://|ftp://|urn:|oai:|ark:|doi:|hdl:|info:|tag:)\S+", re.IGNORECASE)
+_RESOLVERS = (
+    (re.compile(r"(?:https?://(?:dx\.)?doi\.org/|doi: ?|info:doi/)?(10\.\d{4,9}/\S+)", re.I), "doi:"),
+    (re.compile(r"(?:https?://hdl\.handle\.net/|hdl:)(\S+)", re.I), "hdl:"),
+    (re.compile(r"(?:urn:uuid:)?([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})", re.I), "urn:uuid:"),
+)
+_PLACEHOLDERS = {"none", "x-none", "null", "unknown", "n/a", "-"}
+
+_NUMBER = r"(\d{1,9}(?:[.,]\d+)?)"
+_ISO_DURATION = re.compile(
+    rf"P(?:0+Y)?(?:0+M)?(?:{_NUMBER}W)?(?:{_NUMBER}D)?(?:T(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?)?",
+    re.I,
+)
+_WORDED_DURATION = re.compile(
+    rf"(?:{_NUMBER} ?weeks?,? ?)?(?:{_NUMBER} ?days?,? ?)?(?:{_NUMBER} ?h(?:ours?|rs?)?,? ?)?"
+    rf"(?:{_NUMBER} ?min(?:utes?|s)?,? ?)?(?:{_NUMBER} ?s(?:ec(?:ond)?s?)?)?",
+    re.I,
+)
+# IMS Metadata 1.2 writes a duration as a time of day, sometimes on a date of zeros.
+_CLOCK_DURATION = re.compile(rf"(?:0000-00-00T)?()(){_NUMBER}:{_NUMBER}:{_NUMBER}")
+_SECONDS = (7 * 86400, 86400, 3600, 60, 1)
+
+_TIME_OF_DAY = re.compile(r"(?<=\d{4}-\d\d-\d\d)(?:[T ]\d\d?(?::.*)?|Z|[+-]\d\d:\d\d)$")
+
+_PUBLIC_DOMAIN = {
+    r"creativecommons\.org/publicdomain/zero|\bcc[ -]?0\b": "CC0 1.0",
+    r"creativecommons\.org/publicdomain/mark|^public domain\b": "Public domain",
+}
+_CREATIVE_COMMONS = re.compile(
+    r"(?:creativecommons\.org/licenses/|\bcc[ _-])(by(?:[ _-](?:nc|nd|sa)\b)*)\b"
+    r"(?:[ /_-]v?([1-4])\.?([015])\b(?:/([a-z]{2})(?:/|$))?)?"
+)
+_CONDITIONS = {"nc": r"non.?commercial", "nd": r"no.?deriv", "sa": r"share.?alike"}
+
+
+def tidy(text: str | None) -> str:
+    return unicodedata.normalize("NFC", " ".join((text or "").split()))
+
+
+def is_placeholder(text: str) -> bool:
+    return not text or text.lower() in _PLACEHOLDERS
+
+
+def is_uri(text: str) -> bool:
+    return _URI.fullmatch(text) is not None
+
+
+def is_address(text: str) -> bool:
+    return text.lower().startswith(("http://", "https://"))
+
+
+def comparable(identifier: str) -> str:
+    """One form for the spellings of an identifier: with or without a resolver, `https` or a last slash."""
+    for pattern, scheme in _RESOLVERS:
+        if found := pattern.fullmatch(identifier):
+            return scheme + found[1].lower()
+    return re.sub(r"^https?://", "//", identifier).removesuffix("/")
+
+
+def is_global(identifier: str) -> bool:
+    return is_uri(identifier) or is_uri(comparable(identifier))
+
+
+def last_word(term: str) -> str:
+    """The end of a vocabulary's URI, which is often the term itself. Other text is left whole."""
+    return re.split(r"[/#]", term.rstrip("/"))[-1] if is_address(term) else term
+
+
+def folded(term: str) -> str:
+    """Bindings write one term as "ispartof", "is part of", "isPartOf" or a URI."""
+    return re.sub(r"[\W_]", "", last_word(term)).lower()
+
+
+def seconds(duration: str) -> int | None:
+    """None for years and months too, which have no fixed length."""
+    for pattern in (_ISO_DURATION, _CLOCK_DURATION, _WORDED_DURATION):
+        if (found := pattern.fullmatch(duration)) and any(found.groups()):
+            counts = (float(count.replace(",", ".")) if count else 0 for count in found.groups())
+            return round(sum(count * unit for count, unit in zip(counts, _SECONDS, strict=True)))
+    return None
+
+
+@lru_cache(maxsize=1 << 14)
+def readable_date(text: str) -> tuple[tuple[int, ...], str] | None:
+    """A key to sort by, and the date without its time of day, if the engine can read it."""
+    day = _TIME_OF_DAY.sub("", text)
+    try:
+        start = read_date(day).start
+    except DateError:
+        return None
+    # A day tells more than the year that it lies in, so it comes first.
+    return (start.year, start.month or 13, start.day or 32), day
+
+
+def licence(statements: list[str]) -> str | None:
+    """The short name of a Creative Commons licence, else the address of any other."""
+    names = [name for statement in statements if (name := _creative_commons(statement.lower()))]
+    # The longest has the version.
+    return max(names, key=len) if names else next(filter(is_uri, statements), None)
+
+
+def _creative_commons(statement: str) -> str | None:
+    if found := _CREATIVE_COMMONS.search(statement):
+        terms = "-".join(["by", *(term for term in _CONDITIONS if term in found[1])])
+        version = f"{found[2]}.{found[3]}" if found[2] else ""
+        return tidy(f"cc {terms} {version} {found[4] or ''}").upper()
+    if re.search(r"(?:\bcc|creative commons)\W+attribution", statement):
+        terms = "-".join(
+            ["by", *(term for term, words in _CONDITIONS.items() if re.search(words, statement))]
+        )
+        return tidy(f"cc {terms} {''.join(re.findall(r'[1-4][.][015]', statement)[:1])}").upper()
+    return next((name for pattern, name in _PUBLIC_DOMAIN.items() if re.search(pattern, statement)), None)
