@@ -1,0 +1,1 @@
+"""MARC21 and UNIMARC records, from their bytes to descriptions."""

@@ -1,0 +1,1 @@
+"""Bibliographic RDF, from its triples to descriptions."""

@@ -1,0 +1,91 @@
+"""Titles and other transcribed text: taking off ISBD punctuation, and keys that ignore spelling."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_ABBREVIATED = re.compile(r"(?:\b(?:[^\W\d_]|[JSDM]r|Mrs|St|Co|Inc|Ltd|Bros|etc|[eé]d|rev|vol|no)|\.\.)\.$")
+_LETTERS = str.maketrans(
+    {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ı": "i", "ʻ": "", "ʼ": " "}
+)
+_ACCENTS = re.compile("[\u0300-\u036f\ufe20-\ufe2f\u02b9\u02ba]")
+# Not \w, which would cut the vowel signs out of Indic and Thai words.
+_WORD = re.compile(r"[^\x00-\x22\x24-\x2a\x2c-\x2f\x3a-\x40\x5b-\x60\x7b-\xbf\u2000-\u206f\u3000-\u3003]+")
+_ARTICLE_LIST = "the|an|a|les|le|la|l|une|un|der|die|das|eine|ein|el|los|las|una|il|lo|gli|het|een"
+_ARTICLES = frozenset(_ARTICLE_LIST.split("|"))
+_TRAILING_ARTICLE = re.compile(rf"(.+?)(?: \(({_ARTICLE_LIST})(['’]?) ?\)|, (the|les|le|la))$", re.IGNORECASE)
+_CONJUNCTIONS = frozenset({"and", "et", "und", "och", "og", "ja"})
+
+_NUMBER = r"(\d+|[ivx]+|one|two|three|four|five)\b"
+_NUMERALS = {
+    word: str(number)
+    for words in ("i ii iii iv v vi vii viii ix x xi xii", "one two three four five")
+    for number, word in enumerate(words.split(), 1)
+}
+_DIVISION = re.compile(rf"\b(?:book|part|pt|livre|partie|buch|teil|libro|liber|parte)\.? {_NUMBER}", re.I)
+_VOLUME = re.compile(rf"\b(?:volume|vol|tome|tomo|band|bd|t)\.? {_NUMBER}", re.IGNORECASE)
+_COMPANION = re.compile(
+    r"\b(?:corrig[eé]s?|solutions manual|answer key|workbook|teacher'?s (?:guide|book|manual)|study guide"
+    r"|livre du (?:professeur|ma[iî]tre)|l[oö]sungen)\b",
+    re.IGNORECASE,
+)
+_COLLECTIVE = re.compile(
+    r"(?:(?:complete |selected |prose |poetical )?works|selections|novels|poems|plays|essays|short stories"
+    r"|correspondence|speeches|songs|laws, etc|treaties, etc|oeuvres|œuvres|werke|sammlung)"
+    r"(?:$|[.,] | \()|.*\. (?:selections|extraits|choix|auswahl)\b",
+    re.IGNORECASE,
+)
+
+
+def trim(text: str) -> str:
+    """The text without the punctuation that only separates it from the next element."""
+    text = text.strip(" ,:;/=")
+    if text.endswith(".") and not _ABBREVIATED.search(text[-6:]):
+        return text[:-1].rstrip(" ,:;/=")
+    return text
+
+
+def words(text: str) -> list[str]:
+    """The words of a text, without case or accents."""
+    text = text.casefold()
+    if not text.isascii():
+        text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).translate(_LETTERS)
+    return _WORD.findall(text)
+
+
+def natural_order(title: str) -> str:
+    """ "Ile au trésor (L')" as "L'Ile au trésor"."""
+    if title.endswith((")", "he", "es", "Le", "La")) and (match := _TRAILING_ARTICLE.match(title)):
+        return f"{match[2] or match[4]}{match[3] or ' '}{match[1]}"
+    return title
+
+
+def split_title(text: str) -> tuple[str, str, tuple[str, ...]]:
+    """The title proper, subtitle and parallel titles, for records that put them all in one subfield."""
+    text, _, _ = trim(text).partition(" / ")
+    text, *parallel = text.split(" = ")
+    title, _, subtitle = text.partition(" : ")
+    return natural_order(title.strip()), subtitle, tuple(parallel)
+
+
+@lru_cache(maxsize=1 << 15)
+def title_key(title: str) -> str:
+    """Equal for titles that differ only in case, accents, spacing, punctuation, "&" or a first article."""
+    found = words(title)
+    if len(found) > 1 and found[0] in _ARTICLES:
+        del found[0]
+    return "".join([word for word in found if word not in _CONJUNCTIONS]) or title
+
+
+def is_collective(uniform_title: str) -> bool:
+    """Whether it names a kind of compilation ("Works", "Poems. Selections") rather than one work."""
+    return _COLLECTIVE.match(uniform_title) is not None
+
+
+def division(text: str, *, volumes: bool) -> tuple[str, str] | None:
+    """The wording and the key of what makes this only a part of a work, or a companion to it."""
+    if match := _DIVISION.search(text) or (volumes and _VOLUME.search(text)):
+        return match[0], _NUMERALS.get(match[1].lower(), match[1])
+    if match := _COMPANION.search(text):
+        return match[0], title_key(match[0])
+    return None
