@@ -29,9 +29,9 @@ def read_dublin_core(record: Element, into: LearningObject | None = None) -> Lea
     """With `into`, adds to what is known of that object."""
     fields: dict[str, list[Text]] = {}
     for element in record:
-        text = _value(element)
-        if str(element.tag).startswith(_NAMESPACES) and not is_placeholder(text.value):
-            fields.setdefault(name_of(element), []).append(text)
+        given = _value(element)
+        if str(element.tag).startswith(_NAMESPACES) and not is_placeholder(given.value):
+            fields.setdefault(name_of(element), []).append(given)
 
     def values(*names: str) -> list[str]:
         return [text.value for name in names for text in fields.get(name, ())]
@@ -79,6 +79,5 @@ def _value(element: Element) -> Text:
 
 
 def _mention(text: str) -> LearningObject:
-    if " " in text:
-        return LearningObject(titles=[Text(text)], described=False)
-    return LearningObject(labels=[text], described=False)
+    """One word may be a local id or a title."""
+    return LearningObject(labels=[] if " " in text else [text], titles=[Text(text)], described=False)

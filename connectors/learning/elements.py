@@ -41,6 +41,8 @@ def attribute(element: Element, name: str) -> str:
 
 def content(element: Element) -> str:
     """All the text inside, with its line breaks."""
+    if not len(element):
+        return element.text or ""
     return etree.tostring(element, method="text", encoding="unicode", with_tail=False)
 
 

@@ -78,11 +78,12 @@ class Identities:
 
     def _referent(self, mention: LearningObject) -> str | None:
         names = [comparable(name) for name in _names(mention)]
-        if not names:
-            return _only(self._by_title.get(_title(mention), ()))
         by_key = (name for name in names if name in self._own)
         by_other_name = (_only(self._by_name.get(name, ())) for name in names)
-        return next(by_key, None) or next(filter(None, by_other_name), None)
+        key = next(by_key, None) or next(filter(None, by_other_name), None)
+        if key or any(map(is_global, _names(mention))):
+            return key
+        return _only(self._by_title.get(_title(mention), ()))
 
     def _assign(self, found: LearningObject, name: str, distinction: str = "") -> None:
         key = self._keys[found] = comparable(name) + distinction

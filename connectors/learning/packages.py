@@ -70,11 +70,11 @@ class Package:
         self._describe(course, manifest)
         standard = strings(manifest, "metadata/schema") + strings(manifest, "metadata/schemaversion")
         course.note("packaging", [" ".join(standard) or "IMS Content Packaging"])
-        default, *others = _organizations(manifest) or [None]
-        if default is not None:
+        organizations = _organizations(manifest)
+        for default in organizations[:1]:
             self._describe(course, default)
             self._include(course, default)
-        for organization in others:
+        for organization in organizations[1:]:
             course.links.append(Link("hasVersion", self._item(organization)))
         for resource in self._free_resources():
             course.links.append(Link("hasPart", self._item(resource)))

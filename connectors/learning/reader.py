@@ -17,7 +17,7 @@ from gbsflow.connectors.learning.packages import Package, is_manifest
 from gbsflow.connectors.learning.tables import Entry, tables
 from gbsflow.errors import GbsflowError
 from gbsflow.safe_xml import parse_xml, parse_xml_bytes
-from gbsflow.source import File, Note, Origin, Reading, Rejected, Source
+from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Source
 from gbsflow.text import read_text
 
 _MANIFEST = "imsmanifest.xml"
@@ -25,7 +25,7 @@ _PAGES = {".html", ".htm"}
 _JSON = {".json", ".jsonld", ".json-ld", ".jsonl"}
 _NAMELESS = "The record has no identifier, address, title or description. Give it one, or remove it."
 
-Found = Entry | Rejected | Note
+Found = Entry | Rejected | Note | Incomplete
 
 
 def read(source: Source) -> Iterator[Reading]:
@@ -88,9 +88,14 @@ def _file(file: File, used: set[Path]) -> Iterator[Found]:
     try:
         yield from _json(file, origin) if _holds_json(file) else _xml_file(file, origin, used)
     except GbsflowError as error:
-        yield Rejected(origin, 1, str(error))
+        yield from _unread(Rejected(origin, 1, str(error)))
     except RecursionError:
-        yield Rejected(origin, 1, "Its parts are nested too deeply to be read.")
+        yield from _unread(Rejected(origin, 1, "Its parts are nested too deeply to be read."))
+
+
+def _unread(rejected: Rejected) -> tuple[Rejected, Incomplete]:
+    """Nobody knows which objects a damaged file describes, so none may be deleted for being absent."""
+    return rejected, Incomplete(f"{rejected.origin.file} could not be read to its end.")
 
 
 def _holds_json(file: File) -> bool:
@@ -167,7 +172,7 @@ def _json(file: File, origin: Origin) -> Iterator[Found]:
             tops = json_ld.parse(block)
         except (json.JSONDecodeError, RecursionError) as error:
             position += 1
-            yield Rejected(origin, position, _not_json(error, lines_before), block)
+            yield from _unread(Rejected(origin, position, _not_json(error, lines_before), block))
             continue
         context_only = '"@context"' in block and not any(top.properties or top.types for top in tops)
         for node in resources(tops):

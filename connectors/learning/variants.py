@@ -74,7 +74,7 @@ def settled_agents(agents: Iterable[Agent]) -> dict[Agent, Agent]:
     for agent in counted.elements():
         item = agent.wikidata_id or items.get(agent.orcid)
         groups[(item,) if item else ("", agent.orcid) if agent.orcid else ("", "", agent.name)].append(agent)
-    settled = {}
+    settled: dict[Agent, Agent] = {}
     for key, group in groups.items():
         name = _commonest([agent.name for agent in group]) or ""
         kind = _commonest([agent.kind for agent in group if agent.kind != "Agent"]) or "Agent"
@@ -98,7 +98,7 @@ def settled_terms(terms: Iterable[Term]) -> dict[Term, Term]:
         # Without a scheme, the code "1" means nothing by itself.
         name = "" if code and scheme else term.name.casefold()
         groups[(code,) if is_uri(term.code) else (scheme, code, name)].append(term)
-    settled = {}
+    settled: dict[Term, Term] = {}
     for group in groups.values():
         name, scheme, code = (_commonest(values) or "" for values in zip(*group, strict=True))
         settled |= dict.fromkeys(group, Term(name or code, scheme, code))

@@ -76,7 +76,7 @@ def live_records(source: Source) -> Iterator[Record | Rejected | Skipped | Note 
         renewed |= {repository for repository, pages in changes.saved.items() if _is_whole_list(pages)}
         other_files = len(responses) < len(source.files)
         # A run of nothing but windows and deltas does not say what the dataset's sources are.
-        partial = not other_files and not renewed and all(harvest.window for harvest in harvests)
+        partial = bool(named) and not (other_files or renewed) and all(one.window for one in harvests)
         # A response too damaged to name its repository may stand for any of them.
         keep_all = partial or "" in named
 
