@@ -6,7 +6,7 @@ from html.entities import html5
 # An export dropped the ampersands of entities: "Franccedil;ois".
 _ACCENT = re.compile(r"&?([A-Za-z](?:acute|grave|circ|uml|cedil|tilde|ring|slash|caron)|szlig|aelig|oelig);")
 _ANONYMOUS = re.compile(
-    r"\b(?:anon\.?|anon[yi]m\w*|incert\w+|ignot\w+|unknown|uncertain|no author|various|varii|aa\.? ?vv)(?!\w)",
+    r"\b(?:anon|anon[yi]m\w*|incert\w+|ignot\w+|unknown|uncertain|no author|various|varii|aa\.? ?vv)\b",
     re.IGNORECASE,
 )
 # Catalogues of fragments put a work's name, in lower case, in place of its unknown author: "laus Pisonis".

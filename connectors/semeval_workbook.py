@@ -64,8 +64,8 @@ def read_workbook(file: File) -> Workbook:
     folded = [cell.casefold().removesuffix(" word") for cell in header]
     if missing := [name for name in ("metadata", *_CONTEXT_HEADERS) if name not in folded]:
         raise GbsflowError(
-            f'{origin.at(top + 1)}: there is no column "{missing[0]}". An annotation workbook has the columns '
-            "Metadata, era, left context, target and right context, and then one for each sense."
+            f'{origin.at(top + 1)}: there is no column "{missing[0]}". A workbook needs the columns '
+            "Metadata, era, left context, target and right context, then one for each sense."
         )
     fixed = [folded.index(name) for name in _CONTEXT_HEADERS]
     # Of two Metadata columns, the farther from `era` is left over from another workbook.

@@ -30,8 +30,8 @@ nodes:
   word:
     table: sentences
     entity: Word
-    key: [value]
-    attributes: {value: word}
+    key: [value, lemma]
+    attributes: {value: word, lemma: lemma}
   document:
     table: sentences
     entity: Document

@@ -34,7 +34,7 @@ class Gazetteer:
                     self._bearers[key].setdefault(party.node, (party, form))
 
     def near(self, subjects: Sequence[Party], threshold: float) -> dict[int, list[Candidate]]:
-        """By subject, the nodes with a form below the threshold, each with its nearest form, nearest first."""
+        """By subject, the nodes with a form below the threshold, each with its nearest, nearest first."""
         askers = defaultdict(list)
         for subject in subjects:
             for key in {self._normalise(form) for form in subject.forms}:

@@ -23,7 +23,7 @@ def problems(rule: LinkRule, schema: Schema) -> Iterator[str]:
         yield from _arc_problems(rule.link.entity, rule.relationship, rule.to.entity, rule, schema)
     if spelling:
         if rule.link.entity not in schema.members(rule.to.entity):
-            yield f"A {rule.link.entity} cannot be merged into a {rule.to.entity}. Link them by a `relationship`."
+            yield f"A {rule.link.entity} cannot be merged into a {rule.to.entity}. Give a `relationship`."
         entity = schema.entities[spelling.entity]
         yield from _attribute_problems(entity.name, entity.attributes, spelling.attribute, ("string", "text"))
         yield from _unfilled(entity.name, entity.attributes, {spelling.attribute})
@@ -78,7 +78,7 @@ def _attribute_problems(
     if name not in attributes:
         yield f'{owner} has no attribute "{name}". {suggest(name, attributes)}'
     elif attributes[name].datatype not in datatypes:
-        yield f"{owner}.{name} is of type {attributes[name].datatype}, and linking needs {' or '.join(datatypes)}."
+        yield f"{owner}.{name} is of type {attributes[name].datatype}, and linking needs {datatypes[0]}."
 
 
 def _unfilled(owner: str, attributes: dict[str, Attribute], filled: set[str]) -> Iterator[str]:

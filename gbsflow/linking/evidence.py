@@ -73,7 +73,7 @@ class Party:
 
 
 def fit(subject: Party, candidate: Party) -> float | None:
-    """How well the subject's dates lie within the candidate's life, from 0 to 1. None if either is undated."""
+    """How well the subject's dates lie within the candidate's life, from 0 to 1. None if undated."""
     life = candidate.life
     return fmean(years.share(life) for years in subject.attested) if life and subject.attested else None
 

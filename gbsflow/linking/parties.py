@@ -85,16 +85,16 @@ def _arcs(step: str, ours: str, schema: Schema) -> str:
         symmetric = relationship.symmetric
         types += [other.name for other in schema.relationships.values() if relationship.name in other.lineage]
     ends = [("object", "subject"), ("subject", "object")]
+    wanted = f"{ours} AND list_contains({listed(types)}, type)"
     return " UNION ALL ".join(
-        f"SELECT {near} AS near, {far} AS far FROM known_arcs WHERE {ours} AND list_contains({listed(types)}, type)"
+        f"SELECT {near} AS near, {far} AS far FROM known_arcs WHERE {wanted}"
         for near, far in (ends if symmetric else ends[:1] if backwards else ends[1:])
     )
 
 
 @lru_cache(maxsize=4096)
 def _years(name: str) -> Years:
-    date = read_date(name)
-    return Years(date.start.year, (date.end or date.start).year)
+    return Years(*read_date(name).years)
 
 
 def _hull(names: Sequence[str]) -> Years | None:

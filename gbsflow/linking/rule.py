@@ -68,7 +68,7 @@ class LinkRule(_Section):
     threshold: float = Field(default=0.1, gt=0, le=0.5)
     """Two forms match when their normalised Levenshtein distance is below this."""
     partial: bool = False
-    """Also links a name that holds a whole form of a node, if all its other words occur in that node's forms."""
+    """Also links a name that holds a whole form of a node, if that node's forms have all its words."""
     dates: Literal["evidence", "required"] = "evidence"
     """With `required`, only nodes whose years of birth or death are known and agree are linked."""
     ties: Literal["review", "all"] = "review"
@@ -79,7 +79,7 @@ class LinkRule(_Section):
     variants: bool = False
     """Also merges the unlinked nodes of `link` that are spellings of one name."""
     decisions: str | None = None
-    """The file of decisions, relative to the mapping file. By default `GBSFLOW_DECISIONS`, else a file in the state folder."""
+    """A path from the mapping's folder. By default GBSFLOW_DECISIONS, else a file in the state folder."""
 
     @field_validator("normalisation")
     @classmethod

@@ -87,8 +87,8 @@ def _claim_merges(
         while chain[-1] in merged:
             if merged[chain[-1]] in chain:
                 raise GbsflowError(
-                    f'"{subject.label}" would be merged into a node that is merged into it. Keep the two sides '
-                    f'of the rule apart, or give the node that is to remain the decision "none" in {decisions}.'
+                    f'"{subject.label}" would be merged into a node that is merged into it. Keep the '
+                    f'sides of the rule apart, or decide "none" for the node that stays, in {decisions}.'
                 )
             chain.append(merged[chain[-1]])
         rows.append((subject.node, chain[-1]))

@@ -1,0 +1,1 @@
+"""Questions put to the Latin graph. The engine does not import this package."""

@@ -1,0 +1,60 @@
+"""The history of a lemma's senses, as `gbsflow senses --json` prints it."""
+
+from pydantic import BaseModel
+
+
+class Synset(BaseModel):
+    code: str
+    resource: str
+    name: str | None = None
+    gloss: str | None = None
+
+
+class LinkedSynset(Synset):
+    latin_wordnet: list[Synset]
+    """The same meaning in Latin WordNet, which holds the hypernyms."""
+
+
+class Ancestor(BaseModel):
+    synset: Synset
+    senses: list[str]
+    """The senses that lie below it."""
+    steps: int
+    """The hypernym arcs from the farthest of them."""
+
+
+class Attestation(BaseModel):
+    century: str
+    date: str
+    author: str | None
+    title: str | None
+    reference: str
+
+
+class Sense(BaseModel):
+    description: str
+    sentences: int
+    first: Attestation | None
+    synsets: list[LinkedSynset]
+    common_ancestor: Ancestor | None
+    """Of its synsets, if it has several."""
+
+
+class Tally(BaseModel):
+    """The sentences of one era, century or occupation."""
+
+    name: str
+    sentences: int
+    """Those that attest some sense. One can attest several."""
+    senses: dict[str, int]
+
+
+class SenseHistory(BaseModel):
+    lemma: str
+    min_grade: int
+    senses: list[Sense]
+    by_era: list[Tally]
+    by_century: list[Tally]
+    by_occupation: list[Tally]
+    common_ancestor: Ancestor | None
+    """The nearest of the synsets that lie above the most senses."""
