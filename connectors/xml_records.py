@@ -6,7 +6,7 @@ A record's columns are the paths below it: `title`, `@id`, `author/name`, and `.
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 from lxml import etree
 from pydantic import BaseModel, ConfigDict, Field
@@ -54,7 +54,7 @@ def _read_file(file: File, options: XmlOptions) -> Iterator[Reading]:
         if beside > 0:
             yield Note(f"elements beside the <{_local(records[0].tag)}> records, not read", beside)
     columns = {name: _XPath(path, namespaces, file) for name, path in options.columns.items()}
-    lines = [record.sourceline or 0 for record in records]
+    lines = [cast(int, record.sourceline) for record in records]
     by_line = len(set(lines)) == len(lines) and max(lines, default=0) <= _LAST_EXACT_LINE
     rows = (
         _row(record) | {name: _text(path(record)) for name, path in columns.items()} for record in records

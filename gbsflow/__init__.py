@@ -1,1 +1,43 @@
 """Load the corpora of a field into Neo4j, validated against a GraphBRAIN Schema."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gbsflow.api import check as check
+    from gbsflow.api import ingest as ingest
+    from gbsflow.errors import GbsflowError as GbsflowError
+    from gbsflow.graph.query import query as query
+    from gbsflow.operations.audit import audit as audit
+    from gbsflow.operations.demo import demo as demo
+    from gbsflow.operations.inventory import datasets as datasets
+    from gbsflow.operations.inventory import runs as runs
+    from gbsflow.operations.provenance import why as why
+    from gbsflow.operations.undoing import remove as remove
+    from gbsflow.operations.undoing import undo as undo
+    from gbsflow.summary import Refused as Refused
+    from gbsflow.summary import Summary as Summary
+
+# Imported on first use, so that the command line starts quickly.
+_MODULES = {
+    "GbsflowError": "errors",
+    "Refused": "summary",
+    "Summary": "summary",
+    "audit": "operations.audit",
+    "check": "api",
+    "datasets": "operations.inventory",
+    "demo": "operations.demo",
+    "ingest": "api",
+    "query": "graph.query",
+    "remove": "operations.undoing",
+    "runs": "operations.inventory",
+    "undo": "operations.undoing",
+    "why": "operations.provenance",
+}
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'gbsflow' has no attribute '{name}'")
+    return getattr(import_module(f"gbsflow.{_MODULES[name]}"), name)

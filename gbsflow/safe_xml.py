@@ -68,7 +68,7 @@ def iter_xml(file: File, tags: str | Sequence[str], encoding: str | None = None)
         nonlocal depth
         for event, element in parser.read_events():
             depth += 1 if event == "start" else -1
-            if depth == 0:
+            if depth == 0 and isinstance(element, etree._Element):
                 yield element
                 _forget(element)
 
@@ -81,7 +81,7 @@ def iter_xml(file: File, tags: str | Sequence[str], encoding: str | None = None)
 
 
 def _forget(element: etree._Element) -> None:
-    element.clear(keep_tail=True)
+    element.clear(keep_tail=True)  # type: ignore[call-arg]
     for node in (element, *element.iterancestors()):
         parent = node.getparent()
         while parent is not None and node.getprevious() is not None:

@@ -73,6 +73,8 @@ class Table:
     """The 1-based position of each row. By default the rows of an origin are numbered as they come."""
     columns: Sequence[str] = ()
     """Columns that the table has even if no row fills them."""
+    decimal: Literal["."] | None = None
+    """Set by formats with typed numbers, in whose text a point is never a thousands separator."""
 
 
 @dataclass(frozen=True)

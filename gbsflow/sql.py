@@ -18,7 +18,9 @@ Database: TypeAlias = duckdb.DuckDBPyConnection
 _MACROS = """
 CREATE MACRO digest(text) AS (('0x' || substr(md5(text), 1, 16))::UBIGINT >> 1)::BIGINT;
 CREATE MACRO member(name, json) AS to_json(name)::VARCHAR || ':' || json::VARCHAR;
-CREATE MACRO quoted(text) AS '"' || CASE WHEN length(text) > 80 THEN left(text, 77) || '...' ELSE text END || '"';
+CREATE MACRO pointer(name) AS '/' || replace(replace(name, '~', '~0'), '/', '~1');
+CREATE MACRO quoted(text) AS '"' || if(length(text) > 80, left(text, 77) || '...', text) || '"';
+CREATE MACRO caption(props) AS coalesce(props ->> 'name', props ->> 'title', props ->> 'value', props);
 """
 
 
@@ -81,4 +83,4 @@ def append(db: Database, name: str, rows: Iterable[tuple[Any, ...]]) -> None:
 def batches(db: Database, query: str, rows: int) -> Iterator[pa.RecordBatch]:
     """Stream a query's result. The database stays free for other queries meanwhile."""
     with db.cursor() as cursor:
-        yield from cursor.execute(query).to_arrow_reader(rows)
+        yield from cursor.sql(query).to_arrow_reader(rows)

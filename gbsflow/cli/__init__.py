@@ -7,7 +7,8 @@ import sys
 import typer
 
 from gbsflow.cli import commands
-from gbsflow.errors import GbsflowError, UsageError
+from gbsflow.cli.terminal import terminal
+from gbsflow.errors import GbsflowError, UsageError, disk_errors
 
 
 def build_app() -> typer.Typer:
@@ -27,7 +28,8 @@ def build_app() -> typer.Typer:
 
 def main() -> None:
     try:
-        build_app()()
+        with terminal(), disk_errors():
+            build_app()()
     except GbsflowError as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, UsageError) else 1)

@@ -127,7 +127,9 @@ End: TypeAlias = Annotated[
     Discriminator(lambda given: "<text>" if isinstance(given, str) else "<reference>"),
 ]
 Filling: TypeAlias = Annotated[
-    Annotated[str, Tag("<text>")] | Annotated[Value, Tag("<value>")] | Annotated[Reference, Tag("<reference>")],
+    Annotated[str, Tag("<text>")]
+    | Annotated[Value, Tag("<value>")]
+    | Annotated[Reference, Tag("<reference>")],
     Discriminator(_shape),
 ]
 

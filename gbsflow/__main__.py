@@ -1,0 +1,3 @@
+from gbsflow.cli import main
+
+main()

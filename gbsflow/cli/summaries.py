@@ -1,0 +1,55 @@
+"""Prints the account of a run."""
+
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from gbsflow.cli.output import print_json, print_table
+
+if TYPE_CHECKING:
+    from gbsflow.summary import Summary
+
+_OUTCOMES = {
+    "ingest": "loaded",
+    "check": "checked",
+    "undo": "undone",
+    "remove": "removed",
+    "repair": "repaired",
+}
+
+
+def show_run(run: Callable[[], "Summary"], as_json: bool) -> None:
+    """Do a run and print its summary. With --json, a refused run prints one too."""
+    from gbsflow.summary import Refused
+
+    try:
+        summary = run()
+    except Refused as refusal:
+        if as_json:
+            print_json(refusal.summary.model_dump(mode="json"))
+        raise
+    if as_json:
+        print_json(summary.model_dump(mode="json"))
+    else:
+        print_summary(summary)
+
+
+def print_summary(summary: "Summary") -> None:
+    outcome = "unchanged, so nothing to write" if summary.status == "unchanged" else _OUTCOMES[summary.action]
+    print(f"{summary.dataset or 'The graph'}: {outcome} ({summary.seconds:.1f} s, run {summary.run})")
+    if summary.action in ("ingest", "check"):
+        print_table(["", *dict(summary.rows)], [["rows", *dict(summary.rows).values()]], grouped=True)
+    tense = " to be" if summary.action == "check" else ""
+    changes = [[f"{name}{tense}", *dict(getattr(summary, name)).values()] for name in ("nodes", "arcs")]
+    print_table(["", *dict(summary.nodes)], changes, grouped=True)
+    for rule, count in summary.skipped.items():
+        print(f"{count:>10,}  skipped: {rule}")
+    for what, count in summary.notes.items():
+        print(f"{count:>10,}  {what}")
+    for finding in [*summary.violations, *summary.conflicts]:
+        print(finding)
+    for what, path in (("Rejected rows", summary.rejects), ("Links to review", summary.review)):
+        if path:
+            print(f"{what}: {path}")
+    for warning in summary.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)

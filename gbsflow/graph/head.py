@@ -1,0 +1,64 @@
+"""The graph's own record of what it holds, on its one `_Graph` node."""
+
+import json
+
+from pydantic import BaseModel
+
+from gbsflow.graph.connection import Graph, escaped
+from gbsflow.state.claims import FORMAT, State
+from gbsflow.state.store import check_format
+
+
+class Census(BaseModel):
+    """Counts that Neo4j keeps anyway, and that show at no cost whether someone has deleted our data."""
+
+    nodes: int = 0
+    arcs: dict[str, int] = {}
+
+
+class Pending(BaseModel):
+    """A change that has begun. Until it is finished, the graph holds parts of both states."""
+
+    run: str
+    state: State
+
+
+class Head(BaseModel):
+    format: int = FORMAT
+    applied: State = {}
+    pending: Pending | None = None
+    census: Census = Census()
+
+    @property
+    def state(self) -> State:
+        """What the graph holds once any unfinished change is finished."""
+        return self.pending.state if self.pending else self.applied
+
+
+def read_head(graph: Graph) -> Head:
+    found = graph.rows("MATCH (g:_Graph) WHERE g._head IS NOT NULL RETURN g._head AS head")
+    if not found:
+        return Head()
+    head = json.loads(found[0]["head"])
+    check_format(head.get("format"), f"The graph at {graph.address.uri}")
+    return Head.model_validate(head)
+
+
+def take_census(graph: Graph, types: list[str] | None = None) -> Census:
+    if types is None:
+        types = [row["relationshipType"] for row in graph.rows("CALL db.relationshipTypes()")]
+    # One small query each: together they take Neo4j much longer to plan.
+    with graph.session() as session, session.begin_transaction() as tx:
+        nodes, *arcs = (
+            tx.run(f"MATCH {pattern} RETURN count(*)").single(strict=True)[0]
+            for pattern in ["(:_Node)", *(f"()-[:{escaped(name)}]->()" for name in types)]
+        )
+    return Census(nodes=nodes, arcs=dict(zip(types, arcs, strict=True)))
+
+
+def is_intact(graph: Graph, head: Head) -> bool:
+    """Whether the graph can be taken to hold just what its head says."""
+    if head.pending:
+        return False
+    now = take_census(graph, list(head.census.arcs))
+    return now.nodes == head.census.nodes and all(now.arcs[name] >= n for name, n in head.census.arcs.items())

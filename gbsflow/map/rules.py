@@ -1,0 +1,234 @@
+"""Applies node and arc rules. Invalid rows keep their claims here: validation sets them aside."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from gbsflow.gbs import Entity, Relationship, Schema
+from gbsflow.map.attributes import Filled, as_json, fill, fillings, takes_node
+from gbsflow.map.query import Query
+from gbsflow.map.references import Target, resolve
+from gbsflow.map.rows import Rows, Workbench
+from gbsflow.map.values import text_of
+from gbsflow.mapping.meaning import entity_problem, key_of, relationship_problem
+from gbsflow.mapping.model import ArcRule, NodeRule, Reference, Value, as_reference, as_value
+from gbsflow.sql import Database, literal
+from gbsflow.state.claims import LINEAGE_SEPARATOR
+
+Judge = Callable[[Schema, str], tuple[str, str] | None]
+
+
+def map_nodes(bench: Workbench, name: str) -> None:
+    """A node rule's nodes, with all their attributes but those that refer to nodes outside the key."""
+    rule = bench.dataset.mapping.nodes[name]
+    rows = Rows(bench, rule, ("nodes", name))
+    for kind, source in _by_kind(rows, rule.entity, entity_problem):
+        if kind is None:
+            _map_unknown(rows, name, rule, source)
+        else:
+            _map_entity(rows, name, rule, bench.dataset.schema.entities[kind], source)
+
+
+def map_node_references(bench: Workbench, name: str) -> None:
+    """The rest of a node rule's attributes, once every node that they may refer to is known."""
+    rule, schema = bench.dataset.mapping.nodes[name], bench.dataset.schema
+    rows = Rows(bench, rule, ("nodes", name))
+    for kind, source in _by_kind(rows, rule.entity, entity_problem, report=False):
+        if kind is None:
+            continue
+        entity, given = schema.entities[kind], fillings(rows, source, rule)
+        key = key_of(rule, entity, given)
+        if wanted := {
+            a: filling for a, filling in given.items() if a not in key and takes_node(entity, a, filling)
+        }:
+            query = Query(source)
+            node = resolve(rows, query, Reference(node=[name]), rows.spot)
+            filled = fill(rows, query, rule.model_copy(update={"properties": None}), entity, wanted)
+            _run(bench.db, query, node.named, filled, id=node.id)
+            _attribute_arcs(bench.db, filled)
+
+
+def map_arcs(bench: Workbench, index: int) -> None:
+    mapping = bench.dataset.mapping
+    rule = mapping.arcs[index]
+    same_row = [end for end in map(as_reference, (rule.subject, rule.object)) if end.node and end.id is None]
+    node_rule = mapping.nodes[same_row[0].node[0]] if same_row else None
+    if node_rule and node_rule.optional:
+        rule = rule.model_copy(update={"optional": True})
+    rows = Rows(bench, rule, ("arcs", index), node_rule.table if node_rule else ())
+    for kind, source in _by_kind(rows, rule.relationship, relationship_problem):
+        if kind is not None:
+            _map_relationship(rows, rule, kind, source)
+
+
+def _by_kind(
+    rows: Rows, chosen: str | Value, judge: Judge, report: bool = True
+) -> Iterator[tuple[str | None, str]]:
+    """The rows for each entity or relationship that a rule comes to, and under None those with a bad one."""
+    if not rows.files:
+        return
+    if isinstance(chosen, str):
+        yield chosen, rows.sql()
+        return
+    db, dataset = rows.bench.db, rows.bench.dataset
+    query = Query(rows.sql())
+    text = text_of(rows, query, chosen, rows.spot)
+    cells = [rows.cell(column, rows.spot, chosen.optional) for column in chosen.columns]
+    if chosen.default is None and cells:
+        problem = "'the cell that names the entity or relationship is empty. Fill it, or give a default.'"
+        query.check(f"coalesce({', '.join(cells)}) IS NULL", "missing value", text.column, problem)
+    db.execute(
+        f"CREATE OR REPLACE TABLE chosen AS SELECT place, serial, COLUMNS('^c[0-9]+$'), {text.sql} AS kind, "
+        f"{query.problems()} AS problems FROM {query.sql()}"
+    )
+    if report:
+        _record_problems(db, "chosen")
+    yield None, "(SELECT * FROM chosen WHERE problems IS NOT NULL)"
+    for (written,) in db.execute(
+        "SELECT DISTINCT kind FROM chosen WHERE kind IS NOT NULL ORDER BY 1"
+    ).fetchall():
+        source = f"(SELECT * EXCLUDE (kind, problems) FROM chosen WHERE kind = {literal(written)})"
+        if (kind := dataset.mapping.rename.get(written, written)) is None:
+            continue
+        found = judge(dataset.schema, kind)
+        if found and report:
+            values = ", ".join(map(literal, (found[0], text.column, found[1])))
+            db.execute(f"INSERT INTO violations SELECT place, {values} FROM {source}")
+        yield None if found else kind, source
+
+
+def _map_unknown(rows: Rows, name: str, rule: NodeRule, source: str) -> None:
+    """Rows of a bad entity still have ids, so that what refers to them does not seem to dangle."""
+    query = Query(source)
+    source_id = text_of(rows, query, as_value(rule.id), rows.spot).sql if rule.id is not None else "NULL"
+    mentions = rows.bench.mentions(name)
+    rows.bench.db.execute(
+        f"INSERT INTO {mentions} SELECT serial, place, NULL, {source_id} FROM {query.sql()}"
+    )
+
+
+def _map_entity(rows: Rows, name: str, rule: NodeRule, entity: Entity, source: str) -> None:
+    db, query = rows.bench.db, Query(source)
+    given = fillings(rows, source, rule)
+    key = key_of(rule, entity, given)
+    wanted = {a: filling for a, filling in given.items() if a in key or not takes_node(entity, a, filling)}
+    filled = fill(rows, query, rule, entity, wanted)
+    present = [each.given for each in filled if each.given]
+    identity = [each for each in filled if each.name in key]
+    source_id = "NULL::VARCHAR"
+    if rule.id is not None:
+        text = text_of(rows, query, as_value(rule.id), (*rows.spot, "id"))
+        source_id = text.sql
+        present += [text.given] if text.given else []
+        if not identity:
+            # A source's ids mean nothing to other datasets.
+            scope = f"_{rows.bench.dataset.name} {name}"
+            identity = [Filled(scope, text.sql, text.given, text.column)]
+
+    from_row = [each for each in identity if each.given]
+    empty = " AND ".join(f"NOT ({each.given})" for each in from_row) or str(not identity)
+    unreadable = " OR ".join(f"({each.given} AND {each.value} IS NULL)" for each in from_row) or "false"
+    column = ", ".join(dict.fromkeys(each.column for each in from_row if each.column)) or None
+    problem = literal(f"this {entity.name} has no {' or '.join(key) or 'id'}, so nothing identifies it.")
+    # A template lacks its value when one of its columns is empty, which is no other violation.
+    partial = [
+        f"({each.given} AND {each.value} IS NULL)" for each in from_row if _is_template(given.get(each.name))
+    ]
+    query.check(" OR ".join([f"({empty})", *partial]), "missing key", column, problem)
+    node = f"CASE WHEN NOT ({empty} OR {unreadable}) THEN digest({literal(entity.lineage[0])} || {as_json(identity)}) END"
+    plain = as_json(each for each in filled if each.arc_props is None)
+    _run(db, query, " OR ".join(present) or "true", filled, id=node, source_id=source_id, props=plain)
+    db.execute(f"INSERT INTO {rows.bench.mentions(name)} SELECT serial, place, id, source_id FROM result")
+    _node_rows(db, entity.lineage, "true")
+    _attribute_arcs(db, filled)
+
+
+def _is_template(filling: object) -> bool:
+    return isinstance(filling, Value) and len(filling.columns) > 1
+
+
+def _map_relationship(rows: Rows, rule: ArcRule, name: str, source: str) -> None:
+    db, query = rows.bench.db, Query(source)
+    relationship, inverted = rows.bench.dataset.schema.relationship(name) or (None, False)
+    start = resolve(rows, query, as_reference(rule.subject), (*rows.spot, "subject"))
+    end = resolve(rows, query, as_reference(rule.object), (*rows.spot, "object"))
+    filled = fill(rows, query, rule, relationship, fillings(rows, source, rule))
+    if relationship:
+        _check_mandatory(query, relationship, filled)
+    subject, object_ = (end.id, start.id) if inverted else (start.id, end.id)
+    if relationship and relationship.symmetric:
+        subject, object_ = (
+            f"CASE WHEN {subject} > {object_} THEN {a} ELSE {b} END"
+            for a, b in [(object_, subject), (subject, object_)]
+        )
+    kind = literal(relationship.name if relationship else name)
+    columns = {
+        "subject": subject,
+        "object": object_,
+        "props": as_json(each for each in filled if each.arc_props is None),
+        "whole": f"{start.named} AND {end.named}",
+        "half": _half(start, end),
+    }
+    if linked := [each for each in filled if each.arc_props]:
+        instance = f"concat_ws(' ', {kind}, {subject}, {object_}, {as_json(filled)})"
+        has_link = " OR ".join(f"{each.value} IS NOT NULL" for each in linked)
+        columns["id"] = f"CASE WHEN {columns['whole']} AND ({has_link}) THEN digest({instance}) END"
+    _run(db, query, f"({columns['whole']}) OR {columns['half']} IS NOT NULL", filled, **columns)
+    db.execute(f"INSERT INTO arc_rows SELECT place, subject, {kind}, object, props FROM result WHERE whole")
+    db.execute("INSERT INTO halves SELECT place, half FROM result WHERE NOT whole")
+    if linked and relationship:
+        _node_rows(db, [relationship.name], "id IS NOT NULL")
+        for role in ("subject", "object"):
+            db.execute(
+                f"INSERT INTO arc_rows SELECT place, id, '{role}', {role}, '{{}}' FROM result WHERE id IS NOT NULL"
+            )
+        _attribute_arcs(db, filled, "id IS NOT NULL")
+
+
+def _half(start: Target, end: Target) -> str:
+    """The column that is empty in a row which names one end only."""
+    cases = (
+        f"WHEN {a.named} AND ({b.blank}) THEN {literal(b.column)}" for a, b in [(start, end), (end, start)]
+    )
+    return f"(CASE {' '.join(cases)} END)"
+
+
+def _check_mandatory(query: Query, relationship: Relationship, filled: Sequence[Filled]) -> None:
+    by_name = {each.name: each for each in filled}
+    for name, attribute in relationship.attributes.items():
+        if attribute.mandatory:
+            each = by_name.get(name)
+            lacking = f"{each.value} IS NULL AND NOT ({each.given or 'true'})" if each else "true"
+            problem = literal(f'{relationship.name} must have "{name}".')
+            query.check(lacking, "missing mandatory attribute", each.column if each else None, problem)
+
+
+def _run(db: Database, query: Query, where: str, filled: Sequence[Filled], **columns: str) -> None:
+    """Compute the table `result` for the rows that make a claim, and record their violations."""
+    for index, each in enumerate(filled):
+        if each.arc_props:
+            columns |= {f"end{index}": each.value, f"props{index}": each.arc_props}
+            columns[f"given{index}"] = f"{each.given or 'false'} OR {each.value} IS NOT NULL"
+    selected = ", ".join(f"{sql} AS {name}" for name, sql in columns.items())
+    db.execute(
+        f"CREATE OR REPLACE TABLE result AS SELECT place, serial, {selected}, {query.problems()} AS problems "
+        f"FROM {query.sql()} WHERE {where}"
+    )
+    _record_problems(db, "result" if "whole" not in columns else "(FROM result WHERE whole)")
+
+
+def _record_problems(db: Database, table: str) -> None:
+    found = f"SELECT place, unnest(problems, recursive := true) FROM {table} WHERE problems IS NOT NULL"
+    db.execute(f"INSERT INTO violations {found}")
+
+
+def _node_rows(db: Database, lineage: Sequence[str], where: str) -> None:
+    labels = literal(LINEAGE_SEPARATOR.join(lineage))
+    db.execute(f"INSERT INTO node_rows SELECT place, id, {labels}, props FROM result WHERE {where}")
+
+
+def _attribute_arcs(db: Database, filled: Sequence[Filled], where: str = "true") -> None:
+    for index, each in enumerate(filled):
+        if each.arc_props:
+            db.execute(
+                f"INSERT INTO arc_rows SELECT place, id, {literal(each.name)}, end{index}, "
+                f"coalesce(props{index}, '{{}}') FROM result WHERE given{index} AND {where}"
+            )

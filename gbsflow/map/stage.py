@@ -1,0 +1,90 @@
+"""Maps the staged tables onto candidate nodes and arcs, one for each row that mentions them."""
+
+from pathlib import Path
+
+from gbsflow.map.rows import Rows, Workbench
+from gbsflow.map.rules import map_arcs, map_node_references, map_nodes
+from gbsflow.mapping.check import node_order
+from gbsflow.mapping.dataset import Dataset
+from gbsflow.read.staged import Staged
+from gbsflow.sql import Database, append, literal, parquet, save
+
+MAPPED = {
+    "node_rows": "place BIGINT, id BIGINT, labels VARCHAR, props VARCHAR",
+    "arc_rows": "place BIGINT, subject BIGINT, type VARCHAR, object BIGINT, props VARCHAR",
+    "time_nodes": "id BIGINT, entity VARCHAR, labels VARCHAR, props VARCHAR, instant BIGINT",
+    "time_arcs": "subject BIGINT, type VARCHAR, object BIGINT",
+    "ids": "rule VARCHAR, source_id VARCHAR, id BIGINT",
+    "skipped": "place BIGINT, rule VARCHAR",
+    "halves": "place BIGINT, field VARCHAR",
+    "violations": "place BIGINT, kind VARCHAR, field VARCHAR, message VARCHAR",
+}
+"""The tables that this stage leaves as Parquet. `halves` are rows that name only one end of an arc."""
+
+
+def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> list[str]:
+    """Apply every rule, and return warnings. The views `built_on_nodes` and `earlier_ids` must exist."""
+    mapping = dataset.mapping
+    bench = Workbench(db, dataset, staged)
+    for table, columns in MAPPED.items():
+        db.execute(f"CREATE TABLE {table} ({columns})")
+    append(db, "violations", [(place, "unreadable record", None, why) for place, why, _ in staged.unreadable])
+    for name, skip in mapping.skip.items():
+        rows = Rows(bench, skip, ("skip", name))
+        if rows.files:
+            db.execute(f"INSERT INTO skipped SELECT DISTINCT place, {literal(name)} FROM {rows.sql()}")
+    for name in node_order(mapping, dataset.schema):
+        db.execute(
+            f"CREATE TABLE {bench.mentions(name)} (serial BIGINT, place BIGINT, id BIGINT, source_id VARCHAR)"
+        )
+        map_nodes(bench, name)
+        if mapping.nodes[name].id is not None:
+            _record_ids(db, name, bench.mentions(name))
+    for name in mapping.nodes:
+        map_node_references(bench, name)
+    for index in range(len(mapping.arcs)):
+        map_arcs(bench, index)
+    append(db, "time_nodes", bench.times.nodes)
+    append(db, "time_arcs", bench.times.arcs)
+    for table in MAPPED:
+        save(db, f"FROM {table}", folder / f"{table}.parquet")
+    return _missing_columns(staged, bench.mapped_columns)
+
+
+def open_mapped(db: Database, folder: Path) -> None:
+    for table in MAPPED:
+        kind = "TABLE" if table == "violations" else "VIEW"
+        db.execute(f"CREATE {kind} {table} AS FROM {parquet(folder / f'{table}.parquet')}")
+
+
+def _record_ids(db: Database, rule: str, mentions: str) -> None:
+    db.execute(
+        f"""
+        CREATE OR REPLACE TABLE result AS
+        SELECT source_id, min(id) AS id, min(id) <> max(id) AS twice
+        FROM {mentions} WHERE source_id IS NOT NULL GROUP BY source_id;
+
+        INSERT INTO violations
+        SELECT place, 'repeated id', NULL,
+               'the id ' || quoted(source_id) || {literal(f" is given to more than one {rule}.")}
+        FROM {mentions} SEMI JOIN (FROM result WHERE twice) USING (source_id);
+
+        INSERT INTO ids SELECT {literal(rule)}, source_id, CASE WHEN NOT twice THEN id END FROM result;
+        INSERT INTO ids FROM earlier_ids ANTI JOIN result USING (source_id) WHERE rule = {literal(rule)};
+        """
+    )
+
+
+def _missing_columns(staged: Staged, mapped: set[str]) -> list[str]:
+    """Files that have most of a table's mapped columns but not all: a header was probably renamed."""
+    names = {key: name for table in staged.tables.values() for key, name in table.columns.items()}
+    shapes: dict[frozenset[str], str] = {}
+    for origin, columns in zip(staged.origins, staged.origin_columns, strict=True):
+        if origin.unit != "record":
+            shapes.setdefault(frozenset(columns & mapped), origin.file)
+    fullest = max(shapes, key=len, default=frozenset())
+    return [
+        f"{file} lacks columns that {shapes[fullest]} has: {', '.join(sorted(names[c] for c in fullest - shape))}."
+        for shape, file in shapes.items()
+        if shape < fullest and len(shape) * 2 >= len(fullest)
+    ][:5]

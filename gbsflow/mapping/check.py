@@ -1,0 +1,193 @@
+"""What can be known to be wrong with a mapping before any data is read."""
+
+from collections.abc import Iterator, Sequence
+from graphlib import CycleError, TopologicalSorter
+from typing import TypeAlias
+
+from gbsflow.errors import suggest
+from gbsflow.gbs import Entity, Relationship, Schema
+from gbsflow.mapping.meaning import (
+    arc_problem,
+    attribute_arcs,
+    entity_problem,
+    fills_by_reference,
+    key_of,
+    relationship_problem,
+)
+from gbsflow.mapping.model import ArcRule, ClaimRule, Mapping, NodeRule, Reference, Value, as_reference
+from gbsflow.mapping.yaml_file import Spot
+
+Problems: TypeAlias = Iterator[tuple[Spot, str]]
+
+
+def problems(mapping: Mapping, schema: Schema) -> Problems:
+    if not (mapping.nodes or mapping.arcs or mapping.links):
+        yield (), "the mapping makes nothing. Add a rule under nodes."
+    found = [
+        problem
+        for name, rule in mapping.nodes.items()
+        for problem in _node(mapping, schema, rule, ("nodes", name))
+    ]
+    yield from found
+    for index, arc in enumerate(mapping.arcs):
+        yield from _arc(mapping, schema, arc, ("arcs", index))
+    for index, link in enumerate(mapping.links):
+        yield from ((("links", index), problem) for problem in link.problems(schema))
+    if not found:
+        try:
+            node_order(mapping, schema)
+        except CycleError as error:
+            circle = " -> ".join(error.args[1])
+            yield ("nodes", error.args[1][0]), f"the keys of {circle} need each other. Give one another key."
+
+
+def node_order(mapping: Mapping, schema: Schema) -> list[str]:
+    """The node rules, each after those that its key refers to."""
+    needs: dict[str, set[str]] = {name: set() for name in mapping.nodes}
+    for name, rule in mapping.nodes.items():
+        for entity in _entities(mapping, schema, rule):
+            for attribute in key_of(rule, entity, rule.attributes):
+                filling = rule.attributes[attribute]
+                if not isinstance(filling, Value) and fills_by_reference(
+                    entity.attributes[attribute], filling
+                ):
+                    needs[name].update(as_reference(filling).node)
+    return list(TopologicalSorter(needs).static_order())
+
+
+def _names(mapping: Mapping, chosen: str | Value) -> list[str] | None:
+    """The names that an `entity` or `relationship` can come to, unless only the data can tell."""
+    if isinstance(chosen, str):
+        return [chosen]
+    table = mapping.values.get(chosen.values) if isinstance(chosen.values, str) else chosen.values
+    if table is None or chosen.others == "keep":
+        return None
+    return [name for name in dict.fromkeys([*table.values(), chosen.default]) if name]
+
+
+def _entities(mapping: Mapping, schema: Schema, rule: NodeRule) -> list[Entity]:
+    names = _names(mapping, rule.entity) or schema.entities
+    return [schema.entities[name] for name in names if name in schema.entities]
+
+
+def _node(mapping: Mapping, schema: Schema, rule: NodeRule, spot: Spot) -> Problems:
+    yield from _value(mapping, rule.entity, (*spot, "entity"))
+    yield from _value(mapping, rule.id, (*spot, "id"))
+    names = _names(mapping, rule.entity)
+    if wrong := [found for name in names or () if (found := entity_problem(schema, name))]:
+        yield from (((*spot, "entity"), problem) for _, problem in wrong)
+        return
+    entities = _entities(mapping, schema, rule)
+    if unknown := list(_attributes(mapping, schema, rule, entities, spot)):
+        yield from unknown
+        return
+    if rule.properties or names is None:
+        return
+    for name in rule.key or ():
+        if name not in rule.attributes:
+            hint = suggest(name, rule.attributes)
+            yield (*spot, "key"), f'the key "{name}" is not among this rule\'s attributes. {hint}'
+            return
+    for entity in entities:
+        key = key_of(rule, entity, rule.attributes)
+        if not key and rule.id is None:
+            yield spot, f"nothing tells one {entity.name} from another. Add key: [ATTRIBUTE]."
+        for name, filling in rule.attributes.items():
+            if isinstance(filling, Value) and filling.split and name not in key:
+                problem = f"{name} holds one value, so only a key can be split. Make its items nodes."
+                yield (*spot, "attributes", name), problem
+        for name, attribute in entity.attributes.items():
+            if attribute.mandatory and name not in _filled(mapping, schema, entity):
+                yield spot, f'{entity.name} must have "{name}". Add it to this rule\'s attributes.'
+
+
+def _filled(mapping: Mapping, schema: Schema, entity: Entity) -> set[str]:
+    """The attributes that any rule may give to nodes of this entity."""
+    filled: set[str] = set()
+    for rule in mapping.nodes.values():
+        if any(other.lineage[0] == entity.lineage[0] for other in _entities(mapping, schema, rule)):
+            filled.update(entity.attributes if rule.properties else rule.attributes)
+    for arc in mapping.arcs:
+        filled.update(_names(mapping, arc.relationship) or attribute_arcs(schema))
+    return filled
+
+
+def _arc(mapping: Mapping, schema: Schema, rule: ArcRule, spot: Spot) -> Problems:
+    names = _names(mapping, rule.relationship) or ()
+    ends = as_reference(rule.subject), as_reference(rule.object)
+    found = [
+        *_value(mapping, rule.relationship, (*spot, "relationship")),
+        *_reference(mapping, schema, ends[0], (*spot, "subject")),
+        *_reference(mapping, schema, ends[1], (*spot, "object")),
+        *(((*spot, "relationship"), wrong[1]) for n in names if (wrong := relationship_problem(schema, n))),
+    ]
+    yield from found
+    if found:
+        return
+    if len({frozenset(mapping.nodes[end.node[0]].table) for end in ends if end.node and end.id is None}) > 1:
+        yield spot, "subject and object come from different tables. Refer to one as {node: ..., id: COLUMN}."
+    owners = [named[0] for name in names or schema.relationships if (named := schema.relationship(name))]
+    yield from _attributes(mapping, schema, rule, owners, spot)
+    subjects, objects = (_end_entities(mapping, schema, end) for end in ends)
+    for name in names:
+        relationship, inverted = schema.relationship(name) or (None, False)
+        pairs = [(o, s) if inverted else (s, o) for s in subjects for o in objects]
+        kind = relationship.name if relationship else name
+        if pairs and all(arc_problem(schema, s.lineage, kind, o.lineage) for s, o in pairs):
+            yield spot, arc_problem(schema, pairs[0][0].lineage, kind, pairs[0][1].lineage) or ""
+        for attribute in relationship.attributes.values() if relationship and not rule.properties else ():
+            if attribute.mandatory and attribute.name not in rule.attributes:
+                yield spot, f'{name} must have "{attribute.name}". Add it to this rule\'s attributes.'
+
+
+def _end_entities(mapping: Mapping, schema: Schema, end: Reference) -> list[Entity]:
+    """All that an end may be. Another rule or dataset can make a node more specific."""
+    names = [entity.name for node in end.node for entity in _entities(mapping, schema, mapping.nodes[node])]
+    below = {member for name in names or [end.entity or ""] for member in schema.members(name)}
+    return [schema.entities[name] for name in dict.fromkeys([*names, *sorted(below)])]
+
+
+def _attributes(
+    mapping: Mapping, schema: Schema, rule: ClaimRule, owners: Sequence[Entity | Relationship], spot: Spot
+) -> Problems:
+    known = {name: attribute for owner in owners for name, attribute in owner.attributes.items()}
+    for name, filling in rule.attributes.items():
+        here = (*spot, "attributes", name)
+        if name not in known:
+            owner = " or ".join(owner.name for owner in owners) if 0 < len(owners) < 4 else "the schema"
+            yield here, f'{owner} has no attribute "{name}". {suggest(name, known)}'
+        elif name == "specialization" and isinstance(rule, NodeRule):
+            yield here, "specialization holds each node's entity. Give the attribute another name."
+        elif not fills_by_reference(known[name], filling):
+            if isinstance(filling, Reference):
+                yield here, f"{name} is of type {known[name].datatype}, so it takes a column, not a node."
+            else:
+                yield from _value(mapping, filling, here)
+        elif isinstance(filling, Value):
+            yield here, f"{name} is a {known[name].target}, so it takes a node rule's name or a reference."
+        else:
+            yield from _reference(mapping, schema, as_reference(filling), here)
+
+
+def _reference(mapping: Mapping, schema: Schema, reference: Reference, spot: Spot) -> Problems:
+    for name in reference.node:
+        if name not in mapping.nodes:
+            yield spot, f'there is no node rule "{name}". {suggest(name, mapping.nodes)}'
+        elif reference.id is not None and mapping.nodes[name].id is None:
+            yield spot, f'"{name}" is referred to by id, but has none. Add id: COLUMN to it.'
+    for value in [reference.id, *reference.find.values()]:
+        yield from _value(mapping, value, spot)
+    if reference.entity is None:
+        return
+    if not (mapping.requires or mapping.uses):
+        yield spot, "find looks in other datasets. Name them under requires."
+    if entity := schema.entities.get(reference.entity):
+        for name in reference.find.keys() - entity.attributes.keys():
+            yield spot, f'{entity.name} has no attribute "{name}". {suggest(name, entity.attributes)}'
+    else:
+        yield spot, (entity_problem(schema, reference.entity) or ("", ""))[1]
+
+
+def _value(mapping: Mapping, value: str | Value | None, spot: Spot) -> Problems:
+    if isinstance(value, Value) and isinstance(value.values, str) and value.values not in mapping.values:
+        yield spot, f'there is no value table "{value.values}". {suggest(value.values, mapping.values)}'

@@ -1,0 +1,70 @@
+"""A dataset: a mapping with its schema, found by a built-in name or a path."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from importlib.resources import files
+from pathlib import Path
+
+from gbsflow.errors import GbsflowError, UsageError, suggest
+from gbsflow.gbs import Schema, load_schema
+from gbsflow.mapping.check import problems
+from gbsflow.mapping.model import Mapping
+from gbsflow.mapping.yaml_file import Lines, read_mapping, shown
+from gbsflow.source import File
+
+
+@dataclass(frozen=True)
+class Dataset:
+    path: Path
+    mapping: Mapping
+    schema: Schema
+    lines: Lines
+
+    @property
+    def name(self) -> str:
+        return self.mapping.name
+
+
+def built_in() -> dict[str, Path]:
+    """The mapping file of each built-in dataset."""
+    return {path.stem: path for path in sorted(Path(str(files("gbsflow.mappings"))).glob("*.yaml"))}
+
+
+def find_mapping(dataset: str) -> File:
+    if path := built_in().get(dataset):
+        return File(path, path.name)
+    path = Path(dataset).expanduser()
+    if path.is_file():
+        return File(path.resolve(), shown(path))
+    known = [*built_in(), *(str(path) for path in Path().glob("*.y*ml"))]
+    raise UsageError(
+        f'"{dataset}" is neither a built-in dataset nor a mapping file. {suggest(dataset, known)}'
+    )
+
+
+def in_order(datasets: Iterable[str]) -> dict[str, Mapping]:
+    """The mapping of each built-in name or file, after those among them that it builds on."""
+    mappings = {dataset: read_mapping(find_mapping(dataset))[0] for dataset in datasets}
+    by_name = {mapping.name: dataset for dataset, mapping in mappings.items()}
+    needs = {
+        dataset: [by_name[name] for name in (*mapping.requires, *mapping.uses) if name in by_name]
+        for dataset, mapping in mappings.items()
+    }
+    try:
+        return {dataset: mappings[dataset] for dataset in TopologicalSorter(needs).static_order()}
+    except CycleError as error:
+        raise GbsflowError(f"These datasets build on each other: {' -> '.join(error.args[1])}.") from None
+
+
+def load_dataset(dataset: str, schema: str | None = None) -> Dataset:
+    """Read a mapping and its schema, and check one against the other."""
+    file = find_mapping(dataset)
+    mapping, lines = read_mapping(file)
+    if schema is None and mapping.schema_ is None:
+        raise UsageError(f"{mapping.name} has no schema of its own. Name one with --schema FILE.")
+    beside = file.path.parent / (mapping.schema_ or "").replace("\\", "/")
+    loaded = load_schema(schema or (Path(shown(beside)) if beside.suffix else mapping.schema_ or ""))
+    if found := [f"{lines.at(spot)}: {problem}" for spot, problem in problems(mapping, loaded)]:
+        raise GbsflowError("\n".join(found))
+    return Dataset(file.path, mapping, loaded, lines)

@@ -1,0 +1,104 @@
+"""What a schema allows. The same answers judge a mapping's constants and the values of a run."""
+
+from collections.abc import Collection, Sequence
+
+from gbsflow.errors import suggest
+from gbsflow.gbs import Attribute, Entity, Relationship, Schema
+from gbsflow.mapping.model import NodeRule, Reference, Value
+
+TIME_ENTITIES = {
+    "Timeline": ("TemporalSpecification", "Timeline"),
+    "TimeInterval": ("TemporalSpecification", "TimeInterval"),
+    "Year": ("TemporalSpecification", "TimePoint", "Year"),
+    "Month": ("TemporalSpecification", "TimePoint", "Month"),
+    "Day": ("TemporalSpecification", "TimePoint", "Day"),
+}
+"""The lineage of each kind of time node. It is fixed, because datasets share them whatever their schemas."""
+
+_TIME_NAMES = {name for lineage in TIME_ENTITIES.values() for name in lineage}
+
+
+def fills_by_reference(attribute: Attribute, filling: str | Value | Reference) -> bool:
+    """An entity attribute takes a node, except that a column of dates can fill one whose target is a time."""
+    if attribute.datatype != "entity":
+        return False
+    return isinstance(filling, Reference) or attribute.target not in _TIME_NAMES
+
+
+def key_of(rule: NodeRule, entity: Entity, filled: Collection[str]) -> list[str]:
+    """The attributes, among those filled, that identify a node."""
+    default = [name for name, given in entity.attributes.items() if given.mandatory or given.distinguishing]
+    key = default if rule.key is None else rule.key
+    return sorted({name for name in key if name in filled and name in entity.attributes})
+
+
+def attribute_arcs(schema: Schema) -> set[str]:
+    """The names of the attributes that are arcs in the graph."""
+    owners: list[Entity | Relationship] = [*schema.entities.values(), *schema.relationships.values()]
+    return {a.name for owner in owners for a in owner.attributes.values() if a.datatype in ("entity", "date")}
+
+
+def entity_problem(schema: Schema, name: str) -> tuple[str, str] | None:
+    """Why nothing can be of this entity: the kind of violation, and a sentence."""
+    if name not in schema.entities:
+        return "unknown entity", f'{schema.name} has no entity "{name}". {suggest(name, schema.entities)}'
+    if schema.entities[name].abstract:
+        below = [member for member in schema.members(name) if not schema.entities[member].abstract]
+        return "abstract entity", f"{name} is abstract. {suggest('', below)}"
+    return None
+
+
+def relationship_problem(schema: Schema, name: str) -> tuple[str, str] | None:
+    """Why no arc can have this name: the kind of violation, and a sentence."""
+    named = schema.relationship(name)
+    if named and named[0].abstract:
+        below = [r.name for r in schema.relationships.values() if named[0].name in r.lineage[:-1]]
+        return (
+            "abstract relationship",
+            f"{name} is abstract. Use a relationship below it. {suggest('', below)}",
+        )
+    if named or name in attribute_arcs(schema):
+        return None
+    known = [known for r in schema.relationships.values() for known in (r.name, r.inverse) if known]
+    return "unknown relationship", f'{schema.name} has no relationship "{name}". {suggest(name, known)}'
+
+
+def owner(schema: Schema, lineage: Sequence[str]) -> Entity | Relationship | None:
+    """The most specific part of a node's lineage that this schema knows. A reified arc has a relationship."""
+    known = (schema.entities.get(name) or schema.relationships.get(name) for name in reversed(lineage))
+    return next(filter(None, known), None)
+
+
+def is_a(schema: Schema, lineage: Sequence[str], name: str) -> bool:
+    return name in lineage or not schema.members(name).isdisjoint(lineage)
+
+
+def is_attribute_arc(schema: Schema, subject: Sequence[str], name: str, object_: Sequence[str]) -> bool:
+    held_by = owner(schema, subject)
+    if isinstance(held_by, Relationship) and name in ("subject", "object"):
+        return True
+    attribute = held_by.attributes.get(name) if held_by else None
+    if attribute is None or attribute.datatype not in ("entity", "date"):
+        return False
+    if attribute.datatype == "date":
+        return object_[0] == "TemporalSpecification"
+    return attribute.target is None or is_a(schema, object_, attribute.target)
+
+
+def arc_problem(schema: Schema, subject: Sequence[str], name: str, object_: Sequence[str]) -> str | None:
+    """Why an arc cannot join nodes of these lineages."""
+    if is_attribute_arc(schema, subject, name, object_):
+        return None
+    relationship = schema.relationships.get(name)
+    if relationship is None:
+        held_by = owner(schema, subject)
+        if held_by and (attribute := held_by.attributes.get(name)):
+            return (
+                f"{held_by.name}.{name} is a {attribute.target or attribute.datatype}, not a {object_[-1]}."
+            )
+        return f'{subject[-1]} has no attribute "{name}", and no relationship has that name.'
+    if any(is_a(schema, subject, s) and is_a(schema, object_, o) for s, o in relationship.pairs):
+        return None
+    pairs = ", ".join(f"{s} to {o}" for s, o in relationship.pairs[:8])
+    more = f" and {len(relationship.pairs) - 8} more" if len(relationship.pairs) > 8 else ""
+    return f"{name} does not go from {subject[-1]} to {object_[-1]}. It allows {pairs or 'nothing'}{more}."

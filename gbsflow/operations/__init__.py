@@ -1,0 +1,1 @@
+"""What can be asked of a loaded graph, and done to it, besides a load."""

@@ -1,0 +1,37 @@
+"""A run's stages as plain functions, each from one small `Run` to the next.
+
+    run = begin(request)
+    for stage in STAGES:
+        run = stage(run)
+    summary = finish(run)
+
+Data stays in files, so the stages can be the tasks of a Prefect flow. Each imports its machinery only when it
+has work to do, which makes a run on unchanged input quick.
+"""
+
+from gbsflow.pipeline.run import Request, Run
+from gbsflow.pipeline.stages import begin, fetch, finish, map_rows, read, validate, write
+from gbsflow.summary import Summary
+
+__all__ = [
+    "STAGES",
+    "Request",
+    "Run",
+    "begin",
+    "execute",
+    "fetch",
+    "finish",
+    "map_rows",
+    "read",
+    "validate",
+    "write",
+]
+
+STAGES = (fetch, read, map_rows, validate, write)
+
+
+def execute(request: Request) -> Summary:
+    run = begin(request)
+    for stage in STAGES:
+        run = stage(run)
+    return finish(run)

@@ -1,0 +1,152 @@
+"""From mapped rows to a sealed folder of claims."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gbsflow.diff.carry import carry_all, carry_for_rejects, deleted_share
+from gbsflow.map.stage import open_mapped
+from gbsflow.mapping.dataset import Dataset
+from gbsflow.mapping.yaml_file import shown
+from gbsflow.pipeline.inputs import contents
+from gbsflow.pipeline.run import Run
+from gbsflow.read.staged import POSITION_BITS, Staged
+from gbsflow.sql import Database, append, database, literal, scalar
+from gbsflow.state.claims import CLAIMS, Version
+from gbsflow.state.tables import content, open_claims, save_claims
+from gbsflow.summary import Refused
+from gbsflow.validate.rejects import name_held, write_rejects
+from gbsflow.validate.stage import account, findings, validate
+
+MOST_DELETED = 0.2
+
+
+@contextmanager
+def workspace(run: Run, dataset: Dataset) -> Iterator[Database]:
+    """A database with the claims that a run builds on: other datasets', its last run's, its earlier pieces'."""
+    last = [run.last] if run.last else []
+    with database(run.work) as db:
+        open_claims(db, "built_on", run.store, filter(None, run.built_on(dataset).values()))
+        for prefix, versions in (("last", last), ("earlier", last if run.in_pieces(dataset) else [])):
+            open_claims(db, prefix, run.store, versions, labelled=False)
+        yield db
+
+
+def settle_claims(run: Run, dataset: Dataset) -> Version:
+    summary, staged = run.summary, Staged.load(run.work)
+    claims = run.store.claims(summary.run)
+    with workspace(run, dataset) as db:
+        open_mapped(db, run.work)
+        validate(db, dataset.schema, staged, summary.run, run.request.on_error == "quarantine")
+        summary.rows, summary.skipped = account(db, staged)
+        summary.notes = dict(staged.notes)
+        if summary.rows.rejected:
+            _report_rejects(db, run, staged)
+        db.execute(f"CREATE TABLE same ({CLAIMS['same']})")
+        _link(db, run, dataset)
+        _carry(db, run, dataset, staged, claims)
+        save_claims(db, claims)
+        (claims / "schema.json").write_text(
+            dataset.schema.model_dump_json(exclude={"files", "warnings"}), "utf-8"
+        )
+        version = Version(
+            run=summary.run,
+            dataset=dataset.name,
+            domain=dataset.schema.name,
+            precedence=dataset.mapping.precedence,
+            made=summary.started,
+            fingerprint=run.inputs,
+            content=content(db),
+            built_on=contents(run.built_on(dataset)),
+            rows=summary.rows,
+            skipped=summary.skipped,
+            notes=summary.notes,
+            nodes=scalar(db, "SELECT count(*) FROM nodes"),
+            arcs=scalar(db, "SELECT count(*) FROM arcs"),
+        )
+        _guard_deletions(db, run)
+    run.store.seal(version)
+    return version
+
+
+def _report_rejects(db: Database, run: Run, staged: Staged) -> None:
+    summary = run.summary
+    summary.violations = findings(db)
+    summary.rejects = run.store.folder(summary.run) / "rejects.csv"
+    write_rejects(db, staged, summary.rejects)
+    if run.request.on_error == "abort":
+        count = summary.rows.rejected
+        raise Refused(
+            "\n".join(
+                [
+                    *map(str, summary.violations),
+                    f"{count:,} of {summary.rows.read:,} rows {'is' if count == 1 else 'are'} invalid, so nothing "
+                    f"was written. All are listed in {shown(summary.rejects)}.",
+                    "Mend the source, or load the rest with --on-error quarantine.",
+                ]
+            ),
+            summary,
+        )
+
+
+def _link(db: Database, run: Run, dataset: Dataset) -> None:
+    if not dataset.mapping.links:
+        return
+    from gbsflow.linking.stage import link
+
+    summary = run.summary
+    origin = scalar(db, "SELECT count(*) FROM origins")
+    append(db, "origins", [(origin, dataset.lines.file, None, "line", summary.run)])
+    for table in ("nodes", "arcs"):
+        db.execute(
+            f"CREATE VIEW known_{table} AS SELECT *, {literal(dataset.name)} AS dataset FROM {table} "
+            f"UNION ALL SELECT * EXCLUDE (domain, rank) FROM built_on_{table}"
+        )
+    review = run.store.folder(summary.run) / "review.csv"
+    for index, rule in enumerate(dataset.mapping.links):
+        place = origin << POSITION_BITS | dataset.lines.line(("links", index))
+        summary.notes |= link(
+            db,
+            rule,
+            dataset=dataset.name,
+            schema=dataset.schema,
+            folder=dataset.path.parent,
+            review=review,
+            place=place,
+        )
+    summary.review = review if review.exists() else None
+
+
+def _carry(db: Database, run: Run, dataset: Dataset, staged: Staged, claims: Path) -> None:
+    """Only a read that is known to be complete deletes anything."""
+    summary = run.summary
+    summary.warnings += [f"The read is incomplete, so it deletes nothing: {why}" for why in staged.incomplete]
+    if run.in_pieces(dataset) or staged.incomplete:
+        carry_all(db)
+    elif summary.rows.rejected:
+        name_held(db)
+        carried, everything = carry_for_rejects(
+            db, run.store.claims(run.last.run) if run.last else None, claims
+        )
+        if carried:
+            summary.notes["nodes and arcs kept from the last run, because of rejected rows"] = carried
+        if carried and everything:
+            summary.warnings.append(
+                "Some rejected rows cannot be identified, so nothing is deleted until they are mended."
+            )
+
+
+def _guard_deletions(db: Database, run: Run) -> None:
+    if not run.last or run.request.allow_deletions:
+        return
+    gone, total = deleted_share(db)
+    if gone <= total * MOST_DELETED:
+        return
+    problem = (
+        f"This run would delete {gone:,} of the {total:,} nodes and arcs of {run.summary.dataset} "
+        f"({gone / total:.0%}). If the source is whole and that is right, add --allow-deletions. "
+        "If it is only a part, add --mode pieces."
+    )
+    if not run.request.check:
+        raise Refused(problem, run.summary)
+    run.summary.warnings.append(problem)

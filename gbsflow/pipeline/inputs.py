@@ -1,0 +1,124 @@
+"""A run's input: the files, and a digest that tells whether anything has changed."""
+
+import hashlib
+import inspect
+import json
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files as package_files
+from pathlib import Path
+from tempfile import mkdtemp
+
+from gbsflow.errors import GbsflowError, UsageError
+from gbsflow.fetch import gather, is_url
+from gbsflow.mapping.dataset import Dataset
+from gbsflow.mapping.yaml_file import shown
+from gbsflow.pipeline.run import Run
+from gbsflow.read.connectors import BY_SUFFIX, by_suffix, find_connector, read_options, script_of
+from gbsflow.source import Connector, File, Source
+from gbsflow.state.claims import Version
+
+
+def locations(run: Run, dataset: Dataset) -> list[str]:
+    if run.request.paths or run.request.frames:
+        return run.request.paths
+    paths = dataset.mapping.source.path
+    if not paths:
+        raise UsageError(f"{dataset.name} has no source of its own. Give a path or a URL after its name.")
+    beside = dataset.path.parent
+    return [
+        path if is_url(path) else shown(beside / Path(path.replace("\\", "/")).expanduser()) for path in paths
+    ]
+
+
+def source_for(run: Run, dataset: Dataset, connector: Connector) -> Source:
+    claims = run.store.claims(run.summary.run)
+    recalled = run.store.claims(run.last.run) / "memory" if run.last else None
+    (claims / "memory").mkdir(parents=True, exist_ok=True)
+    return Source(
+        locations=locations(run, dataset),
+        files=run.files,
+        options={} if run.request.frames else read_options(dataset, connector, run.request.options),
+        folder=dataset.path.parent,
+        scratch=Path(mkdtemp(dir=run.work)),
+        memory=claims / "memory",
+        recalled=recalled if recalled and recalled.is_dir() else None,
+    )
+
+
+def connector_for(run: Run, dataset: Dataset) -> Connector:
+    if run.request.frames:
+        from gbsflow.read.frames import read_frames
+
+        return Connector(read_frames)
+    return find_connector(dataset, run.connector)
+
+
+def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
+    """The connector's name, and its files."""
+    section = dataset.mapping.source
+    if run.request.frames:
+        return "", run.request.frames
+    connector = find_connector(dataset, section.connector) if section.connector else None
+    scratch, found = Path(mkdtemp(dir=run.work)), list[File]()
+    plain = []
+    for location in locations(run, dataset):
+        fetched = None
+        if connector and connector.fetch and is_url(location):
+            fetched = connector.fetch(source_for(run, dataset, connector), location)
+        found += fetched or []
+        plain += [location] if fetched is None else []
+    if plain:
+        own = not run.request.paths
+        suffixes = connector.suffixes if connector else list(BY_SUFFIX)
+        sha256 = section.sha256 if own else None
+        found += gather(plain, scratch=scratch, suffixes=suffixes, sha256=sha256, once=section.once and own)
+    return (section.connector, found) if section.connector else by_suffix(dataset, found)
+
+
+def digest_inputs(run: Run, dataset: Dataset) -> str:
+    code = {Path(inspect.getsourcefile(inspect.unwrap(connector_for(run, dataset).read)) or __file__)}
+    for package in ("gbsflow", "gbsflow.connectors"):
+        code.update(Path(str(package_files(package))).rglob("*.py"))
+    decisions = [path for link in dataset.mapping.links for path in link.files(dataset.path.parent)]
+    parts = [
+        dataset.mapping.model_dump_json(exclude={"description", "schedule"}),
+        dataset.schema.model_dump_json(exclude={"files", "warnings"}),
+        run.request.model_dump_json(include={"options"}),
+        run.in_pieces(dataset),
+        [(file.name, _digest(file.path)) for file in run.files],
+        sorted(_digest(path) for path in code),
+        [_digest(path) for path in decisions if path.exists()],
+    ]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def contents(built_on: dict[str, Version | None]) -> dict[str, str | None]:
+    return {name: version.content if version else None for name, version in built_on.items()}
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def script_errors(dataset: Dataset) -> Iterator[None]:
+    """A fault in the user's own connector is told by its line, like any other bad input."""
+    try:
+        yield
+    except GbsflowError:
+        raise
+    except Exception as error:
+        script = script_of(dataset)
+        lines = [
+            frame.lineno
+            for frame in traceback.extract_tb(error.__traceback__)
+            if frame.filename == str(script)
+        ]
+        if isinstance(error, SyntaxError) and error.filename == str(script):
+            lines = [error.lineno]
+        if script is None or not lines:
+            raise
+        raise GbsflowError(f"{shown(script)} line {lines[-1]}: {type(error).__name__}: {error}") from error

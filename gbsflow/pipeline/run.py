@@ -1,0 +1,69 @@
+"""What a run is asked to do, and how far it has come."""
+
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+from pydantic import BaseModel
+
+from gbsflow.mapping.dataset import Dataset, load_dataset
+from gbsflow.mapping.model import Mode
+from gbsflow.source import File
+from gbsflow.state.claims import State, Version
+from gbsflow.state.store import Store
+from gbsflow.summary import Summary
+
+OnError: TypeAlias = Literal["abort", "quarantine"]
+
+
+class Request(BaseModel, extra="forbid"):
+    dataset: str
+    """A built-in name or a mapping file."""
+    paths: list[str] = []
+    on_error: OnError = "abort"
+    options: dict[str, Any] = {}
+    schema_file: str | None = None
+    mode: Mode | None = None
+    allow_deletions: bool = False
+    check: bool = False
+    """Do all but the write."""
+    import_files: Path | None = None
+    """With `check`, a folder to fill for Neo4j's offline importer."""
+    frames: list[File] = []
+    """DataFrames, saved as Parquet, to read instead of any paths."""
+
+
+class Run(BaseModel):
+    request: Request
+    home: Path
+    summary: Summary
+    state: State = {}
+    """What the graph held when the run began."""
+    settled: bool = True
+    """Whether it held just that, with nothing unfinished or missing."""
+    connector: str = ""
+    files: list[File] = []
+    inputs: str = ""
+    """A digest of the files, the mapping, the schema, the options and the code."""
+    version: Version | None = None
+    """This run's claims, once they are validated."""
+
+    @property
+    def store(self) -> Store:
+        return Store(self.home)
+
+    @property
+    def work(self) -> Path:
+        return self.store.work(self.summary.run)
+
+    @property
+    def last(self) -> Version | None:
+        return self.state.get(self.summary.dataset)
+
+    def dataset(self) -> Dataset:
+        return load_dataset(self.request.dataset, self.request.schema_file)
+
+    def in_pieces(self, dataset: Dataset) -> bool:
+        return (self.request.mode or dataset.mapping.source.mode) == "pieces"
+
+    def built_on(self, dataset: Dataset) -> dict[str, Version | None]:
+        return {name: self.state.get(name) for name in (*dataset.mapping.requires, *dataset.mapping.uses)}

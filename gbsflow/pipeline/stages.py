@@ -1,0 +1,151 @@
+"""The stages of `ingest` and `check`."""
+
+import logging
+import os
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+
+from gbsflow import progress
+from gbsflow.errors import GbsflowError, UsageError, disk_errors
+from gbsflow.fetch import redact
+from gbsflow.mapping.dataset import Dataset, load_dataset
+from gbsflow.pipeline import inputs
+from gbsflow.pipeline.run import Request, Run
+from gbsflow.read.staged import Staged
+from gbsflow.server import PrivateServer
+from gbsflow.server.location import named_address
+from gbsflow.state.claims import State
+from gbsflow.state.recording import recorded
+from gbsflow.state.store import Store
+from gbsflow.summary import Summary
+
+log = logging.getLogger(__name__)
+
+
+def begin(request: Request) -> Run:
+    """Check the mapping against its schema, and find out what the graph holds."""
+    dataset = load_dataset(request.dataset, request.schema_file)
+    with disk_errors():
+        store = Store()
+        state, settled = (store.last_seen(), True) if request.check else graph_state(store)
+        if missing := [name for name in dataset.mapping.requires if name not in state]:
+            commands = "".join(f"\n  gbsflow ingest {name} ..." for name in missing)
+            raise GbsflowError(f"{dataset.name} builds on {', '.join(missing)}. Load that first:{commands}")
+        summary = store.begin(dataset.name, "check" if request.check else "ingest")
+    if count := len(dataset.schema.warnings):
+        summary.warnings.append(f"The schema has {count} warnings, which `gbsflow schema check` lists.")
+    return Run(request=request, home=store.home, summary=summary, state=state, settled=settled)
+
+
+def graph_state(store: Store) -> tuple[State, bool]:
+    """What the graph holds, and whether it is intact. A private server is not started just to be found empty."""
+    if not (named_address(os.environ) or PrivateServer(store.home).has_store):
+        return {}, True
+    from gbsflow.graph import vault
+    from gbsflow.graph.connection import connect
+    from gbsflow.graph.head import is_intact, read_head
+
+    with connect() as graph:
+        head = read_head(graph)
+        state = vault.available(graph, store, head.state)
+        if lost := sorted(store.last_seen().keys() - state.keys()):
+            log.info("This graph does not hold %s, which the state folder last saw.", ", ".join(lost))
+        store.saw(state)
+        return state, state == head.state and is_intact(graph, head)
+
+
+def _fetch(run: Run, dataset: Dataset) -> None:
+    """Find or download the files. If nothing has changed since the last run, that is the end."""
+    run.summary.sources = [redact(location) for location in inputs.locations(run, dataset)]
+    with progress.step("Fetching"), inputs.script_errors(dataset):
+        run.connector, run.files = inputs.find_files(run, dataset)
+        run.inputs = inputs.digest_inputs(run, dataset)
+    last = run.last
+    if (
+        last
+        and run.settled
+        and (last.fingerprint, last.built_on) == (run.inputs, inputs.contents(run.built_on(dataset)))
+        and not (last.rows.rejected and (run.request.check or run.request.on_error == "abort"))
+        and not run.request.import_files
+    ):
+        summary = run.summary
+        summary.status, summary.before, summary.after = "unchanged", last.run, last.run
+        summary.rows, summary.skipped, summary.notes = last.rows, last.skipped, last.notes
+        with suppress(UsageError):
+            full = run.store.run(last.run)
+            summary.violations, summary.rejects, summary.review = full.violations, full.rejects, full.review
+
+
+def _read(run: Run, dataset: Dataset) -> None:
+    """Stage the connector's tables as Parquet."""
+    from gbsflow.read.staging import stage
+
+    with progress.step("Reading") as advance, inputs.script_errors(dataset):
+        connector = inputs.connector_for(run, dataset)
+        staged = stage(connector.read(inputs.source_for(run, dataset, connector)), run.work, advance)
+    staged.save(run.work)
+
+
+def _map_rows(run: Run, dataset: Dataset) -> None:
+    """Apply the mapping's rules."""
+    from gbsflow.map.stage import map_tables
+    from gbsflow.pipeline.claiming import workspace
+
+    with progress.step("Mapping"), workspace(run, dataset) as db:
+        run.summary.warnings += map_tables(db, dataset, Staged.load(run.work), run.work)
+
+
+def _validate(run: Run, dataset: Dataset) -> None:
+    """Validate the whole run, and settle its claims."""
+    from gbsflow.pipeline.claiming import settle_claims
+
+    with progress.step("Validating"):
+        run.version = settle_claims(run, dataset)
+
+
+def _write(run: Run, dataset: Dataset) -> None:
+    """Write the difference, or for a check just count it."""
+    from gbsflow.pipeline.writing import preview, publish
+
+    if run.request.check:
+        preview(run, dataset)
+    else:
+        publish(run, dataset, _restage)
+
+
+def _restage(run: Run, dataset: Dataset) -> None:
+    shutil.rmtree(run.store.claims(run.summary.run))
+    run.summary.warnings.clear()
+    for work in (_read, _map_rows, _validate):
+        work(run, dataset)
+
+
+def _stage(name: str, work: Callable[[Run, Dataset], None]) -> Callable[[Run], Run]:
+    def stage(run: Run) -> Run:
+        if run.summary.status == "running":
+            run = run.model_copy(deep=True)
+            with recorded(run.store, run.summary, name):
+                work(run, run.dataset())
+        return run
+
+    stage.__name__ = stage.__qualname__ = name
+    stage.__doc__ = work.__doc__
+    return stage
+
+
+fetch = _stage("fetch", _fetch)
+read = _stage("read", _read)
+map_rows = _stage("map", _map_rows)
+validate = _stage("validate", _validate)
+write = _stage("write", _write)
+
+
+def finish(run: Run) -> Summary:
+    summary = run.summary.model_copy()
+    if summary.status == "running":
+        summary.status = "done"
+    with disk_errors():
+        run.store.end(summary)
+        run.store.prune(run.store.last_seen())
+    return summary

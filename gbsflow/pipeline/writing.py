@@ -1,0 +1,45 @@
+"""The last stage: a run's claims replace its dataset's in the graph."""
+
+import shlex
+from collections.abc import Callable
+
+from gbsflow.mapping.dataset import Dataset
+from gbsflow.pipeline.run import Run
+from gbsflow.sql import database
+from gbsflow.state.claims import replaced
+from gbsflow.write.import_files import write_import_files
+from gbsflow.write.offline import imported
+from gbsflow.write.planning import plan
+from gbsflow.write.transition import writing
+
+
+def preview(run: Run, dataset: Dataset) -> None:
+    """Count the difference from what the graph held when it was last seen."""
+    folder = run.request.import_files
+    old = {} if folder else run.state
+    with database(run.work) as db:
+        plan(db, run.store, old, replaced(old, dataset.name, run.version)).add_to(run.summary)
+        if folder:
+            arguments = write_import_files(db, folder.resolve())
+            command = shlex.join(["neo4j-admin", "database", "import", "full", "neo4j", *arguments])
+            (folder / "import.sh").write_text(f"#!/bin/sh\n{command}\n", "utf-8")
+
+
+def publish(run: Run, dataset: Dataset, restage: Callable[[Run, Dataset], None]) -> None:
+    summary, store = run.summary, run.store
+    if run.version and not run.state and imported(store, summary, run.version):
+        summary.after = summary.run
+        store.save(summary)
+        with writing(store, summary, imported=True):
+            return
+    with writing(store, summary) as writer:
+        current = writer.state.get(dataset.name)
+        if current != run.last:
+            # Another run of this dataset got there first, and what ours carries over or deletes depends on it.
+            run.state = writer.state
+            restage(run, dataset)
+        version = run.version
+        if current and version and current.same_as(version):
+            # The same claims from the same places, so the graph's copy of them can stay.
+            version = current
+        writer.replace(dataset.name, version)

@@ -1,0 +1,106 @@
+"""Writes a connector's tables as Parquet, with the place of each row."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gbsflow.errors import GbsflowError
+from gbsflow.read.cells import text_columns
+from gbsflow.read.staged import POSITION_BITS, Staged, StagedTable, fold
+from gbsflow.source import Incomplete, Note, Origin, Reading, Rejected, Skipped, Table
+
+_BUFFERED_BYTES = 48 << 20
+
+
+def stage(readings: Iterable[Reading], folder: Path, advance: Callable[[int], None]) -> Staged:
+    staging = _Staging(folder)
+    staged = staging.staged
+    for reading in readings:
+        match reading:
+            case Table():
+                advance(staging.add(reading))
+            case Rejected(origin, position, reason, text):
+                staged.unreadable.append((staging.number(origin) << POSITION_BITS | position, reason, text))
+            case Skipped(rule, count):
+                staged.skipped[rule] = staged.skipped.get(rule, 0) + count
+            case Note(what, count):
+                staged.notes[what] = staged.notes.get(what, 0) + count
+            case Incomplete(reason):
+                staged.incomplete.append(reason)
+            case _:
+                raise GbsflowError(
+                    f"The connector yielded a {type(reading).__name__}. Yield rows as "
+                    "gbsflow.source.Table(name, rows, Origin(file.name))."
+                )
+    staging.flush()
+    return staged
+
+
+class _Staging:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.staged = Staged()
+        self.numbers: dict[Origin, int] = {}
+        self.last_position: Counter[Origin] = Counter()
+        self.waiting: defaultdict[str, list[pa.Table]] = defaultdict(list)
+        self.waiting_bytes = 0
+        self.rows = 0
+
+    def number(self, origin: Origin) -> int:
+        if origin not in self.numbers:
+            self.numbers[origin] = len(self.numbers)
+            self.staged.origins.append(origin)
+            self.staged.origin_columns.append(set())
+        return self.numbers[origin]
+
+    def add(self, table: Table) -> int:
+        count = len(table.rows)
+        cells = dict(text_columns(table.rows))
+        cells |= {name: pa.nulls(count, pa.string()) for name in table.columns if name not in cells}
+        names = self._parquet_names(list(cells))
+        staged = self.staged.tables.setdefault(fold(table.name), StagedTable(name=table.name))
+        staged.columns = dict(zip(names, cells, strict=True)) | staged.columns
+        if not count:
+            return 0
+        self.staged.typed_numbers |= table.decimal is not None
+        number = self.number(table.origin)
+        self.staged.origin_columns[number].update(names)
+        if table.positions is None:
+            positions = np.arange(1, count + 1) + self.last_position[table.origin]
+            self.last_position[table.origin] += count
+        else:
+            positions = np.asarray(table.positions, dtype=np.int64)
+        rows = pa.table(
+            {
+                "place": positions + (number << POSITION_BITS),
+                "serial": np.arange(self.rows, self.rows + count),
+                **dict(zip(names, cells.values(), strict=True)),
+            }
+        )
+        self.rows += count
+        staged.rows += count
+        self.waiting[fold(table.name)].append(rows)
+        self.waiting_bytes += rows.nbytes
+        if self.waiting_bytes > _BUFFERED_BYTES:
+            self.flush()
+        return count
+
+    def _parquet_names(self, names: Sequence[str]) -> list[str]:
+        folded = Counter(map(fold, names))
+        keys = [fold(name) if folded[fold(name)] == 1 else name for name in names]
+        return [self.staged.columns.setdefault(key, f"c{len(self.staged.columns)}") for key in keys]
+
+    def flush(self) -> None:
+        for name, parts in self.waiting.items():
+            files = self.staged.tables[name].files
+            files.append(self.folder / f"table{list(self.staged.tables).index(name)}-{len(files)}.parquet")
+            rows = pa.concat_tables(parts, promote_options="default")
+            pq.write_table(
+                rows, files[-1], row_group_size=122_880, use_dictionary=False, write_statistics=False
+            )
+        self.waiting.clear()
+        self.waiting_bytes = 0

@@ -1,0 +1,117 @@
+"""Counts what a dataset puts in the graph, from its claims. No database is asked."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gbsflow.sql import database, scalar
+from gbsflow.state.claims import Version
+from gbsflow.state.store import Store
+from gbsflow.state.tables import open_claims
+
+UNKNOWN = "(not loaded)"
+"""The entity of an arc's end whose dataset is gone."""
+
+
+class Kind(NamedTuple):
+    """The nodes of one entity. `own` is false if they only stand at the ends of the dataset's arcs."""
+
+    entity: str
+    nodes: int
+    is_time: bool
+    own: bool
+
+
+class Pair(NamedTuple):
+    subject: str
+    relationship: str
+    object: str
+    arcs: int
+
+
+class Filling(NamedTuple):
+    owner: str
+    attribute: str
+    filled: int
+    total: int
+
+
+class Dated(NamedTuple):
+    series: str
+    year: int
+    dates: int
+
+
+@dataclass(frozen=True)
+class Census:
+    kinds: Sequence[Kind]
+    pairs: Sequence[Pair]
+    fillings: Sequence[Filling]
+    dated: Sequence[Dated]
+    merged: int
+    """Nodes that the dataset says are the same as another."""
+
+
+_ENDS = f"""
+    CREATE TABLE ends AS
+    SELECT id, arg_min(entity, rank) AS entity, count(instant) > 0 AS is_time, min(rank) < 0 AS own
+    FROM (
+        SELECT id, entity, instant, -1 AS rank FROM own_nodes
+        UNION ALL
+        SELECT id, entity, instant, rank FROM other_nodes
+        WHERE id IN (SELECT unnest([subject, object]) FROM own_arcs))
+    GROUP BY id;
+    CREATE VIEW typed AS
+    SELECT arc.*, coalesce(s.entity, '{UNKNOWN}') AS subject_entity, s.is_time AS from_time,
+        coalesce(o.entity, '{UNKNOWN}') AS object_entity
+    FROM own_arcs arc LEFT JOIN ends s ON s.id = arc.subject LEFT JOIN ends o ON o.id = arc.object"""
+
+_KINDS = (
+    "SELECT entity, count(*), bool_or(is_time), bool_or(own) FROM ends GROUP BY entity ORDER BY 2 DESC, 1"
+)
+
+_PAIRS = (
+    "SELECT subject_entity, type, object_entity, count(*) FROM typed GROUP BY ALL ORDER BY 4 DESC, 1, 2, 3"
+)
+
+# A date or entity attribute is an arc with a slot.
+_FILLINGS = """
+    WITH things AS (SELECT id, entity, props FROM own_nodes WHERE instant IS NULL),
+    shapes AS (
+        SELECT 1 AS kind, entity AS owner, json_keys(props) AS names, count(*) AS n FROM things GROUP BY ALL
+        UNION ALL
+        SELECT 2, type, json_keys(props), sum(n)
+        FROM (SELECT type, props, count(*) AS n FROM own_arcs WHERE slot IS NULL GROUP BY ALL) GROUP BY ALL),
+    filled AS (
+        SELECT kind, owner, unnest(names) AS name, n FROM shapes
+        UNION ALL
+        SELECT 1, entity, slot, count(DISTINCT id) FROM own_arcs JOIN things ON id = subject
+        WHERE slot IS NOT NULL GROUP BY entity, slot),
+    totals AS (SELECT kind, owner, sum(n) AS total FROM shapes GROUP BY ALL)
+    SELECT owner, name, sum(n), total FROM filled JOIN totals USING (kind, owner)
+    GROUP BY kind, owner, name, total ORDER BY kind, total DESC, owner, 3 DESC, name"""
+
+_DATED = """
+    WITH points AS (SELECT id, (props ->> 'year')::BIGINT AS year FROM own_nodes WHERE instant <> 0),
+    times AS (
+        FROM points
+        UNION ALL
+        SELECT subject, floor(avg(year))::BIGINT FROM own_arcs JOIN points ON id = object
+        WHERE subject IN (SELECT id FROM own_nodes WHERE instant = 0) GROUP BY subject)
+    SELECT subject_entity || ' ' || type, year, count(*) FROM typed JOIN times ON id = object
+    WHERE from_time IS NOT true AND year IS NOT NULL GROUP BY ALL ORDER BY ALL"""
+
+
+def take_census(store: Store, version: Version) -> Census:
+    others = [other for other in store.last_seen().values() if other.dataset != version.dataset]
+    with database(store.folder(version.run)) as db:
+        open_claims(db, "own", store, [version])
+        open_claims(db, "other", store, others)
+        db.execute(_ENDS)
+        return Census(
+            [Kind(*row) for row in db.execute(_KINDS).fetchall()],
+            [Pair(*row) for row in db.execute(_PAIRS).fetchall()],
+            [Filling(*row) for row in db.execute(_FILLINGS).fetchall()],
+            [Dated(*row) for row in db.execute(_DATED).fetchall()],
+            scalar(db, "SELECT count(DISTINCT alias) FROM own_same"),
+        )

@@ -1,0 +1,31 @@
+"""A release, ready to run: its Java and its jars."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from gbsflow import settings
+from gbsflow.server.jars import install
+from gbsflow.server.java import Java, find_java, java_environment
+from gbsflow.server.releases import Release
+
+
+@dataclass(frozen=True)
+class Runtime:
+    release: Release
+    java: Java
+    folder: Path
+    jars: Sequence[Path]
+
+    @classmethod
+    def of(cls, release: Release) -> "Runtime":
+        java = find_java(release.oldest_java)
+        folder = settings.cache() / "neo4j" / release.version
+        return cls(release, java, folder, install(release.jars(), folder / "lib", java))
+
+    def command(self, *arguments: str) -> list[str]:
+        return [str(self.java.executable), *self.java.flags(), *arguments]
+
+    def environment(self, **variables: str) -> dict[str, str]:
+        return java_environment(CLASSPATH=os.pathsep.join(map(str, self.jars)), **variables)

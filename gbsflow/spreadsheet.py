@@ -1,0 +1,10 @@
+"""Cells for CSV files that people open in a spreadsheet."""
+
+import re
+
+_FORMULA = re.compile(r"(?![+-]?[0-9]+([.,][0-9]+)?\Z)(\s*[=+@-]|[\t\r])")
+
+
+def as_text(cell: object) -> object:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell

@@ -1,0 +1,1 @@
+"""The state folder: each run's account and claims."""

@@ -1,0 +1,75 @@
+"""Claims: what one run of one dataset asserts. The graph is a function of every dataset's current claims."""
+
+from datetime import datetime
+from typing import TypeAlias
+
+from pydantic import BaseModel
+
+from gbsflow.summary import Rows
+
+FORMAT = 1
+"""The format of the state folder and of the graph's bookkeeping."""
+
+LINEAGE_SEPARATOR = "\x1f"
+"""Joins labels. XML cannot hold this character, so no GBS name does."""
+
+CLAIMS = {
+    "nodes": "id BIGINT, entity VARCHAR, labels VARCHAR, props VARCHAR, instant BIGINT, place BIGINT",
+    "arcs": "subject BIGINT, type VARCHAR, object BIGINT, props VARCHAR, slot VARCHAR, place BIGINT",
+    "same": "alias BIGINT, canonical BIGINT, place BIGINT",
+    "ids": "rule VARCHAR, source_id VARCHAR, id BIGINT",
+    "origins": "origin BIGINT, file VARCHAR, sheet VARCHAR, unit VARCHAR, run VARCHAR",
+}
+"""The Parquet files of a claims folder.
+
+`props` is a JSON object with sorted keys and no spaces. `instant` is set on time nodes alone: it orders time
+points, and is 0 for intervals. `slot` is set on arcs of which a subject has only one: an attribute's name,
+or a functional relationship's. `same` says that two nodes are one. `ids` are the source's own.
+"""
+
+
+class Version(BaseModel):
+    """A claims folder's label."""
+
+    run: str
+    dataset: str
+    domain: str
+    precedence: int
+    made: datetime
+    fingerprint: str
+    """Of all that went into the run."""
+    content: str
+    """Of the claims, whatever their places."""
+    built_on: dict[str, str | None]
+    """The content of each dataset that this one requires or uses, at the time."""
+    rows: Rows
+    skipped: dict[str, int]
+    notes: dict[str, int]
+    nodes: int
+    arcs: int
+
+    def claims_as(self, other: "Version") -> bool:
+        """Whether either gives the same graph."""
+        return (self.content, self.domain, self.precedence) == (other.content, other.domain, other.precedence)
+
+    def same_as(self, other: "Version") -> bool:
+        return (self.fingerprint, self.content, self.built_on) == (
+            other.fingerprint,
+            other.content,
+            other.built_on,
+        )
+
+
+State: TypeAlias = dict[str, Version]
+"""The current version of each dataset in a graph."""
+
+
+def replaced(state: State, dataset: str, version: Version | None) -> State:
+    others = {name: other for name, other in state.items() if name != dataset}
+    return others | {dataset: version} if version else others
+
+
+def stale_on(state: State, dataset: str) -> list[str]:
+    """The datasets that have changed since this one was built on them."""
+    built_on = state[dataset].built_on.items()
+    return [name for name, content in built_on if (state[name].content if name in state else None) != content]

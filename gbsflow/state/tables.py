@@ -1,0 +1,57 @@
+"""Claims as DuckDB tables."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from gbsflow.sql import Database, literal, parquet, save, scalar
+from gbsflow.state.claims import CLAIMS, Version
+from gbsflow.state.store import Store
+
+
+def open_claims(
+    db: Database, prefix: str, store: Store, versions: Iterable[Version], labelled: bool = True
+) -> None:
+    """Make the views PREFIX_nodes, PREFIX_arcs and so on.
+
+    If `labelled`, each claim has its dataset, domain and rank. Where claims conflict, the lowest rank wins.
+    """
+    ranked = sorted(versions, key=lambda version: (-version.precedence, version.dataset))
+    for table, columns in CLAIMS.items():
+        db.execute(
+            f"CREATE TABLE IF NOT EXISTS no_{table} ({columns}, dataset VARCHAR, domain VARCHAR, rank INTEGER)"
+        )
+        parts = [
+            f"SELECT *, {literal(version.dataset)} AS dataset, {literal(version.domain)} AS domain, {rank} AS rank "
+            f"FROM {parquet(store.claims(version.run) / f'{table}.parquet')}"
+            for rank, version in enumerate(ranked)
+        ]
+        union = " UNION ALL ".join(parts) or f"FROM no_{table}"
+        wanted = "*" if labelled else "* EXCLUDE (dataset, domain, rank)"
+        db.execute(f"CREATE OR REPLACE VIEW {prefix}_{table} AS SELECT {wanted} FROM ({union})")
+
+
+def save_claims(db: Database, folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for table in CLAIMS:
+        save(db, f"FROM {table}", folder / f"{table}.parquet", "zstd, COMPRESSION_LEVEL 1")
+
+
+def content(db: Database) -> str:
+    """A digest of the claims in the tables nodes, arcs and same."""
+    parts = {"nodes": "id, labels, props", "arcs": "subject, type, object, props", "same": "alias, canonical"}
+    sums = (f"(SELECT coalesce(sum(hash({columns})), 0) FROM {table})" for table, columns in parts.items())
+    return f"{scalar(db, 'SELECT ' + ' + '.join(sums)):x}"
+
+
+def used_times(nodes: str, arcs: str) -> str:
+    """A query for the time nodes that something else reaches, each with the first place that does."""
+    return f"""
+        WITH RECURSIVE times AS (SELECT id FROM {nodes} WHERE instant IS NOT NULL),
+        dated AS MATERIALIZED (
+            SELECT subject, object, place, subject IN (FROM times) AS inner_arc
+            FROM {arcs} WHERE object IN (FROM times)),
+        used(id, place) AS (
+            SELECT object, min(place) FROM dated WHERE NOT inner_arc GROUP BY object
+            UNION ALL
+            SELECT object, min(used.place) FROM dated JOIN used ON subject = id GROUP BY object)
+        SELECT id, min(place) AS place FROM used GROUP BY id"""

@@ -1,0 +1,1 @@
+"""The validate stage: checks a whole run, and settles its claims."""

@@ -1,0 +1,105 @@
+"""Sends rows to Neo4j in transactions that it can hold."""
+
+import json
+import logging
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from neo4j import ManagedTransaction
+
+from gbsflow.errors import GbsflowError
+from gbsflow.graph.connection import escaped
+from gbsflow.graph.turn import OutOfMemory, Turn
+from gbsflow.progress import Advance
+from gbsflow.sql import Database, batches
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+Prepare: TypeAlias = Callable[[pa.RecordBatch], Callable[[ManagedTransaction], T]]
+"""Turns rows into the work of one transaction."""
+
+MAX_ROWS = 20_000
+MAX_BYTES = 8 << 20
+
+
+@dataclass
+class Sender:
+    db: Database
+    turn: Turn
+    advance: Advance
+    rows: int = MAX_ROWS
+
+    def send(self, query: str, prepare: Prepare[T]) -> Iterator[tuple[pa.RecordBatch, T]]:
+        """Write a query's rows, and yield each batch with its result. The next is prepared meanwhile."""
+        prepared = ((batch, prepare(batch)) for batch in self._bounded(query))
+        with ThreadPoolExecutor(1) as ahead:
+            coming = ahead.submit(next, prepared, None)
+            while ready := coming.result():
+                coming = ahead.submit(next, prepared, None)
+                yield from self._commit(*ready, prepare)
+
+    def send_all(self, query: str, prepare: Prepare[Any]) -> None:
+        for _ in self.send(query, prepare):
+            pass
+
+    def _commit(
+        self, batch: pa.RecordBatch, work: Callable[[ManagedTransaction], T], prepare: Prepare[T]
+    ) -> Iterator[tuple[pa.RecordBatch, T]]:
+        try:
+            result = self.turn.write(work)
+        except OutOfMemory:
+            if len(batch) == 1:
+                raise GbsflowError(
+                    "Neo4j has too little memory to write one row. Give it a larger heap."
+                ) from None
+            half = len(batch) // 2
+            if half < self.rows:
+                self.rows = half
+                log.info("Neo4j is short of memory. Going on with %s rows a transaction.", f"{half:,}")
+            for part in (batch[:half], batch[half:]):
+                yield from self._commit(part, prepare(part), prepare)
+        else:
+            self.advance(len(batch))
+            yield batch, result
+
+    def _bounded(self, query: str) -> Iterator[pa.RecordBatch]:
+        for batch in batches(self.db, query, MAX_ROWS):
+            sizes = np.zeros(len(batch), np.int64)
+            if "props" in batch.schema.names:
+                sizes += pc.binary_length(batch["props"]).fill_null(0).to_numpy()
+            ends, start = np.cumsum(sizes), 0
+            while start < len(batch):
+                fitting = int(np.searchsorted(ends, ends[start] - sizes[start] + MAX_BYTES))
+                stop = min(start + self.rows, max(fitting, start + 1))
+                yield batch[start:stop]
+                start = stop
+
+
+def runs_of(batch: pa.RecordBatch, column: str) -> Iterator[tuple[str, pa.RecordBatch]]:
+    """Split a batch where a column's value changes."""
+    runs, start = pc.run_end_encode(batch[column]), 0
+    for value, end in zip(runs.values.to_pylist(), runs.run_ends.to_pylist(), strict=True):
+        yield value, batch[start:end]
+        start = end
+
+
+def property_lists(props: pa.Array) -> tuple[list[str], dict[str, Any]]:
+    """JSON objects as the entries of a Cypher map for row `i`, and their parameters.
+
+    One list for each property is far cheaper, for both sides, than a map for each row.
+    """
+    encoded = pc.dictionary_encode(props)
+    distinct = json.loads(f"[{','.join(encoded.dictionary.to_pylist())}]")
+    names = sorted({name for values in distinct for name in values})
+    if len(distinct) == 1:
+        parameters = {f"p{n}": distinct[0][name] for n, name in enumerate(names)}
+        return [f"{escaped(name)}: $p{n}" for n, name in enumerate(names)], parameters
+    rows = [distinct[index] for index in encoded.indices.to_pylist()]
+    parameters = {f"p{n}": [row.get(name) for row in rows] for n, name in enumerate(names)}
+    return [f"{escaped(name)}: $p{n}[i]" for n, name in enumerate(names)], parameters

@@ -1,0 +1,98 @@
+"""Creates nodes and arcs. The diff knows that they are new, so nothing is merged."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyarrow as pa
+from neo4j import ManagedTransaction
+
+from gbsflow.errors import GbsflowError
+from gbsflow.graph.connection import escaped, labelled
+from gbsflow.state.claims import LINEAGE_SEPARATOR
+from gbsflow.write.batches import Sender, property_lists, runs_of
+
+_NEW_ARCS = "(FROM arc_changes WHERE action = 'created')"
+
+
+def create_nodes(sender: Sender) -> None:
+    """Also fills `handles` with Neo4j's own id for each, by which arcs find their ends fastest."""
+    sender.db.execute("CREATE OR REPLACE TABLE handles (id BIGINT, handle BIGINT)")
+    new = "SELECT id, entity, labels, props FROM node_changes WHERE action = 'created' ORDER BY labels, id"
+    for batch, handles in sender.send(new, _create_nodes):
+        sender.db.from_arrow(pa.table({"id": batch["id"], "handle": handles})).insert_into("handles")
+
+
+def create_arcs(sender: Sender) -> None:
+    """Follows `create_nodes`."""
+    ends = f"SELECT subject AS id FROM {_NEW_ARCS} UNION SELECT object FROM {_NEW_ARCS}"
+    finder = Sender(sender.db, sender.turn, lambda done: None)
+    for _, found in finder.send(f"FROM ({ends}) ANTI JOIN handles USING (id)", _find_nodes):
+        sender.db.from_arrow(found).insert_into("handles")
+    sender.send_all(
+        f"""SELECT type, s.handle AS subject, o.handle AS object, props, digest(props) AS key
+        FROM {_NEW_ARCS} JOIN handles AS s ON s.id = subject JOIN handles AS o ON o.id = object
+        ORDER BY type, s.handle, o.handle""",
+        _create_arcs,
+    )
+
+
+def _create_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
+    statements = []
+    for labels, rows in runs_of(batch, "labels"):
+        entries, parameters = property_lists(rows["props"])
+        values = ", ".join(["_id: $ids[i]", "specialization: $entity", *entries])
+        pattern = f"(n{labelled([*labels.split(LINEAGE_SEPARATOR), '_Node'])} {{{values}}})"
+        parameters |= {"ids": rows["id"].to_pylist(), "entity": rows["entity"][0].as_py()}
+        statements.append(
+            (f"UNWIND range(0, size($ids) - 1) AS i CREATE {pattern} RETURN collect(id(n))", parameters)
+        )
+    return lambda tx: [handle for statement in statements for handle in tx.run(*statement).value()[0]]
+
+
+def _find_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], pa.Table]:
+    ids = batch["id"].to_pylist()
+
+    def find(tx: ManagedTransaction) -> pa.Table:
+        cypher = "UNWIND $ids AS id MATCH (n:_Node {_id: id}) RETURN collect(id), collect(id(n))"
+        found, handles = tx.run(cypher, ids=ids).single(strict=True)
+        _expect(len(ids), len(found))
+        return pa.table({"id": found, "handle": handles})
+
+    return find
+
+
+def _create_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
+    statements = []
+    for name, rows in runs_of(batch, "type"):
+        entries, parameters = property_lists(rows["props"])
+        keys = rows["key"].to_numpy()
+        one_key = keys.min() == keys.max()
+        ends, indexes = np.unique(np.concatenate([rows["subject"], rows["object"]]), return_inverse=True)
+        parameters |= {
+            "key": int(keys[0]) if one_key else keys.tolist(),
+            "ends": ends.tolist(),
+            "s": indexes[: len(rows)].tolist(),
+            "o": indexes[len(rows) :].tolist(),
+        }
+        values = ", ".join(["_key: $key" if one_key else "_key: $key[i]", *entries])
+        cypher = f"""
+            UNWIND $ends AS handle MATCH (n) WHERE id(n) = handle
+            WITH collect(n) AS ends WHERE size(ends) = size($ends)
+            UNWIND range(0, size($s) - 1) AS i
+            WITH i, ends[$s[i]] AS s, ends[$o[i]] AS o
+            CREATE (s)-[:{escaped(name)} {{{values}}}]->(o)"""
+        statements.append((cypher, parameters))
+
+    def create(tx: ManagedTransaction) -> None:
+        _expect(
+            len(batch), sum(tx.run(*each).consume().counters.relationships_created for each in statements)
+        )
+
+    return create
+
+
+def _expect(wanted: int, found: int) -> None:
+    if found != wanted:
+        raise GbsflowError(
+            "Something else deleted nodes that this run needs. Run the command again to mend that."
+        )

@@ -1,0 +1,130 @@
+"""Updates and deletes nodes and arcs, and leaves alone whatever a user has added to them.
+
+A node or arc that is no longer claimed but has such additions stays, without anything of ours but a mark.
+"""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import pyarrow as pa
+from neo4j import ManagedTransaction
+
+from gbsflow.graph.connection import escaped
+from gbsflow.state.claims import LINEAGE_SEPARATOR
+from gbsflow.write.batches import Sender, runs_of
+
+_NODE_MARKS = ["_id", "_was", "specialization"]
+_ARC_MARKS = ["_key", "_kept"]
+_FIND_NODE = "UNWIND range(0, size($ids) - 1) AS i MATCH (n:_Node {_id: $ids[i]})"
+
+
+def revise_nodes(sender: Sender, action: str) -> None:
+    sender.send_all(f"FROM node_changes WHERE action = '{action}'", _revise_nodes)
+
+
+def revise_arcs(sender: Sender) -> None:
+    sender.send_all(
+        "SELECT *, digest(props) AS key FROM arc_changes WHERE action <> 'created' ORDER BY type, subject",
+        _revise_arcs,
+    )
+
+
+def _patch(live: dict[str, Any], old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    """The changes to a node's or arc's properties. One that a user set before a source gave it stays theirs."""
+    theirs = {name for name in live.get("_theirs", ()) if name in live}
+    theirs |= {name for name, value in new.items() if name not in old and live.get(name, value) != value}
+    changes = {name: new.get(name) for name in {*old, *new} - theirs}
+    return changes | {"_theirs": sorted(theirs & new.keys()) or None}
+
+
+def _decoded(batch: pa.RecordBatch) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = batch.to_pylist()
+    for row in rows:
+        row["old"], row["new"] = (json.loads(row[column] or "{}") for column in ("old_props", "props"))
+    return rows
+
+
+def _labels(joined: str | None) -> list[str]:
+    return joined.split(LINEAGE_SEPARATOR) if joined else []
+
+
+def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
+    rows = _decoded(batch)
+    ids = [row["id"] for row in rows]
+    # Null for a node that is not to be deleted.
+    ours = [
+        None
+        if row["labels"]
+        else [[*row["old"], *_NODE_MARKS], [*_labels(row["old_labels"]), "_Node", "_Kept", "_Keeps"]]
+        for row in rows
+    ]
+
+    def revise(tx: ManagedTransaction) -> None:
+        staying = tx.run(
+            f"""{_FIND_NODE}
+            WITH i, n, $ours[i] IS NOT NULL AND all(key IN keys(n) WHERE key IN $ours[i][0])
+                 AND all(label IN labels(n) WHERE label IN $ours[i][1]) AND NOT EXISTS {{ (n)--() }} AS goes
+            WITH i, n, goes, CASE WHEN NOT goes THEN properties(n) END AS live
+            FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE n)
+            WITH i, live WHERE NOT goes RETURN collect([i, live])""",
+            ids=ids,
+            ours=ours,
+        ).value()[0]
+        relabelled: dict[tuple[str | None, str | None], list[tuple[int, dict[str, Any]]]] = {}
+        for index, live in staying:
+            row = rows[index]
+            was = None if row["labels"] else live.get("_was", row["old_props"])
+            patch = _patch(live, row["old"], row["new"]) | {"specialization": row["entity"], "_was": was}
+            relabelled.setdefault((row["old_labels"], row["labels"]), []).append((row["id"], patch))
+        for (old, new), patches in relabelled.items():
+            added = _labels(new) or ["_Kept"]
+            tx.run(
+                f"{_FIND_NODE} SET n += $patches[i] REMOVE n:$($removed) SET n:$($added)",
+                ids=[node for node, _ in patches],
+                patches=[patch for _, patch in patches],
+                removed=[label for label in [*_labels(old), "_Kept"] if label not in added],
+                added=added,
+            ).consume()
+
+    return revise
+
+
+def _revise_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
+    by_type = [(name, _decoded(rows)) for name, rows in runs_of(batch, "type")]
+
+    def revise(tx: ManagedTransaction) -> None:
+        for name, rows in by_type:
+            # The WITH binds both ends first, so that Neo4j looks from the one with fewer arcs.
+            staying = tx.run(
+                f"""UNWIND range(0, size($keys) - 1) AS i
+                MATCH (s:_Node {{_id: $subjects[i]}}), (o:_Node {{_id: $objects[i]}}) WITH i, s, o SKIP 0
+                MATCH (s)-[r:{escaped(name)}]->(o) WHERE r._key = $keys[i]
+                WITH i, r, $ours[i] IS NOT NULL AND all(key IN keys(r) WHERE key IN $ours[i] + $marks) AS goes
+                WITH r, goes, CASE WHEN NOT goes THEN [i, elementId(r), properties(r)] END AS live
+                FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE r)
+                RETURN collect(live)""",
+                subjects=[row["subject"] for row in rows],
+                objects=[row["object"] for row in rows],
+                keys=[row["old_key"] for row in rows],
+                ours=[None if row["props"] else list(row["old"]) for row in rows],
+                marks=_ARC_MARKS,
+            ).value()[0]
+            patches = []
+            for index, handle, live in staying:
+                row = rows[index]
+                marks = {"_key": row["key"], "_kept": None} if row["props"] else {"_kept": True}
+                patches.append([handle, _patch(live, row["old"], row["new"]) | marks])
+            if patches:
+                tx.run(
+                    """UNWIND $patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0] SET r += patch[1]
+                    WITH s, r WHERE r._kept SET s:_Keeps""",
+                    patches=patches,
+                ).consume()
+
+    return revise
+
+
+def unmark_keepers(sender: Sender) -> None:
+    """`_Keeps` lets a run find kept arcs without reading all arcs. It goes when the last of them does."""
+    sender.turn.run("MATCH (s:_Keeps) WHERE NOT EXISTS { (s)-[r]->() WHERE r._kept } REMOVE s:_Keeps")

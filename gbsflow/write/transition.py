@@ -1,0 +1,111 @@
+"""Takes the graph from the state that it holds to another.
+
+The graph records a change as pending before its first write, and as applied after its last. A run that finds
+a change pending, or data missing, reads the graph back and writes whatever is still to be written.
+"""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from gbsflow import progress
+from gbsflow.graph import vault
+from gbsflow.graph.connection import connect
+from gbsflow.graph.head import Head, Pending, is_intact, read_head, take_census
+from gbsflow.graph.turn import Turn, ensure_constraint, take_turn
+from gbsflow.sql import Database, database, scalar
+from gbsflow.state.claims import State, Version, replaced, stale_on
+from gbsflow.state.store import Store
+from gbsflow.summary import Summary
+from gbsflow.write.batches import Sender
+from gbsflow.write.create import create_arcs, create_nodes
+from gbsflow.write.planning import plan
+from gbsflow.write.revise import revise_arcs, revise_nodes, unmark_keepers
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Writer:
+    """Holds the turn on a graph that is equal to `state`, unless it is not `trusted`."""
+
+    turn: Turn
+    store: Store
+    summary: Summary
+    head: Head
+    state: State
+    trusted: bool
+
+    def replace(self, dataset: str, version: Version | None) -> None:
+        """Give one dataset other claims, or none."""
+        summary, current = self.summary, self.state.get(dataset)
+        summary.before, summary.after = (each.run if each else None for each in (current, version))
+        self.store.save(summary)
+        new = replaced(self.state, dataset, version)
+        if new != self.state or not self.trusted:
+            self.move_to(new)
+        summary.warnings += [
+            f"{name} builds on {dataset} and is now stale. Ingest it again."
+            for name in new
+            if dataset in stale_on(new, name)
+        ]
+
+    def move_to(self, new: State, strays: bool = False) -> None:
+        turn, store, graph = self.turn, self.store, self.turn.graph
+        with database(store.work(self.summary.run)) as db:
+            plan(db, store, self.state, new, graph, self.trusted and not strays, strays).add_to(self.summary)
+            vault.deposit(turn, store, new)
+            turn.save(Head(applied=self.state, pending=Pending(run=self.summary.run, state=new)))
+            self._write(db)
+        self.commit(new)
+
+    def commit(self, new: State) -> None:
+        self.head = Head(applied=new, census=take_census(self.turn.graph))
+        self.turn.save(self.head)
+        self.state, self.trusted = new, True
+        self.store.saw(new)
+        vault.discard_others(self.turn, new)
+
+    def _write(self, db: Database) -> None:
+        graph = self.turn.graph
+        total = scalar(db, "SELECT (SELECT count(*) FROM node_changes) + (SELECT count(*) FROM arc_changes)")
+        with progress.step("Writing", total) as advance:
+            sender = Sender(db, self.turn, advance)
+            if scalar(db, "SELECT EXISTS (FROM old_nodes) OR EXISTS (FROM live_nodes)"):
+                ensure_constraint(graph, "_Node", "_id")
+            create_nodes(sender)
+            # On a first load, Neo4j builds the index much faster afterwards than node by node.
+            ensure_constraint(graph, "_Node", "_id")
+            revise_nodes(sender, "updated")
+            revise_arcs(sender)
+            create_arcs(sender)
+            revise_nodes(sender, "deleted")
+            unmark_keepers(sender)
+        kept = "COUNT { (:_Kept) } + COUNT { (:_Keeps)-[{_kept: true}]->() }"
+        if count := graph.rows(f"RETURN {kept} AS count")[0]["count"]:
+            self.summary.notes["unclaimed nodes and arcs that stay, because a user added to them"] = count
+
+
+@contextmanager
+def writing(store: Store, summary: Summary, imported: bool = False) -> Iterator[Writer]:
+    """Take the turn, and finish any change that is unfinished. One that was just `imported` lacks no data."""
+    with connect() as graph, take_turn(graph, summary.run) as turn:
+        head = read_head(graph)
+        state = vault.available(graph, store, head.applied)
+        trusted = state == head.applied and is_intact(graph, head)
+        writer = Writer(turn, store, summary, head, state, trusted)
+        if imported and head.pending and head.pending.run == summary.run:
+            ensure_constraint(graph, "_Node", "_id")
+            vault.deposit(turn, store, head.state)
+            writer.commit(head.state)
+        elif head.pending:
+            log.info("Run %s did not finish. Finishing it first.", head.pending.run)
+            writer.move_to(vault.available(graph, store, head.pending.state))
+            store.finished(head.pending.run, by=summary.run)
+        elif not trusted:
+            summary.warnings.append(
+                "The graph did not hold what its records say, so it was read back in full."
+            )
+        yield writer
+    store.prune(writer.state)

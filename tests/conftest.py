@@ -1,0 +1,72 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support.neo4j import LiveGraph
+
+from gbsflow.server import PrivateServer
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """A state folder for each test, and none of the servers that the developer's environment names."""
+    for name in list(os.environ):
+        if name.startswith(("NEO4J_", "PREFECT_API_", "GBSFLOW_STATE")):
+            monkeypatch.delenv(name)
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("GBSFLOW_HOME", str(folder))
+    yield folder
+    if (folder / "neo4j").exists():
+        PrivateServer(folder).stop()
+
+
+@pytest.fixture(scope="session")
+def neo4j(tmp_path_factory):
+    """One server for all tests. GBSFLOW_TEST_HOME names a home whose server is used, and emptied, instead."""
+    server = PrivateServer(Path(os.environ.get("GBSFLOW_TEST_HOME") or tmp_path_factory.mktemp("neo4j")))
+    was_running = server.running
+    try:
+        with LiveGraph(server.start()) as graph:
+            yield graph
+    finally:
+        if not was_running:
+            server.stop()
+
+
+@pytest.fixture
+def graph(neo4j, home, monkeypatch):
+    """An empty graph, which gbsflow writes to."""
+    for name, value in neo4j.environment.items():
+        monkeypatch.setenv(name, value)
+    neo4j.empty()
+    return neo4j
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data, which is not part of the repository."""
+    folder = Path(os.environ.get("GBSFLOW_TEST_DATA") or Path(__file__).parents[2] / "shared" / "data")
+    if not folder.is_dir():
+        pytest.skip("set GBSFLOW_TEST_DATA to the folder of real data")
+    return folder
+
+
+@pytest.fixture
+def cli():
+    """Runs the command in a process of its own."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "gbsflow", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=600, **options)
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
