@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint bench docs clean
+.PHONY: demo test lint bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/gbsflow demo
@@ -17,7 +17,7 @@ lint: $(VENV)/.installed-dev
 	.ci/typecheck
 
 bench: $(VENV)/.installed-bench
-	$(BIN)/python -m benchmarks.load $(ARGS)
+	$(BIN)/python benchmarks/load.py $(ARGS)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
