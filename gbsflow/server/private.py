@@ -216,6 +216,7 @@ class PrivateServer:
                 f"-Xms{heap}m",
                 f"-Xmx{heap}m",
                 runtime.release.main_class,
+                "--console-mode",
                 f"--home-dir={self.folder}",
                 f"--config-dir={self.folder / 'conf'}",
             )
