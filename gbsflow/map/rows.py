@@ -37,10 +37,10 @@ class Workbench:
 class Rows:
     """A rule's tables, less the rows that a skip rule or its own `where` leaves out."""
 
-    def __init__(self, bench: Workbench, rule: Rule, spot: Spot, names: Sequence[str] = ()) -> None:
+    def __init__(self, bench: Workbench, rule: Rule, spot: Spot) -> None:
         self.bench = bench
         self.spot = spot
-        self.tables = self._find(rule.table or names, rule.optional)
+        self.tables = self._find(rule.table, rule.optional)
         self.columns = {key: name for table in self.tables for key, name in table.columns.items()}
         self.files = [file for table in self.tables for file in table.files]
         self.condition = " AND ".join(self._meets(*pair) for pair in rule.where.items()) or "true"

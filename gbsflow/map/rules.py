@@ -49,11 +49,9 @@ def map_node_references(bench: Workbench, name: str) -> None:
 def map_arcs(bench: Workbench, index: int) -> None:
     mapping = bench.dataset.mapping
     rule = mapping.arcs[index]
-    same_row = [end for end in map(as_reference, (rule.subject, rule.object)) if end.node and end.id is None]
-    node_rule = mapping.nodes[same_row[0].node[0]] if same_row else None
-    if node_rule and node_rule.optional:
-        rule = rule.model_copy(update={"optional": True})
-    rows = Rows(bench, rule, ("arcs", index), node_rule.table if node_rule else ())
+    optional = rule.optional or any(node.optional for rules in mapping.same_row(rule) for node in rules)
+    rule = rule.model_copy(update={"optional": optional, "table": mapping.tables_of(rule)})
+    rows = Rows(bench, rule, ("arcs", index))
     for kind, source in _by_kind(rows, rule.relationship, relationship_problem):
         if kind is not None:
             _map_relationship(rows, rule, kind, source)

@@ -124,20 +124,24 @@ def _arc(mapping: Mapping, schema: Schema, rule: ArcRule, spot: Spot) -> Problem
     yield from found
     if found:
         return
-    if len({frozenset(mapping.nodes[end.node[0]].table) for end in ends if end.node and end.id is None}) > 1:
+    if mapping.tables_of(rule) is None:
         yield spot, "subject and object come from different tables. Refer to one as {node: ..., id: COLUMN}."
     owners = [named[0] for name in names or schema.relationships if (named := schema.relationship(name))]
     yield from _attributes(mapping, schema, rule, owners, spot)
     subjects, objects = (_end_entities(mapping, schema, end) for end in ends)
+    unfit = []
     for name in names:
         relationship, inverted = schema.relationship(name) or (None, False)
         pairs = [(o, s) if inverted else (s, o) for s in subjects for o in objects]
         kind = relationship.name if relationship else name
         if pairs and all(arc_problem(schema, s.lineage, kind, o.lineage) for s, o in pairs):
-            yield spot, arc_problem(schema, pairs[0][0].lineage, kind, pairs[0][1].lineage) or ""
+            unfit.append(arc_problem(schema, pairs[0][0].lineage, kind, pairs[0][1].lineage) or "")
         for attribute in relationship.attributes.values() if relationship and not rule.properties else ():
             if attribute.mandatory and attribute.name not in rule.attributes:
                 yield spot, f'{name} must have "{attribute.name}". Add it to this rule\'s attributes.'
+    # A value table may serve several rules, and list names that this one's data never gives.
+    if unfit and len(unfit) == len(names):
+        yield spot, unfit[0]
 
 
 def _end_entities(mapping: Mapping, schema: Schema, end: Reference) -> list[Entity]:

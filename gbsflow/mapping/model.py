@@ -242,3 +242,20 @@ class Mapping(_Section):
     nodes: dict[str, NodeRule] = {}
     arcs: list[ArcRule] = []
     links: list[LinkRule] = []
+
+    def same_row(self, arc: ArcRule) -> list[list[NodeRule]]:
+        """For each end of an arc that is a node of the arc's own row, the rules that may make it."""
+        ends = map(as_reference, (arc.subject, arc.object))
+        return [[self.nodes[name] for name in end.node] for end in ends if end.node and end.id is None]
+
+    def tables_of(self, arc: ArcRule) -> list[str] | None:
+        """The tables that an arc rule shares with such ends. Empty means all, and None that they share none."""
+        choices = [arc.table] if arc.table else []
+        choices += [
+            [table for rule in rules for table in rule.table]
+            for rules in self.same_row(arc)
+            if all(rule.table for rule in rules)
+        ]
+        if not choices:
+            return []
+        return [table for table in choices[0] if all(table in other for other in choices)] or None
