@@ -59,7 +59,10 @@ def _plain(name: str) -> str:
 
 
 def _write(db: Database, path: Path, columns: dict[str, str], shape: str, rows: str, order: str) -> Path:
-    types = json.loads(shape)
+    # DuckDB calls the shape "JSON" where it has none: objects with no members, or values of mixed types.
+    types = found if isinstance(found := json.loads(shape), dict) else {}
+    if "JSON" in types.values():
+        raise Unimportable("An attribute has values of two types. Load with gbsflow ingest.")
     pointers = listed("/" + _plain(name).replace("/", "~1") for name in types)
     for index, (name, kind) in enumerate(types.items(), 1):
         columns[f"{name}:{_TYPES.get(kind, 'long')}"] = f"json_extract_string(props, {pointers})[{index}]"
