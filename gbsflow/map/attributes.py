@@ -11,11 +11,11 @@ from gbsflow.map.datatypes import typed
 from gbsflow.map.query import Query
 from gbsflow.map.references import Target, by_id, resolve
 from gbsflow.map.rows import Rows
-from gbsflow.map.times import props
 from gbsflow.map.values import Text, text_of
 from gbsflow.mapping.meaning import fills_by_reference
 from gbsflow.mapping.model import ClaimRule, DateOrder, Reference, Value, as_reference, as_value
 from gbsflow.sql import literal, load
+from gbsflow.state.claims import props
 
 
 @dataclass(frozen=True)

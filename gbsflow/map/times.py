@@ -1,18 +1,11 @@
 """The shared time nodes that a run's dates need."""
 
-import json
 from dataclasses import dataclass, field
 from hashlib import md5
 
 from gbsflow.dates import HistoricalDate, Point
 from gbsflow.mapping.meaning import TIME_ENTITIES
-from gbsflow.state.claims import LINEAGE_SEPARATOR
-
-
-def props(**values: object) -> str:
-    """Properties in the one spelling that claims use, so that equal ones compare equal as text."""
-    present = {name: value for name, value in values.items() if value is not None}
-    return json.dumps(present, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+from gbsflow.state.claims import LINEAGE_SEPARATOR, props
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """Claims: what one run of one dataset asserts. The graph is a function of every dataset's current claims."""
 
+import json
 from datetime import datetime
 from typing import TypeAlias
 
@@ -26,6 +27,12 @@ CLAIMS = {
 points, and is 0 for intervals. `slot` is set on arcs of which a subject has only one: an attribute's name,
 or a functional relationship's. `same` says that two nodes are one. `ids` are the source's own.
 """
+
+
+def props(**values: object) -> str:
+    """Properties in the one spelling that claims use, so that equal ones compare equal as text."""
+    present = {name: value for name, value in values.items() if value is not None}
+    return json.dumps(present, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 
 
 class Version(BaseModel):
