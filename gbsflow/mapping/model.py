@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from typing import Annotated, Any, Literal, Self, TypeAlias, TypeVar
+from typing import Annotated, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
@@ -14,10 +14,7 @@ Mode: TypeAlias = Literal["snapshot", "pieces"]
 DateOrder: TypeAlias = Literal["dmy", "mdy"]
 DecimalMark: TypeAlias = Literal[".", ","]
 ValueTable: TypeAlias = dict[str, str | None]
-OneOrMore = Annotated[
-    list[T],
-    BeforeValidator(lambda given: given if isinstance(given, list) else [given], json_schema_input_type=Any),
-]
+OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
 
@@ -150,7 +147,7 @@ Where: TypeAlias = dict[
         Condition,
         BeforeValidator(
             lambda given: given if isinstance(given, dict | Condition) else {"is": given},
-            json_schema_input_type=Any,
+            json_schema_input_type=Condition | str | list[str] | None,
         ),
     ],
 ]

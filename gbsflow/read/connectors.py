@@ -15,6 +15,7 @@ from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import explain
 from gbsflow.source import Connector, File
 
+GROUP = "gbsflow.connectors"
 BY_SUFFIX = {
     **dict.fromkeys([".csv", ".tsv", ".tab", ".txt"], "csv"),
     **dict.fromkeys([".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"], "workbook"),
@@ -35,7 +36,7 @@ def find_connector(dataset: Dataset, name: str) -> Connector:
     if name == dataset.mapping.source.connector and (script := script_of(dataset)):
         found = _from_script(script, name.partition(":")[2] or "read", where)
     else:
-        installed = entry_points(group="gbsflow.connectors")
+        installed = entry_points(group=GROUP)
         if name not in installed.names:
             raise GbsflowError(f'{where}: there is no connector "{name}". {suggest(name, installed.names)}')
         found = installed[name].load()
@@ -52,7 +53,7 @@ def by_suffix(dataset: Dataset, files: Sequence[File]) -> tuple[str, list[File]]
         problem = f"holds {' and '.join(found)} files" if found else "has no suffix that tells its format"
         raise GbsflowError(
             f"{dataset.lines.at(('source',))}: the source {problem}, as in {files[0].name}. Name the "
-            f"connector under source. {suggest('', entry_points(group='gbsflow.connectors').names)}"
+            f"connector under source. {suggest('', entry_points(group=GROUP).names)}"
         )
     chosen = [file for file, kind in zip(files, kinds, strict=True) if kind == found[0]]
     return found[0], [file for file in chosen if _suffix(file) != ".txt"] or chosen
