@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gbsflow.api import query
 from gbsflow.dates import century, century_of, read_date
 from gbsflow.errors import GbsflowError, UsageError, suggest
+from gbsflow.graph.query import query
 from gbsflow.latin.hypernyms import Hypernyms
 from gbsflow.latin.model import Attestation, LinkedSynset, Sense, SenseHistory, Tally
 from gbsflow.linking.normalise import latin_word
@@ -89,7 +89,8 @@ def _find(lemma: str) -> tuple[str, int]:
     annotated = {row["value"]: row["id"] for row in query(_LEMMAS)}
     if not annotated:
         raise GbsflowError(
-            "The graph holds no annotated senses. Run `gbsflow ingest semeval-latin FOLDER`, or `gbsflow demo`."
+            "The graph holds no annotated senses. "
+            "Run `gbsflow ingest semeval-latin FOLDER`, or `gbsflow demo`."
         )
     for value, node in annotated.items():
         if latin_word(value) == latin_word(lemma):

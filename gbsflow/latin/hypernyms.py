@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Mapping
 
-from gbsflow.api import query
+from gbsflow.graph.query import query
 from gbsflow.latin.model import Ancestor, Synset
 
 _PARENTS = """

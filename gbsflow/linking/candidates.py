@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from gbsflow.linking.evidence import Party
 from gbsflow.linking.matcher import match
-from gbsflow.linking.normalise import Normalisation, numerals
+from gbsflow.linking.normalise import Normalisation, marks
 
 Method: TypeAlias = Literal["name", "dates", "prominence", "partial", "variant", "decision"]
 
@@ -43,7 +43,7 @@ class Gazetteer:
         nearest: dict[int, dict[int, Candidate]] = defaultdict(dict)
         for found in sorted(match(names, keys, threshold), key=lambda found: found.distance):
             name, key = names[found.name], keys[found.form]
-            if numerals(name) != numerals(key):
+            if marks(name) != marks(key):
                 continue
             for asker in askers[name]:
                 for node, (party, form) in self._bearers[key].items():
@@ -53,11 +53,17 @@ class Gazetteer:
 
     def within(self, subject: Party) -> list[Candidate]:
         """The nodes with a form that is made of some of the subject's words, each with its longest."""
-        words = self._normalise(subject.name).split()
+        name = self._normalise(subject.name)
+        words = name.split()
+        # The forenames of "May, Thomas" say nothing without his surname.
+        heading = set(self._normalise(subject.name.partition(",")[0]).split())
         longest: dict[int, Candidate] = {}
         for size in range(len(words) - 1, 0, -1) if len(words) <= _MOST_WORDS else ():
             for part in combinations(words, size):
-                for node, (party, form) in self._bearers.get(" ".join(part), {}).items():
+                key = " ".join(part)
+                if key not in self._bearers or heading.isdisjoint(part) or marks(key) != marks(name):
+                    continue
+                for node, (party, form) in self._bearers[key].items():
                     if node != subject.node:
                         longest.setdefault(node, Candidate(party, form, 0.0, "partial"))
         return list(longest.values())

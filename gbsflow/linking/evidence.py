@@ -7,6 +7,8 @@ from typing import NamedTuple
 LIFETIME = 80
 # Corpora date texts loosely (by an edition, or with a century for a year), so only a wide gap rules out.
 IMPOSSIBLE_GAP = 150
+# A single word, or part of a name, has many bearers whom no authority lists.
+WEAK_NAME_GAP = 75
 # Catalogues differ by a year or two about one birth; a century is too vague to tell namesakes apart.
 SAME_YEAR_TOLERANCE = 2
 PRECISE_YEARS = 10
@@ -78,9 +80,10 @@ def fit(subject: Party, candidate: Party) -> float | None:
     return fmean(years.share(life) for years in subject.attested) if life and subject.attested else None
 
 
-def is_impossible(subject: Party, candidate: Party) -> bool:
+def is_impossible(subject: Party, candidate: Party, *, partial: bool) -> bool:
     life = candidate.life
-    return bool(life and subject.attested and min(map(life.gap, subject.attested)) > IMPOSSIBLE_GAP)
+    widest = WEAK_NAME_GAP if partial or len(subject.name.split()) == 1 else IMPOSSIBLE_GAP
+    return bool(life and subject.attested and min(map(life.gap, subject.attested)) > widest)
 
 
 def same_life(one: Party, other: Party) -> bool:

@@ -58,24 +58,34 @@ _PARTICLES = frozenset(_latin_words("of the de di da d du del della von van der 
 # Spellings that scribes and editors exchange freely. A man of Nola is both Nolanus and Nolensis.
 _RESPELLINGS = {"ae": "e", "oe": "e", "y": "i", "ph": "f", "ensis": "anus", "caius": "gaius"}
 _RESPELLED = re.compile(r"ae|oe|y|ph|(?<=\w\w)ensis\b|\bcaius\b")
+_PRAENOMINA = {
+    **{"A": "Aulus", "App": "Appius", "C": "Gaius", "Cn": "Gnaeus", "D": "Decimus", "L": "Lucius"},
+    **{"M": "Marcus", "P": "Publius", "Q": "Quintus", "Ser": "Servius", "Sex": "Sextus", "Sp": "Spurius"},
+    **{"T": "Titus", "Ti": "Tiberius"},
+}
+_ABBREVIATED = re.compile(rf"(?:^|(?<=, ))({'|'.join(_PRAENOMINA)})\.")
 
 
 def _latin_name_key(text: str) -> str:
+    text = _ABBREVIATED.sub(lambda found: f"{_PRAENOMINA[found[1]]} ", text)
     words = (word for word in _latin_words(text) if word not in _HONORIFICS and word not in _PARTICLES)
     return " ".join(sorted(_RESPELLED.sub(lambda found: _RESPELLINGS[found[0]], word) for word in words))
 
 
 def latin_name(text: str) -> str:
-    """Also ignores word order, honorifics, particles, asides in parentheses, and ae/e, oe/e, y/i, ph/f."""
+    """Also ignores word order, honorifics, particles, asides in parentheses, and ae/e, oe/e, y/i, ph/f.
+
+    An abbreviated praenomen is written out.
+    """
     return _latin_name_key(_BRACKETED.sub(" ", text)) or _latin_name_key(text)
 
 
-_NUMERAL = re.compile(r"\d+|x{0,3}(?:ix|i[uv]|[uv]?i{0,3})")
+_MARK = re.compile(r"pseudo|\d+|x{0,3}(?:ix|i[uv]|[uv]?i{0,3})")
 
 
-def numerals(key: str) -> list[str]:
-    """The numbers in a key. John XXII and John XXIII are one letter apart, and two men."""
-    return sorted(word for word in key.split() if _NUMERAL.fullmatch(word))
+def marks(key: str) -> list[str]:
+    """The words that tell namesakes apart. John XXII is not John XXIII, nor Pseudo-Cicero Cicero."""
+    return sorted(word for word in key.split() if _MARK.fullmatch(word))
 
 
 NORMALISATIONS: dict[str, Normalisation] = {

@@ -64,7 +64,7 @@ def _admissible(subject: Party, candidates: Sequence[Candidate], rule: LinkRule)
     alike = [candidate for candidate in candidates if same_kind(subject, candidate.party)]
     if rule.dates == "required":
         return [candidate for candidate in alike if same_life(subject, candidate.party)]
-    return [candidate for candidate in alike if not is_impossible(subject, candidate.party)]
+    return [c for c in alike if not is_impossible(subject, c.party, partial=c.method == "partial")]
 
 
 def _choose(subject: Party, candidates: Sequence[Candidate], rule: LinkRule) -> Verdict:

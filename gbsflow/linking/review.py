@@ -14,6 +14,7 @@ from gbsflow.errors import GbsflowError, suggest
 from gbsflow.linking.evidence import Party
 from gbsflow.linking.resolve import Verdict
 from gbsflow.source import File
+from gbsflow.spreadsheet import as_text
 from gbsflow.text import read_text
 
 log = logging.getLogger(__name__)
@@ -24,7 +25,6 @@ REVIEW_COLUMNS = (
     *("reason", "candidate_name", "matched_form", "distance", "dates", "candidate_dates", "prominence"),
 )
 NO_LINK = "none"
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 def write_review(path: Path, rule: str, verdicts: Sequence[Verdict]) -> None:
@@ -41,7 +41,7 @@ def write_review(path: Path, rule: str, verdicts: Sequence[Verdict]) -> None:
             for party, form, distance, _ in verdict.doubts:
                 cells = [rule, verdict.subject.label, party.label, verdict.reason, party.name, form]
                 cells += [f"{distance:.3f}", dates, str(party.life or ""), f"{party.prominence:g}"]
-                writer.writerow(f"'{cell}" if cell.startswith(_FORMULA_STARTS) else cell for cell in cells)
+                writer.writerow(map(as_text, cells))
 
 
 def read_decisions(
@@ -116,4 +116,4 @@ def _rows(path: Path, rule: str) -> Iterator[tuple[int, str, str]]:
 
 
 def _unescaped(cell: str) -> str:
-    return (cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell).strip()
+    return (cell[1:] if as_text(cell[1:]) == cell else cell).strip()

@@ -1,6 +1,5 @@
 """The step of a run that turns a link rule into claims."""
 
-import json
 import logging
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,6 +13,7 @@ from gbsflow.linking.resolve import resolve
 from gbsflow.linking.review import read_decisions, write_review
 from gbsflow.linking.rule import LinkRule, Spelling
 from gbsflow.sql import Database, load
+from gbsflow.state.claims import LINEAGE_SEPARATOR, props
 
 log = logging.getLogger(__name__)
 
@@ -22,11 +22,11 @@ def link(
     db: Database, rule: LinkRule, *, dataset: str, schema: Schema, folder: Path, review: Path, place: int
 ) -> dict[str, int]:
     """Add the rule's links to `nodes`, `arcs` and `same`, and its doubts to `review`. Returns counts."""
-    others = db.execute("SELECT DISTINCT dataset FROM known_nodes WHERE dataset <> ?", [dataset]).fetchall()
+    loaded = {name for (name,) in db.execute("SELECT DISTINCT dataset FROM known_nodes").fetchall()}
     subjects = read_parties(db, rule.link, rule.link.datasets or [dataset], schema)
     if not subjects:
         return {}
-    targets = read_parties(db, rule.to, rule.to.datasets or [name for (name,) in others], schema)
+    targets = read_parties(db, rule.to, rule.to.datasets or sorted(loaded - {dataset}), schema)
 
     title = f"{dataset}/{rule.name}"
     decisions = rule.decisions_file(folder)
@@ -46,17 +46,15 @@ def link(
         write_review(review, title, doubtful)
         log.info("Doubtful %s are listed in %s. Decisions are read from %s.", rule.name, review, decisions)
     linked = sum(bool(verdict.links) for verdict in verdicts)
+    absent = [name for name in rule.to.datasets if name not in loaded]
+    unmatched = f"without a match (not loaded: {', '.join(absent)})" if absent else "without a match"
     counts = {
         "linked": linked,
         "left for review": len(doubtful),
-        "without a match": len(verdicts) - linked - len(doubtful),
+        unmatched: len(verdicts) - linked - len(doubtful),
         "settled by a decision": len(decided),
     }
     return {f"{rule.name} {what}": count for what, count in counts.items() if count}
-
-
-def _props(values: dict[str, object]) -> str:
-    return json.dumps(values, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 
 
 def _claim_arcs(
@@ -68,8 +66,7 @@ def _claim_arcs(
         pair = (found.party.node, node) if inverted else (node, found.party.node)
         if relationship.symmetric:
             pair = (min(pair), max(pair))
-        record = {"distance": round(found.distance, 4), "matchedForm": found.form, "method": found.method}
-        rows[pair] = _props(record)
+        rows[pair] = props(distance=round(found.distance, 4), matchedForm=found.form, method=found.method)
     load(db, "link_arcs", "subject BIGINT, object BIGINT, props TEXT", [(*pair, rows[pair]) for pair in rows])
     db.execute(
         "INSERT INTO arcs BY NAME SELECT *, ? AS type, ?::TEXT AS slot, ? AS place FROM link_arcs",
@@ -105,15 +102,15 @@ def _claim_spellings(
     place: int,
 ) -> None:
     """A merged node has one value for each attribute, so each of its spellings gets a node of its own."""
-    rows = [(subject.node, _props({spelling.attribute: subject.name})) for subject, _ in links]
+    rows = [(subject.node, props(**{spelling.attribute: subject.name})) for subject, _ in links]
     load(db, "link_spellings", "node BIGINT, props TEXT", rows)
     identity = "digest(concat_ws(chr(31), $title, node))"
-    lineage = schema.entities[spelling.entity].lineage
+    labels = LINEAGE_SEPARATOR.join(schema.entities[spelling.entity].lineage)
     db.execute(
         f"""INSERT INTO nodes BY NAME
             SELECT {identity} AS id, $entity AS entity, $labels AS labels, props, $place AS place
             FROM link_spellings""",
-        {"title": title, "entity": spelling.entity, "labels": "\x1f".join(lineage), "place": place},
+        {"title": title, "entity": spelling.entity, "labels": labels, "place": place},
     )
     ids = dict(db.execute(f"SELECT node, {identity} FROM link_spellings", {"title": title}).fetchall())
     _claim_arcs(
