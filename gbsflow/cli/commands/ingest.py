@@ -1,6 +1,5 @@
 """`gbsflow ingest` and `gbsflow check`."""
 
-import os
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -60,7 +59,7 @@ def ingest(
     as_json: JsonFlag = False,
 ) -> None:
     """Make the graph equal to a dataset's source."""
-    common = _request(dataset, paths, on_error, options, schema, mode)
+    common = request_fields(dataset, paths, on_error, options, schema, mode)
     show_run(lambda: _run(**common, allow_deletions=allow_deletions), as_json)
 
 
@@ -78,13 +77,13 @@ def check(
     as_json: JsonFlag = False,
 ) -> None:
     """Validate a dataset and count what a run would write, with no database."""
-    common = _request(dataset, paths, on_error, options, schema, mode)
+    common = request_fields(dataset, paths, on_error, options, schema, mode)
     show_run(lambda: _run(**common, check=True, import_files=import_files), as_json)
     if import_files and not as_json:
         print(f"To import into an empty, stopped server: sh {import_files / 'import.sh'}")
 
 
-def _request(
+def request_fields(
     dataset: str,
     paths: list[str] | None,
     on_error: OnError,
@@ -104,10 +103,11 @@ def _request(
 
 def _run(**fields: Any) -> "Summary":
     from gbsflow.pipeline import Request, execute
+    from gbsflow.settings import prefect_api
 
     request = Request(**fields)
-    if os.environ.get("PREFECT_API_URL") and not request.check:
-        from gbsflow.flows.dataset import ingest_through_prefect
+    if not request.check and prefect_api():
+        from gbsflow.flows.commands import ingest_through_prefect
 
         return ingest_through_prefect(request)
     return execute(request)

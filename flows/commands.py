@@ -1,0 +1,64 @@
+"""A command's run as a flow run, with the command's own output and exit code."""
+
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from prefect import Flow, flow, get_client
+
+from gbsflow import settings
+from gbsflow.backfilling import Backfill, Span, load_span
+from gbsflow.errors import GbsflowError
+from gbsflow.fetch import redact
+from gbsflow.flows import dataset
+from gbsflow.flows.logs import explained, keep_off_the_terminal
+from gbsflow.flows.stages import load
+from gbsflow.pipeline import Request, execute
+from gbsflow.summary import Summary
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+def ingest_through_prefect(request: Request) -> Summary:
+    return _run_as(dataset.ingest, request, lambda: load(request)) if _is_up() else execute(request)
+
+
+def backfill_through_prefect(request: Request, span: Span) -> Backfill:
+    if not _is_up():
+        return load_span(request, span)
+    return _run_as(dataset.backfill, request, lambda: dataset.load_days(request, span))
+
+
+def api_problem() -> str | None:
+    """Why the configured Prefect API cannot be used."""
+    client = get_client(sync_client=True)
+    try:
+        with client:
+            client.read_flows(limit=1)
+    except Exception as error:  # Prefect wraps those of httpx in several ways.
+        status = getattr(getattr(error, "response", None), "status_code", None)
+        url = redact(settings.prefect_api() or "")
+        return f"Prefect at {url} answers with status {status}" if status else f"No Prefect answers at {url}"
+    return None
+
+
+def _is_up() -> bool:
+    """A profile often outlives its server, so only the variable is taken as a demand."""
+    keep_off_the_terminal()
+    if problem := api_problem():
+        if "PREFECT_API_URL" in os.environ:
+            raise GbsflowError(
+                f"{problem}; start it, or correct PREFECT_API_URL, or unset that to do without."
+            )
+        log.warning("%s, which your Prefect settings name, so this run goes without it.", problem)
+    return not problem
+
+
+def _run_as(deployed: Flow[..., Any], request: Request, work: Callable[[], T]) -> T:
+    """The request is no parameter, since a URL or an option on a command line may hold a credential."""
+    name = Path(request.dataset).stem
+    as_flow = flow(name=deployed.name, flow_run_name=lambda: name, persist_result=False, retries=0)
+    return cast(T, as_flow(explained(work))())

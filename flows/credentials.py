@@ -1,0 +1,58 @@
+"""Secrets, from the environment or from Secret blocks. Prefect stores and shows a flow's parameters."""
+
+import os
+from collections.abc import Sequence
+from typing import cast
+
+from prefect.blocks.system import Secret
+
+from gbsflow.errors import UsageError
+from gbsflow.fetch import is_url, redact
+from gbsflow.flows.sources import listed_sources
+from gbsflow.server.location import named_address
+
+PASSWORD_BLOCK = "neo4j-password"
+
+
+def supply_password() -> None:
+    """If NEO4J_URI is set and no password is, take the block's."""
+    address = named_address(os.environ)
+    if address and not address.password and (password := _block(PASSWORD_BLOCK)):
+        os.environ["NEO4J_PASSWORD"] = password
+
+
+def paths_for(dataset: str, given: Sequence[str] | None) -> list[str]:
+    """A flow's parameter, else what sources.yaml lists, secrets filled in. Empty means the mapping's."""
+    _refuse_secrets(given or [])
+    return [_revealed(path) for path in given or listed_sources().get(dataset, [])]
+
+
+def _refuse_secrets(paths: Sequence[str]) -> None:
+    if exposed := [path for path in paths if redact(path) != path]:
+        raise UsageError(
+            f"{redact(exposed[0])} was given with a credential, and whoever can see a flow run can see its "
+            "parameters. Keep the URL in a Secret block or the worker's environment, give secret:BLOCK or "
+            "env:VARIABLE in its place, and delete this flow run."
+        )
+
+
+def _revealed(path: str) -> str:
+    """The URL that `secret:BLOCK` or `env:VARIABLE` stands for. Any other path is itself."""
+    kind, colon, name = path.partition(":")
+    if not colon or kind not in ("secret", "env"):
+        return path
+    url = _block(name) if kind == "secret" else os.environ.get(name)
+    what = f'Secret block "{name}"' if kind == "secret" else f"variable {name} in the worker's environment"
+    if not url:
+        raise UsageError(f"There is no {what}.")
+    # Messages quote paths, and only in a URL can they tell the secret from the rest.
+    if not is_url(url):
+        raise UsageError(f"The {what} does not hold an http or https address.")
+    return url
+
+
+def _block(name: str) -> str | None:
+    try:
+        return str(cast(Secret[str], Secret.load(name)).get())
+    except ValueError:
+        return None

@@ -1,0 +1,63 @@
+"""Serving schedules from one process, with no work pool."""
+
+import asyncio
+import signal
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, cast
+
+from prefect import Flow
+from prefect.client.schemas.schedules import CronSchedule
+from prefect.deployments.runner import RunnerDeployment
+from prefect.runner import Runner
+from prefect.types.entrypoint import EntrypointType
+
+from gbsflow.errors import GbsflowError
+from gbsflow.flows import dataset, graphs
+from gbsflow.flows.commands import api_problem
+from gbsflow.flows.schedules import Job
+
+FLOWS: dict[str, Flow[..., Any]] = {
+    "dataset": dataset.ingest,
+    "backfill": dataset.backfill,
+    "latin": graphs.latin,
+    "library": graphs.library,
+    "learning": graphs.learning,
+}
+
+
+def serve(jobs: Sequence[Job], stops: Iterable[signal.Signals], ready: Callable[[], None]) -> None:
+    """Run the jobs on time, and any flow on demand. A signal cancels what is running and pauses the rest."""
+    deployments = [_deployment(flow, "on-demand") for flow in FLOWS.values()]
+    deployments += [
+        _deployment(FLOWS[job.flow], job.name, schedule=_schedule(job), parameters=job.parameters)
+        for job in jobs
+    ]
+    if problem := api_problem():
+        raise GbsflowError(f"{problem}; start it, or set PREFECT_API_URL= to have a local one started.")
+    runner = Runner("gbsflow-serve")
+
+    async def run() -> None:
+        for deployment in deployments:
+            await runner.aadd_deployment(deployment)
+        ready()
+        for stop in stops:
+            signal.signal(stop, runner.handle_sigterm)
+        await runner.start()
+
+    asyncio.run(run())
+
+
+def _deployment(flow: Flow[..., Any], name: str, **more: Any) -> RunnerDeployment:
+    # Prefect would take the end of a name such as "letters.v2" for a file's suffix.
+    made = flow.to_deployment(name.replace(".", "-"), entrypoint_type=EntrypointType.MODULE_PATH, **more)
+    return cast(RunnerDeployment, made)
+
+
+def _schedule(job: Job) -> CronSchedule:
+    try:
+        return CronSchedule(cron=job.cron, timezone="UTC")
+    except ValueError:
+        raise GbsflowError(
+            f'{job.where}: "{job.cron}" is not a cron expression. Give minute, hour, day, month and weekday, '
+            'as in "0 2 * * *" for 02:00 UTC.'
+        ) from None

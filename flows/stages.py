@@ -1,0 +1,64 @@
+"""One run of one dataset, with a Prefect task for each stage."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from prefect import get_run_logger, task
+from prefect.cache_policies import NO_CACHE
+from prefect.states import State
+
+from gbsflow import pipeline
+from gbsflow.errors import FetchError
+from gbsflow.fetch import http
+from gbsflow.flows import artifacts
+from gbsflow.flows.credentials import supply_password
+from gbsflow.summary import Refused, Summary
+
+T = TypeVar("T")
+
+FETCH_WAITS = [3.0, 15.0, 60.0]
+"""Seconds before each further attempt at fetching."""
+
+
+def load(request: pipeline.Request) -> Summary:
+    """`pipeline.execute`, inside a flow run."""
+    supply_password()
+    label = Path(request.dataset).stem + (f" {request.dated.day}" if request.dated else "")
+    run = _as_task("begin", label, pipeline.begin, request)
+    try:
+        for stage in pipeline.STAGES:
+            if run.summary.status == "running":
+                run = _as_task(stage.__name__, label, stage, run)
+    except Refused as refusal:
+        artifacts.publish(refusal.summary)
+        raise
+    return _as_task("report", label, _report, run)
+
+
+def _report(run: pipeline.Run) -> Summary:
+    summary = pipeline.finish(run)
+    logger = get_run_logger()
+    logger.info("%s", artifacts.headline(summary))
+    for problem in (*summary.violations, *summary.conflicts, *summary.warnings):
+        logger.warning("%s", problem)
+    artifacts.publish(summary)
+    return summary
+
+
+def _as_task(name: str, label: str, stage: Callable[[Any], T], given: object) -> T:
+    """The input is closed over, so that Prefect neither walks, hashes nor stores it."""
+    return task(
+        name=name,
+        description=stage.__doc__,
+        task_run_name=lambda: f"{label}: {name}",
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=len(FETCH_WAITS) if stage is pipeline.fetch else 0,
+        retry_delay_seconds=FETCH_WAITS,
+        retry_condition_fn=_may_pass,
+    )(lambda: stage(given))()
+
+
+def _may_pass(task: Any, task_run: Any, state: State[Any]) -> bool:
+    return isinstance(state.data, FetchError) and not isinstance(state.data, http.Refused)
