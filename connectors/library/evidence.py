@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from gbsflow.connectors.library.agents import Identity
 from gbsflow.connectors.library.description import UNTITLED, Agent, Description
 from gbsflow.connectors.library.relations import says_adapted
 from gbsflow.connectors.library.roles import CREATING, SECONDARY
-from gbsflow.connectors.library.titles import division, is_collective, title_key
+from gbsflow.connectors.library.titles import division, is_collective, title_key, words
 
 _YEAR_QUALIFIER = re.compile(r" \(\d{4}\)$")
+_BY = frozenset({"by", "par", "von", "de", "di", "por", "door", "av", "text", "texte"})
 _ALTERNATIVE = re.compile(r"[,;:]? (?:or|ou|oder|ovvero),? (?=\S+ \S)", re.IGNORECASE)
 
 
@@ -74,6 +75,8 @@ def _responsibility(description: Description, identities: Mapping[Agent, Identit
     film = description.content == "moving image"
     for agent, roles, main in description.credits:
         identity = identities[agent]
+        if not main and roles == ("composer",) and "music" not in description.content:
+            continue  # Of the music that accompanies a reading or a film.
         if not CREATING.isdisjoint(roles) or (film and "director" in roles):
             (entered if main else added).append(identity)
         elif main and not (roles and SECONDARY.issuperset(roles)):
@@ -89,12 +92,22 @@ def _responsibility(description: Description, identities: Mapping[Agent, Identit
         if not is_collective(title)
     ]
     # A uniform title under the author's name says that the cataloguer still holds it to be that work.
-    if adapters and not film and not uniform:
+    if adapters and not (film or uniform or _only_abridged(description, creators)):
         creators, added, sources = adapters, [], sources + creators
     credited = frozenset([identities[credit.agent] for credit in description.credits]).difference(sources)
     return Evidence(
         description, tuple(dict.fromkeys(creators)), tuple(added), credited, tuple(sources), uniform
     )
+
+
+def _only_abridged(description: Description, creators: Sequence[Identity]) -> bool:
+    return is_issued_as_by(description, creators) and not says_adapted(description.responsibility)
+
+
+def is_issued_as_by(description: Description, agents: Iterable[Identity]) -> bool:
+    """Whether the statement of responsibility opens with just the name of one of these."""
+    stated = set(words(description.responsibility.partition(";")[0])) - _BY
+    return any(agent.words[-1] in stated and stated.issubset(agent.words) for agent in agents)
 
 
 class _Usage:

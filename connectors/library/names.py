@@ -20,6 +20,8 @@ _AUTHORITIES = {
 _AUTHORITY_PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _AUTHORITIES.items()}
 _DATES_IN_NAME = re.compile(r"(.+?)(?:,? \(([^()]*\d[^()]*)\)|, ((?:[a-z.]+ )?-?\d{2,4}\b.*))$")
 _REMARK_IN_NAME = re.compile(r"(.+?) (\(.+\))")
+_LATIN_LETTER = re.compile("[A-Za-z]")
+_OWN_HEADING = re.compile(r"\(([A-Z][^,()]+), ?([A-Z].*)\)")
 _BEFORE_CHRIST = re.compile(r"\bB\.? ?C|av(?:\.|ant) ?J|\bv\. ?Chr|\ba\. ?C\b|\bv\d")
 _AFTER_CHRIST = re.compile(r"\bA\.? ?D|\bC\.? ?E\b|apr?(?:\.|ès) ?J|\bn\. ?Chr")
 _NOT_A_LIFE = re.compile(r"\b(?:fl|active|cent|century|siècle|jh|sec)\b|\d(?:st|nd|rd|th|e)\b", re.IGNORECASE)
@@ -70,6 +72,9 @@ def life_dates(text: str) -> tuple[LifeYear | None, LifeYear | None]:
 def person(name: str, dates: str = "", qualifier: str = "", authorities: Iterable[str] = ()) -> Agent:
     """A person, whose dates may also stand in the name: "Szabó, Ákos (1936-....)"."""
     name = trim(name)
+    # Chinese catalogues follow the transcription of a Western name with its own heading, in brackets.
+    if qualifier and not _LATIN_LETTER.search(name) and (own := _OWN_HEADING.fullmatch(trim(qualifier))):
+        return person(f"{own[1]}, {own[2]}", dates, authorities=authorities)._replace(variants=(name,))
     if match := _DATES_IN_NAME.match(name):
         inside, _, remark = (match[2] or match[3]).partition(";")
         name, dates, qualifier = match[1], dates or inside, qualifier or f" {remark}"

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import combinations, product
 from typing import NamedTuple
 
 from gbsflow.connectors.library.agents import Identity
 from gbsflow.connectors.library.description import UNTITLED, Agent
-from gbsflow.connectors.library.evidence import Evidence, is_adaptation
+from gbsflow.connectors.library.evidence import Evidence, is_adaptation, is_issued_as_by
 from gbsflow.connectors.library.names import abbreviates, contradict
 from gbsflow.connectors.library.titles import title_key, words
 
@@ -30,6 +30,8 @@ class Work:
 
 class _Team(NamedTuple):
     creators: frozenset[Identity]
+    authors: set[Identity]
+    """The creators and their coauthors."""
     credited: set[Identity]
 
 
@@ -74,16 +76,18 @@ def _with_stated_works(found: Sequence[Evidence]) -> Sequence[Evidence]:
 
 
 def _authored(records: list[Evidence]) -> list[Work]:
+    _part_rivals(records)
     teams: dict[frozenset[Identity], list[Evidence]] = defaultdict(list)
     for record in records:
         teams[frozenset(record.creators)].append(record)
+    if len(teams) == 1:
+        return [Work(records[0].title, _in_order(records[0].creators), records)]
     works: list[Work] = []
     by_creator: dict[Identity, Work] = {}
     by_word: dict[str, list[tuple[_Team, Work]]] = defaultdict(list)
     # The fullest statements found the works, so that a vague one cannot bridge two namesakes.
     for creators in sorted(teams, key=_vagueness):
-        team = _Team(creators, {one for record in teams[creators] for one in record.credited})
-        ordered = tuple(sorted(creators, key=lambda one: one.key))
+        team, ordered = _team(creators, teams[creators]), _in_order(creators)
         near = [pair for one in ordered for word in _ends(one) for pair in by_word[word]]
         exact = [by_creator[one] for one in ordered if one in by_creator]
         alike = {work for other, work in near if not exact and _same_team(team, other)}
@@ -99,6 +103,29 @@ def _authored(records: list[Evidence]) -> list[Work]:
     return works
 
 
+def _in_order(creators: Iterable[Identity]) -> tuple[Identity, ...]:
+    return tuple(sorted(creators, key=lambda one: one.key))
+
+
+def _team(creators: frozenset[Identity], records: list[Evidence]) -> _Team:
+    coauthors = {one for record in records if not is_adaptation(record) for one in record.coauthors}
+    return _Team(creators, coauthors | creators, {one for record in records for one in record.credited})
+
+
+def _part_rivals(records: list[Evidence]) -> None:
+    """A record entered under both an adapter and the author must not join the works that each has alone."""
+    shared = [record for record in records if len(record.creators) > 1]
+    company: dict[Identity, set[Identity]] = defaultdict(set)
+    for record in records if shared else ():
+        if len(record.creators) == 1:
+            company[record.creators[0]] |= record.credited
+    for record in shared:
+        alone = [one for one in record.creators if one in company]
+        if any(not (a in company[b] or b in company[a]) for a, b in combinations(alone, 2)):
+            named_first = [one for one in alone if is_issued_as_by(record.description, [one])]
+            record.creators = ((named_first or alone)[0],)
+
+
 def _ends(identity: Identity) -> set[str]:
     """The surname, and for a name without a comma also the word that may be it."""
     return {identity.words[-1]} if "," in identity.agent.name else {identity.words[0], identity.words[-1]}
@@ -111,8 +138,10 @@ def _vagueness(creators: frozenset[Identity]) -> tuple[object, ...]:
 
 def _same_team(one: _Team, other: _Team) -> bool:
     """Collaborators may come in either order. Naming another's author is not enough: adapters do that."""
-    return overlap(one.creators, other.creators) or (
-        overlap(one.creators, other.credited) and overlap(other.creators, one.credited)
+    return (
+        overlap(one.creators, other.authors)
+        or overlap(other.creators, one.authors)
+        or (overlap(one.creators, other.credited) and overlap(other.creators, one.credited))
     )
 
 
@@ -143,10 +172,10 @@ def _owners(record: Evidence, agents: list[Identity], authored: list[Work]) -> l
     description = record.description
     if not authored or record.title == UNTITLED:
         return []
-    if description.content != "moving image" and is_adaptation(record):
-        return []
     if any(reference.relation == "about" for reference in description.references):
         return []
+    if description.content != "moving image" and is_adaptation(record):
+        return [work for work in authored if record.uniform and is_issued_as_by(description, work.creators)]
     if not agents and not description.responsibility:
         return authored if record.uniform and len(words(record.title)) >= _DISTINCTIVE else []
     stated = set(words(description.responsibility.partition(";")[0]))
