@@ -6,8 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gbsflow.api import check as check
     from gbsflow.api import ingest as ingest
+    from gbsflow.dates import read_date as read_date
     from gbsflow.errors import GbsflowError as GbsflowError
     from gbsflow.graph.query import query as query
+    from gbsflow.latin.chart import plot_senses as plot_senses
+    from gbsflow.latin.history import senses as senses
     from gbsflow.operations.audit import audit as audit
     from gbsflow.operations.demo import demo as demo
     from gbsflow.operations.inventory import datasets as datasets
@@ -28,9 +31,12 @@ _MODULES = {
     "datasets": "operations.inventory",
     "demo": "operations.demo",
     "ingest": "api",
+    "plot_senses": "latin.chart",
     "query": "graph.query",
+    "read_date": "dates",
     "remove": "operations.undoing",
     "runs": "operations.inventory",
+    "senses": "latin.history",
     "undo": "operations.undoing",
     "why": "operations.provenance",
 }

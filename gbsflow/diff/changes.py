@@ -1,6 +1,6 @@
 """The writes that take the graph from what it holds to what the new claims compose to."""
 
-from gbsflow.sql import Database
+from gbsflow.sql import Database, scalar
 from gbsflow.summary import Changes
 
 LIVE = {
@@ -92,6 +92,14 @@ def _plan_arcs(db: Database, trusted: bool, strays: bool) -> None:
         FROM gone FULL JOIN rejoined USING ({same_ends}, n);
         """
     )
+
+
+def count_strays(db: Database) -> int:
+    """What is marked as ours but has no claim. Follows a plan for a graph that is not trusted."""
+    arc = "USING (subject, type, object, key)"
+    nodes = "live_nodes ANTI JOIN old_nodes USING (id) ANTI JOIN new_nodes USING (id)"
+    arcs = f"live_arcs ANTI JOIN keyed_old {arc} ANTI JOIN keyed_new {arc}"
+    return sum(scalar(db, f"SELECT count(*) FROM {live} WHERE NOT kept") for live in (nodes, arcs))
 
 
 def count_changes(db: Database) -> tuple[Changes, Changes]:

@@ -28,6 +28,8 @@ class Head(BaseModel):
     applied: State = {}
     pending: Pending | None = None
     census: Census = Census()
+    strays: int = 0
+    """Nodes and arcs of ours whose claims are lost. While there are any, every run reads the graph back."""
 
     @property
     def state(self) -> State:
@@ -58,7 +60,7 @@ def take_census(graph: Graph, types: list[str] | None = None) -> Census:
 
 def is_intact(graph: Graph, head: Head) -> bool:
     """Whether the graph can be taken to hold just what its head says."""
-    if head.pending:
+    if head.pending or head.strays:
         return False
     now = take_census(graph, list(head.census.arcs))
     return now.nodes == head.census.nodes and all(now.arcs[name] >= n for name, n in head.census.arcs.items())

@@ -64,11 +64,11 @@ class _Staging:
         names = self._parquet_names(list(cells))
         staged = self.staged.tables.setdefault(fold(table.name), StagedTable(name=table.name))
         staged.columns = dict(zip(names, cells, strict=True)) | staged.columns
+        if count or table.origin in self.numbers:
+            self.staged.origin_columns[self.number(table.origin)].update(names)
         if not count:
             return 0
         self.staged.typed_numbers |= table.decimal is not None
-        number = self.number(table.origin)
-        self.staged.origin_columns[number].update(names)
         if table.positions is None:
             positions = np.arange(1, count + 1) + self.last_position[table.origin]
             self.last_position[table.origin] += count
@@ -76,7 +76,7 @@ class _Staging:
             positions = np.asarray(table.positions, dtype=np.int64)
         rows = pa.table(
             {
-                "place": positions + (number << POSITION_BITS),
+                "place": positions + (self.number(table.origin) << POSITION_BITS),
                 "serial": np.arange(self.rows, self.rows + count),
                 **dict(zip(names, cells.values(), strict=True)),
             }

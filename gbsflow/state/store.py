@@ -167,9 +167,8 @@ class Store:
             changed = summary.before != summary.after and summary.status in ("done", "running")
             counted[summary.dataset, changed] += 1
             rested = _rested(self.folder(summary.run) / "run.json")
-            if summary.status == "running" or (summary.status == "interrupted" and not rested):
-                keep.add(summary.run)
-            elif counted[summary.dataset, changed] <= (KEPT_CHANGES if changed else KEPT_OTHERS):
+            alive = summary.status == "running" or (summary.status == "interrupted" and not rested)
+            if alive or counted[summary.dataset, changed] <= (KEPT_CHANGES if changed else KEPT_OTHERS):
                 keep.update(filter(None, (summary.run, summary.before, summary.after)))
             if summary.status == "interrupted" and rested:
                 self.end(summary)

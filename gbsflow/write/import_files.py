@@ -26,7 +26,7 @@ def write_import_files(db: Database, folder: Path, head: Head | None = None) -> 
         "FROM node_changes"
     )
     arguments = ["--id-type=actual", "--multiline-fields=true", "--bad-tolerance=0"]
-    shapes = "SELECT {0}, json_group_structure(props) FROM (SELECT DISTINCT {0}, props FROM {1}) GROUP BY 1 ORDER BY 1"
+    shapes = "SELECT {0}, json_group_structure(props::JSON) FROM (SELECT DISTINCT {0}, props FROM {1}) GROUP BY 1 ORDER BY 1"
     for number, (labels, shape) in enumerate(db.execute(shapes.format("labels", "node_changes")).fetchall()):
         names = ":".join(
             _plain(label) for label in dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])
@@ -60,7 +60,7 @@ def _plain(name: str) -> str:
 
 def _write(db: Database, path: Path, columns: dict[str, str], shape: str, rows: str, order: str) -> Path:
     # DuckDB calls the shape "JSON" where it has none: objects with no members, or values of mixed types.
-    types = found if isinstance(found := json.loads(shape), dict) else {}
+    types = {} if shape == '"JSON"' else json.loads(shape)
     if "JSON" in types.values():
         raise Unimportable("An attribute has values of two types. Load with gbsflow ingest.")
     pointers = listed("/" + _plain(name).replace("/", "~1") for name in types)

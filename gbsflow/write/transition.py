@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from gbsflow import progress
+from gbsflow.diff.changes import count_strays
 from gbsflow.graph import vault
 from gbsflow.graph.connection import connect
 from gbsflow.graph.head import Head, Pending, is_intact, read_head, take_census
@@ -33,7 +34,6 @@ class Writer:
     turn: Turn
     store: Store
     summary: Summary
-    head: Head
     state: State
     trusted: bool
 
@@ -57,13 +57,18 @@ class Writer:
             plan(db, store, self.state, new, graph, self.trusted and not strays, strays).add_to(self.summary)
             vault.deposit(turn, store, new)
             turn.save(Head(applied=self.state, pending=Pending(run=self.summary.run, state=new)))
+            left = 0 if self.trusted or strays else count_strays(db)
             self._write(db)
-        self.commit(new)
+        self.commit(new, left)
 
-    def commit(self, new: State) -> None:
-        self.head = Head(applied=new, census=take_census(self.turn.graph))
-        self.turn.save(self.head)
-        self.state, self.trusted = new, True
+    def commit(self, new: State, strays: int = 0) -> None:
+        self.turn.save(Head(applied=new, census=take_census(self.turn.graph), strays=strays))
+        self.state, self.trusted = new, not strays
+        if strays:
+            self.summary.warnings.append(
+                f"{strays:,} nodes and arcs were written by gbsflow, but the record of their dataset is lost. "
+                "Ingest that dataset again, or delete them with `gbsflow audit --repair`."
+            )
         self.store.saw(new)
         vault.discard_others(self.turn, new)
 
@@ -94,7 +99,7 @@ def writing(store: Store, summary: Summary, imported: bool = False) -> Iterator[
         head = read_head(graph)
         state = vault.available(graph, store, head.applied)
         trusted = state == head.applied and is_intact(graph, head)
-        writer = Writer(turn, store, summary, head, state, trusted)
+        writer = Writer(turn, store, summary, state, trusted)
         if imported and head.pending and head.pending.run == summary.run:
             ensure_constraint(graph, "_Node", "_id")
             vault.deposit(turn, store, head.state)

@@ -82,6 +82,6 @@ def test_a_quarantined_row_keeps_what_it_loaded(letters, graph, damage):
 
 
 def test_a_quarantined_row_does_not_hold_up_other_deletions(letters, graph):
-    letters.load([*many(20), letter("A"), letter("B")])
+    letters.load([*many(20), letter("A"), letter("B", "Eve")])
     letters.load([*many(20), letter("A", Pages="two")], on_error="quarantine")
     assert marks(graph) & {"A", "B"} == {"A"}

@@ -51,8 +51,9 @@ def test_with_all_records_lost_nothing_is_duplicated(letters, graph, home):
     expected = graph.dump()
     graph.rows("MATCH (n:_Graph|_Claims) DELETE n")
     shutil.rmtree(home)
-    gbsflow.ingest(letters.mapping)
+    assert "the record of their dataset is lost" in gbsflow.ingest(letters.mapping).warnings[-1]
     gbsflow.ingest(diaries.mapping)
+    assert gbsflow.ingest(diaries.mapping).status == "unchanged"
     assert graph.dump() == expected
 
 

@@ -1,0 +1,56 @@
+"""Neo4j's offline importer, as the first writer of a private database."""
+
+import shlex
+
+import pytest
+from support.letters import RULES, letter, many
+from support.neo4j import LiveGraph
+
+import gbsflow
+from gbsflow.server import PrivateServer
+from gbsflow.write import offline
+
+IMPORTED = "nodes and arcs written by the offline importer"
+TYPED = RULES.replace("pages: Pages", "pages: Pages, weight: Weight, sealed: Sealed")
+ROWS = [
+    *many(3, Written="1890-03-02", Born="44 BC"),
+    letter("007", Subject='Two\nlines, "quoted"; \\ and \\"', Pages=-(2**63), Weight="2", Sealed="yes"),
+    letter("NA", "Ἡρόδοτος 𐤀", Subject="null", Pages=2**63 - 1, Weight="1e-7", Sealed="no", Role="a,b"),
+    letter("x" * 20_000, Subject='""', Answers="NA"),
+]
+
+
+@pytest.fixture
+def over_bolt(letters, graph):
+    letters.rules = TYPED
+    letters.load(ROWS)
+    return graph.dump()
+
+
+def test_the_importer_gives_the_graph_that_bolt_gives(letters, over_bolt, tmp_path, monkeypatch):
+    monkeypatch.delenv("NEO4J_URI")
+    monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path / "private"))
+    monkeypatch.setattr(offline, "LARGE", 0)
+    server = PrivateServer(tmp_path / "private")
+    try:
+        assert IMPORTED in letters.load(ROWS).notes
+        with LiveGraph(server.start()) as private:
+            assert private.dump() == over_bolt
+            assert letters.load(ROWS).status == "unchanged"
+            private.rows("CREATE (:Note)")
+            gbsflow.undo("last")
+            assert sum(private.dump().values()) == 1
+            assert IMPORTED not in letters.load(ROWS).notes
+            assert sum((private.dump() - over_bolt).values()) == 1
+    finally:
+        server.stop()
+
+
+def test_import_files_come_with_their_command(letters, tmp_path):
+    letters.check([letter("A", Pages=2)], import_files=tmp_path / "my files")
+    command = shlex.split((tmp_path / "my files" / "import.sh").read_text().splitlines()[1])
+    assert command[:4] == ["neo4j-admin", "database", "import", "full"]
+    [nodes] = [word.split("=")[2] for word in command if word.startswith("--nodes=Letter:")]
+    header, row = (tmp_path / nodes).read_text().splitlines()
+    assert header == ":ID,_id:long,specialization,pages:long,shelfmark:string"
+    assert row.endswith(",Letter,2,A")
