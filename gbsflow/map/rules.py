@@ -132,6 +132,8 @@ def _map_entity(rows: Rows, name: str, rule: NodeRule, entity: Entity, source: s
     ]
     query.check(" OR ".join([f"({empty})", *partial]), "missing key", column, problem)
     node = f"CASE WHEN NOT ({empty} OR {unreadable}) THEN digest({literal(entity.lineage[0])} || {as_json(identity)}) END"
+    if rule.graph_id is not None:
+        node = f"coalesce(TRY_CAST({rows.cell(rule.graph_id)} AS BIGINT), {node})"
     plain = as_json(each for each in filled if each.arc_props is None)
     _run(db, query, " OR ".join(present) or "true", filled, id=node, source_id=source_id, props=plain)
     db.execute(f"INSERT INTO {rows.bench.mentions(name)} SELECT serial, place, id, source_id FROM result")

@@ -185,6 +185,8 @@ class NodeRule(ClaimRule):
     """
     id: Text | None = None
     """The source's own id for the node, for references. It is not stored in the graph."""
+    graph_id: str | None = None
+    """A column with the `_id` that a node had in the graph it was exported from, and is to keep."""
 
 
 class ArcRule(ClaimRule):
