@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gbsflow.api import check as check
     from gbsflow.api import ingest as ingest
+    from gbsflow.backfilling import backfill as backfill
     from gbsflow.dates import read_date as read_date
     from gbsflow.errors import GbsflowError as GbsflowError
     from gbsflow.graph.query import query as query
@@ -27,6 +28,7 @@ _MODULES = {
     "Refused": "summary",
     "Summary": "summary",
     "audit": "operations.audit",
+    "backfill": "backfilling",
     "check": "api",
     "datasets": "operations.inventory",
     "demo": "operations.demo",

@@ -6,9 +6,9 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar, Unpack
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from gbsflow.errors import UsageError
 from gbsflow.mapping.model import Mode
@@ -19,6 +19,7 @@ from gbsflow.summary import Summary
 if TYPE_CHECKING:
     import pandas as pd
 
+Model = TypeVar("Model", bound=BaseModel)
 Input: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | Mapping[str, pd.DataFrame]"
 
 
@@ -49,18 +50,27 @@ def check(
     return _execute(dataset, sources, {**settings, "check": True, "import_files": import_files})
 
 
+def validated(model: type[Model], **fields: Any) -> Model:
+    """A model from a caller's arguments, of which a wrong one is a wrong call."""
+    try:
+        return model(**fields)
+    except ValidationError as error:
+        detail = error.errors()[0]
+        raise UsageError(f"{detail['loc'][0]}: {detail['msg']}.") from None
+
+
+def request_for(dataset: str | os.PathLike[str], paths: list[str], settings: dict[str, Any]) -> Request:
+    schema = settings.pop("schema", None)
+    return validated(
+        Request, dataset=os.fspath(dataset), paths=paths, schema_file=schema and os.fspath(schema), **settings
+    )
+
+
 def _execute(
     dataset: str | os.PathLike[str], sources: tuple[Input, ...], settings: dict[str, Any]
 ) -> Summary:
     paths = [os.fspath(source) for source in sources if isinstance(source, str | os.PathLike)]
-    schema = settings.pop("schema", None)
-    try:
-        request = Request(
-            dataset=os.fspath(dataset), paths=paths, schema_file=schema and os.fspath(schema), **settings
-        )
-    except ValidationError as error:
-        detail = error.errors()[0]
-        raise UsageError(f"{detail['loc'][0]}: {detail['msg']}.") from None
+    request = request_for(dataset, paths, settings)
     if len(paths) == len(sources):
         return execute(request)
     if paths:

@@ -21,6 +21,8 @@ def home(tmp_path_factory, monkeypatch):
     for name in list(os.environ):
         if name.startswith(("NEO4J_", "PREFECT_API_", "GBSFLOW_STATE")):
             monkeypatch.delenv(name)
+    # Empty, it also overrules the developer's Prefect profile.
+    monkeypatch.setenv("PREFECT_API_URL", "")
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("GBSFLOW_HOME", str(folder))
     yield folder

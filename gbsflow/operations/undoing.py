@@ -29,7 +29,7 @@ def undo(run: str) -> Summary:
             raise Refused(
                 f"{undone.dataset} was changed after run {undone.run}, {since}. Undo that first.", summary
             )
-        earlier = store.version(undone.before) if undone.before else None
+        earlier = store.recall(undone.before) if undone.before else None
         if undone.before and not earlier:
             raise Refused(
                 f"What {undone.dataset} held before run {undone.run} is no longer in the state folder, which keeps "
@@ -65,5 +65,5 @@ def _is(store: Store, current: Version | None, run: str | None) -> bool:
     """A later run that made the same claims changed nothing."""
     if current is None or run is None:
         return current is None and run is None
-    other = store.version(run)
+    other = store.recall(run)
     return current.run == run or (other is not None and other.claims_as(current))

@@ -63,6 +63,7 @@ def settle_claims(run: Run, dataset: Dataset) -> Version:
             notes=summary.notes,
             nodes=scalar(db, "SELECT count(*) FROM nodes"),
             arcs=scalar(db, "SELECT count(*) FROM arcs"),
+            days=run.days(dataset),
         )
         _guard_deletions(db, run)
     run.store.seal(version)

@@ -14,15 +14,15 @@ from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.fetch import gather, is_url
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
-from gbsflow.pipeline.run import Run
+from gbsflow.pipeline.run import Request, Run
 from gbsflow.read.connectors import BY_SUFFIX, by_suffix, find_connector, read_options, script_of
 from gbsflow.source import Connector, File, Source
 from gbsflow.state.claims import Version
 
 
-def locations(run: Run, dataset: Dataset) -> list[str]:
-    if run.request.paths or run.request.frames:
-        return run.request.paths
+def locations(request: Request, dataset: Dataset) -> list[str]:
+    if request.paths or request.frames:
+        return request.paths
     paths = dataset.mapping.source.path
     if not paths:
         raise UsageError(f"{dataset.name} has no source of its own. Give a path or a URL after its name.")
@@ -37,7 +37,7 @@ def source_for(run: Run, dataset: Dataset, connector: Connector) -> Source:
     recalled = run.store.claims(run.last.run) / "memory" if run.last else None
     (claims / "memory").mkdir(parents=True, exist_ok=True)
     return Source(
-        locations=locations(run, dataset),
+        locations=locations(run.request, dataset),
         files=run.files,
         options={} if run.request.frames else read_options(dataset, connector, run.request.options),
         folder=dataset.path.parent,
@@ -63,7 +63,7 @@ def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
     connector = find_connector(dataset, section.connector) if section.connector else None
     scratch, found = Path(mkdtemp(dir=run.work)), list[File]()
     plain = []
-    for location in locations(run, dataset):
+    for location in locations(run.request, dataset):
         fetched = None
         if connector and connector.fetch and is_url(location):
             fetched = connector.fetch(source_for(run, dataset, connector), location)
@@ -85,7 +85,7 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
     parts = [
         dataset.mapping.model_dump_json(exclude={"description", "schedule"}),
         dataset.schema.model_dump_json(exclude={"files", "warnings"}),
-        run.request.model_dump_json(include={"options"}),
+        run.request.model_dump_json(include={"options", "dated"}),
         run.in_pieces(dataset),
         [(file.name, _digest(file.path)) for file in run.files],
         sorted(_digest(path) for path in code),

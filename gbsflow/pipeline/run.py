@@ -1,5 +1,6 @@
 """What a run is asked to do, and how far it has come."""
 
+from datetime import date
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -13,6 +14,15 @@ from gbsflow.state.store import Store
 from gbsflow.summary import Summary
 
 OnError: TypeAlias = Literal["abort", "quarantine"]
+
+
+class Dated(BaseModel):
+    """Says that a run's source is one day's in a series."""
+
+    day: date
+    digest: str
+    window: bool = False
+    """It is a harvest from that day on. Harvests add up, in any order."""
 
 
 class Request(BaseModel, extra="forbid"):
@@ -30,6 +40,7 @@ class Request(BaseModel, extra="forbid"):
     """With `check`, a folder to fill for Neo4j's offline importer."""
     frames: list[File] = []
     """DataFrames, saved as Parquet, to read instead of any paths."""
+    dated: Dated | None = None
 
 
 class Run(BaseModel):
@@ -64,6 +75,17 @@ class Run(BaseModel):
 
     def in_pieces(self, dataset: Dataset) -> bool:
         return (self.request.mode or dataset.mapping.source.mode) == "pieces"
+
+    def days(self, dataset: Dataset) -> dict[date, str]:
+        """The dated sources that the dataset holds after this run."""
+        dated = self.request.dated
+        adds = self.in_pieces(dataset) or (dated and dated.window)
+        held = self.last.days if self.last and adds else {}
+        if dated is None:
+            return held
+        # A piece may overwrite what later pieces said, so those are to be loaded again.
+        held = {day: digest if day < dated.day or dated.window else "" for day, digest in held.items()}
+        return held | {dated.day: dated.digest}
 
     def built_on(self, dataset: Dataset) -> dict[str, Version | None]:
         return {name: self.state.get(name) for name in (*dataset.mapping.requires, *dataset.mapping.uses)}

@@ -57,7 +57,11 @@ def graph_state(store: Store) -> tuple[State, bool]:
 
 def _fetch(run: Run, dataset: Dataset) -> None:
     """Find or download the files. If nothing has changed since the last run, that is the end."""
-    run.summary.sources = [redact(location) for location in inputs.locations(run, dataset)]
+    if any("{date" in location for location in inputs.locations(run.request, dataset)):
+        from gbsflow.backfilling.series import Series
+
+        run.request = Series(run.request, dataset).newest()
+    run.summary.sources = [redact(location) for location in inputs.locations(run.request, dataset)]
     with progress.step("Fetching"), inputs.script_errors(dataset):
         run.connector, run.files = inputs.find_files(run, dataset)
         run.inputs = inputs.digest_inputs(run, dataset)

@@ -46,7 +46,7 @@ def write_report(run: str = "last", output: str | Path | None = None) -> Path:
 def _render(store: Store, summary: Summary) -> str:
     # A check has claims of its own. An unchanged run or an undo points to an earlier run's.
     claims = summary.after if summary.status in ("done", "unchanged") else None
-    version = store.version(summary.run) or (store.version(claims) if claims else None)
+    version = store.recall(summary.run) or (store.recall(claims) if claims else None)
     census = take_census(store, version) if version else None
     templates = Environment(
         loader=PackageLoader(__package__),

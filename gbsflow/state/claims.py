@@ -1,7 +1,7 @@
 """Claims: what one run of one dataset asserts. The graph is a function of every dataset's current claims."""
 
 import json
-from datetime import datetime
+from datetime import date, datetime
 from typing import TypeAlias
 
 from pydantic import BaseModel
@@ -54,6 +54,8 @@ class Version(BaseModel):
     notes: dict[str, int]
     nodes: int
     arcs: int
+    days: dict[date, str] = {}
+    """A backfill's progress: the digest of each day in it, or "" if the day must be loaded again."""
 
     def claims_as(self, other: "Version") -> bool:
         """Whether either gives the same graph."""

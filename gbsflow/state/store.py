@@ -20,6 +20,7 @@ from gbsflow import settings
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.gbs import Schema
 from gbsflow.state.claims import FORMAT, State, Version
+from gbsflow.state.shared import shared_state
 from gbsflow.summary import Action, Summary
 
 KEPT_CHANGES = 10
@@ -61,6 +62,7 @@ def check_format(found: object, what: object) -> None:
 class Store:
     def __init__(self, home: Path | None = None) -> None:
         self.home = home or settings.home()
+        self.shared = shared_state(self.home / "runs")
         with suppress(FileNotFoundError, ValueError):
             check_format(json.loads((self.home / "format.json").read_bytes())["format"], self.home)
 
@@ -99,6 +101,8 @@ class Store:
         # First, so that a full disk has room for the account.
         shutil.rmtree(self.work(summary.run), ignore_errors=True)
         self.save(summary)
+        if self.shared:
+            self.shared.send(summary.run)
 
     def finished(self, run: str, by: str) -> None:
         """Record that an unfinished run's change is now in the graph."""
@@ -119,6 +123,12 @@ class Store:
             return Version.model_validate_json((self.claims(run) / "version.json").read_bytes())
         except (FileNotFoundError, ValidationError):
             return None
+
+    def recall(self, run: str) -> Version | None:
+        """Like `version`, for claims that another machine may have made."""
+        if self.shared and not self.version(run):
+            self.shared.fetch_claims(run)
+        return self.version(run)
 
     def schema(self, run: str) -> Schema:
         """The schema under which a run made its claims."""
@@ -141,6 +151,8 @@ class Store:
 
     def runs(self) -> list[Summary]:
         """Oldest first."""
+        if self.shared:
+            self.shared.exchange()
         found = (self._read(path) for path in self.home.glob("runs/*/run.json"))
         return sorted(filter(None, found), key=lambda summary: summary.started)
 
@@ -177,6 +189,9 @@ class Store:
             if folder.name not in keep and (folder.name in listed or _rested(folder)):
                 (folder / "claims" / "version.json").unlink(missing_ok=True)
                 shutil.rmtree(folder / "claims" if folder.name in listed else folder, ignore_errors=True)
+        if self.shared:
+            unkept = {summary.run for summary in runs} - keep
+            self.shared.discard(claims=unkept, accounts=unkept - listed)
 
     def _read(self, path: Path) -> Summary | None:
         try:
