@@ -13,7 +13,7 @@ from gbsflow.connectors.library.titles import division, is_collective, title_key
 
 _YEAR_QUALIFIER = re.compile(r" \(\d{4}\)$")
 _BY = frozenset({"by", "par", "von", "de", "di", "por", "door", "av", "text", "texte"})
-_ALTERNATIVE = re.compile(r"[,;:]? (?:or|ou|oder|ovvero),? (?=\S+ \S)", re.IGNORECASE)
+_ALTERNATIVE = re.compile(r" (?:or|ou|oder|ovvero),? (?=\S+ \S)", re.IGNORECASE)
 
 
 @dataclass(slots=True, eq=False)
@@ -27,16 +27,14 @@ class Evidence:
     sources: tuple[Identity, ...]
     """The authors of the work that this one adapts."""
     uniform: list[str]
+    surnames: list[str]
+    """Of the creators; one that is empty if there are none."""
     title: str = ""
     key: str = ""
     established: bool = False
     """Whether the title is a uniform title, in this record or another."""
     whole: str = ""
     """The title of the work of which this is a part or a companion."""
-
-    @property
-    def surnames(self) -> list[str]:
-        return [creator.words[-1] for creator in self.creators] or [""]
 
 
 def weigh(descriptions: Sequence[Description], identities: Mapping[Agent, Identity]) -> list[Evidence]:
@@ -95,9 +93,9 @@ def _responsibility(description: Description, identities: Mapping[Agent, Identit
     if adapters and not (film or uniform or _only_abridged(description, creators)):
         creators, added, sources = adapters, [], sources + creators
     credited = frozenset([identities[credit.agent] for credit in description.credits]).difference(sources)
-    return Evidence(
-        description, tuple(dict.fromkeys(creators)), tuple(added), credited, tuple(sources), uniform
-    )
+    distinct = tuple(dict.fromkeys(creators))
+    surnames = [creator.words[-1] for creator in distinct] or [""]
+    return Evidence(description, distinct, tuple(added), credited, tuple(sources), uniform, surnames)
 
 
 def _only_abridged(description: Description, creators: Sequence[Identity]) -> bool:

@@ -26,18 +26,18 @@ class PublicationDate(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 14)
-def imprint_name(text: str) -> str:
+def _imprint_name(text: str) -> str:
     """A place or publisher without its brackets, or nothing if it only says "unknown"."""
     name = trim(trim(text).replace("[", "").replace("]", "").replace("?", ""))
     return "" if _UNKNOWN.match(name) else name
 
 
 def places(texts: Iterable[str]) -> tuple[str, ...]:
-    return tuple([name for text in texts if (name := imprint_name(text))])
+    return tuple([name for text in texts if (name := _imprint_name(text))])
 
 
 def publishers(texts: Iterable[str]) -> tuple[Agent, ...]:
-    return tuple([Agent(name, False) for text in texts if (name := imprint_name(text))])
+    return tuple([Agent(name, False) for text in texts if (name := _imprint_name(text))])
 
 
 def isbns(texts: Iterable[str]) -> tuple[str, ...]:

@@ -124,10 +124,9 @@ class _Rows:
     def flush(self, origin: Origin) -> Iterator[Table]:
         for name, rows in self._rows.items():
             if rows:
-                positions, *cells = zip(*rows, strict=True)
-                arrays = [pa.array(column, pa.string()) for column in cells]
-                table = pa.table(arrays, names=COLUMNS[name].split())
-                yield Table(name, table, origin, pa.array(positions, pa.int64()))
+                fields = [("", pa.int64()), *((column, pa.string()) for column in COLUMNS[name].split())]
+                table = pa.Table.from_struct_array(pa.array(rows, pa.struct(fields)))
+                yield Table(name, table.remove_column(0), origin, table.column(0).combine_chunks())
                 rows.clear()
 
     def add(self, at: int, found: Description) -> None:
@@ -152,6 +151,12 @@ class _Rows:
             self._rows[principal[0]].append((at, *principal[1][1:]))
         else:
             self.add(at, found)
+
+    def _is_new(self, fact: object) -> bool:
+        """The editions of a work repeat what they say of it, and each row costs the engine time."""
+        new = fact not in self._written
+        self._written.add(fact)
+        return new
 
     def _agent(self, at: int, heading: Agent) -> str:
         identity = self._identities[heading]
@@ -185,8 +190,7 @@ class _Rows:
     def _expression(self, at: int, found: Description, work: Work) -> str:
         language = " ".join(sorted(found.languages))
         key = f"{work.key}|{language}|{found.content}"
-        if key not in self._written or found.depth == "expression":
-            self._written.add(key)
+        if self._is_new(key) or found.depth == "expression":
             entity = CONTENT[found.content].expression
             self._rows["expressions"].append((at, key, entity, work.key, work.title, language, found.content))
             self._rows["languages"] += [(at, key, code, language_name(code)) for code in found.languages]
@@ -238,7 +242,8 @@ class _Rows:
                 self._rows["authors"].append((at, work.key, agent))
             for role in roles or ("author" if creates else "contributor",):
                 if role in CREATING or (creates and role in ("director", "adapter", "compiler")):
-                    credits.append((at, made[0], agent, role))
+                    if self._is_new((work, identity, role)):
+                        credits.append((at, made[0], agent, role))
                     continue
                 credits.append((at, made[2], agent, role))
                 if role in REALIZING:
@@ -247,6 +252,8 @@ class _Rows:
     def _aboutness(self, at: int, record: Evidence, work: Work) -> None:
         found, rows = record.description, self._rows
         for subject in found.subjects:
+            if not self._is_new((work, subject)):
+                continue
             if isinstance(subject, Agent):
                 rows["agent subjects"].append((at, work.key, self._agent(at, subject)))
             else:

@@ -22,6 +22,7 @@ _NUMERALS = {
     for words in ("i ii iii iv v vi vii viii ix x xi xii", "one two three four five")
     for number, word in enumerate(words.split(), 1)
 }
+_ANY_NUMBER = re.compile(f" {_NUMBER}", re.IGNORECASE)
 _DIVISION = re.compile(rf"\b(?:book|part|pt|livre|partie|buch|teil|libro|liber|parte)\.? {_NUMBER}", re.I)
 _VOLUME = re.compile(rf"\b(?:volume|vol|tome|tomo|band|bd|t)\.? {_NUMBER}", re.IGNORECASE)
 _COMPANION = re.compile(
@@ -49,7 +50,8 @@ def words(text: str) -> list[str]:
     """The words of a text, without case or accents."""
     text = text.casefold()
     if not text.isascii():
-        text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text)).translate(_LETTERS)
+        text = _ACCENTS.sub("", unicodedata.normalize("NFKD", text))
+        text = text if text.isascii() else text.translate(_LETTERS)
     return _WORD.findall(text)
 
 
@@ -68,7 +70,7 @@ def split_title(text: str) -> tuple[str, str, tuple[str, ...]]:
     return natural_order(title.strip()), subtitle, tuple(parallel)
 
 
-@lru_cache(maxsize=1 << 15)
+@lru_cache(maxsize=1 << 18)
 def title_key(title: str) -> str:
     """Equal for titles that differ only in case, accents, spacing, punctuation, "&" or a first article."""
     found = words(title)
@@ -84,7 +86,8 @@ def is_collective(uniform_title: str) -> bool:
 
 def division(text: str, *, volumes: bool) -> tuple[str, str] | None:
     """The wording and the key of what makes this only a part of a work, or a companion to it."""
-    if match := _DIVISION.search(text) or (volumes and _VOLUME.search(text)):
+    numbered = _ANY_NUMBER.search(text)
+    if numbered and (match := _DIVISION.search(text) or (volumes and _VOLUME.search(text))):
         return match[0], _NUMERALS.get(match[1].lower(), match[1])
     if match := _COMPANION.search(text):
         return match[0], title_key(match[0])

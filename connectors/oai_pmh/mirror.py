@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gzip
 import json
-import logging
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,8 +17,6 @@ from gbsflow.connectors.oai_pmh.responses import Response, Version, is_response,
 from gbsflow.connectors.oai_pmh.state import HARVEST_FILE, Harvest, State
 from gbsflow.safe_xml import parse_xml_bytes
 from gbsflow.source import File, Incomplete, Note, Origin, Rejected, Skipped, Source
-
-log = logging.getLogger(__name__)
 
 _MIRROR_FILE = "oai-pmh.jsonl.gz"
 _FILES_LEFT_OUT = (
@@ -159,7 +156,6 @@ def _mirror(earlier: Iterable[Version], changes: _Changes, path: Path) -> Iterat
                 version = Version(*json.loads(text))
                 deleted += version.xml is None
                 yield from keep(version)
-    log.info("OAI-PMH: %d records given, %d marked as deleted", len(winners) - deleted, deleted)
     if deleted:
         yield Skipped("OAI-PMH records marked as deleted", deleted)
     if replaced := changes.count - len(winners):

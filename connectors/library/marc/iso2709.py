@@ -1,7 +1,9 @@
 """Binary MARC. Records and fields are cut at their terminators, because stated lengths are often wrong."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from operator import itemgetter
 from typing import BinaryIO
 
 import pymarc
@@ -34,7 +36,7 @@ def cut(stream: BinaryIO) -> Iterator[bytes]:
 
 def _separate(chunk: bytes) -> Iterator[bytes]:
     """A record that has lost its end runs into the next one, which is found by its leader."""
-    if chunk[:5] != b"%05d" % (len(chunk) + 1) or not _START.match(chunk):
+    if chunk[:5] != b"%05d" % (len(chunk) + 1):
         own = _START.match(chunk)
         starts = [match.start() for match in _START.finditer(chunk, own.end() if own else 1)]
         pieces = (chunk[a:b] for a, b in zip([0, *starts], [*starts, len(chunk)], strict=True))
@@ -52,33 +54,33 @@ def parse(data: bytes) -> Record:
     if start < LEADER_LEN - 2 or not _DIRECTORY.fullmatch(head, start):
         raise UnreadableRecord("The record's directory is damaged, so its fields cannot be told apart.")
     leader, directory = head[:start].decode("latin-1").ljust(LEADER_LEN), head[start:].decode()
-    entries = range(0, len(directory), DIRECTORY_ENTRY_LEN)
+    listed = len(directory) // DIRECTORY_ENTRY_LEN
+    tags, offsets = _column(listed, 0, 3)(directory), _column(listed, 7, 12)(directory)
     flaws: tuple[str, ...] = ()
     if data[:5] != b"%05d" % (len(data) + 1):
         flaws += ("records with a wrong length in the leader",)
 
     found = body.count(b"\x1e")
-    if found == len(entries) - 1 and len(body) - body.rfind(b"\x1e") >= int(directory[-9:-5]):
+    if found == listed - 1 and len(body) - body.rfind(b"\x1e") >= int(directory[-9:-5]):
         found += 1  # Only the last terminator is missing.
-    offsets = [directory[at + 7 : at + 12] for at in entries]
-    if found != len(entries) or offsets != sorted(offsets):
-        lengths = [int(directory[at + 3 : at + 7]) for at in entries]
+    if found != listed or list(offsets) != sorted(offsets):
+        lengths = list(map(int, _column(listed, 3, 7)(directory)))
         rebuilt = _by_offsets(leader, directory, body, lengths) or _by_lengths(body, lengths)
-        if not rebuilt and found > len(entries):
-            rebuilt = _by_subfields(body, [directory[at : at + 3] for at in entries])
+        if not rebuilt and found > listed:
+            rebuilt = _by_subfields(body, tags)
             flaws += ("records whose broken fields were joined again",)
         if not rebuilt:
-            problem = "is cut short" if found < len(entries) else "does not match its directory"
+            problem = "is cut short" if found < listed else "does not match its directory"
             raise UnreadableRecord(
-                f"The record {problem}: {len(entries)} fields are listed, and {found} are complete."
+                f"The record {problem}: {listed} fields are listed, and {found} are complete."
             )
         body = rebuilt
 
     claims_unicode = leader[9] == "a"
     text, unicode = decode(body, claims_unicode=claims_unicode)
     fields: dict[str, list[str]] = {}
-    for at, field in zip(entries, text.split("\x1e"), strict=False):
-        fields.setdefault(directory[at : at + 3], []).append(field)
+    for tag, field in zip(tags, text.split("\x1e"), strict=False):
+        fields.setdefault(tag, []).append(field)
     # UNIMARC does not name its encoding in the leader.
     if unicode != claims_unicode and "245" in fields and not body.isascii():
         flaws += ("records not in the encoding that the leader claims",)
@@ -87,9 +89,18 @@ def parse(data: bytes) -> Record:
     return Record(leader, fields, flaws)
 
 
+@lru_cache(maxsize=1024)
+def _column(entries: int, start: int, end: int) -> Callable[[str], Sequence[str]]:
+    """Takes the same characters from each entry of a directory, in one call."""
+    slices = [
+        slice(at + start, at + end) for at in range(0, entries * DIRECTORY_ENTRY_LEN, DIRECTORY_ENTRY_LEN)
+    ]
+    return itemgetter(*slices) if entries > 1 else lambda directory: [directory[start:end]]
+
+
 def _by_offsets(leader: str, directory: str, body: bytes, lengths: list[int]) -> bytes | None:
     """Edited records may store fields out of order or keep dead ones, which a sound directory sorts out."""
-    offsets = [int(directory[at : at + 5]) for at in range(7, len(directory), DIRECTORY_ENTRY_LEN)]
+    offsets = map(int, _column(len(lengths), 7, 12)(directory))
     if any(
         body[at + length - 1 : at + length] != b"\x1e" for at, length in zip(offsets, lengths, strict=True)
     ):
@@ -113,7 +124,7 @@ def _by_lengths(body: bytes, lengths: list[int]) -> bytes | None:
     return b"\x1e".join(pieces) if len(pieces) == len(lengths) and 2 * near > len(lengths) else None
 
 
-def _by_subfields(body: bytes, tags: list[str]) -> bytes | None:
+def _by_subfields(body: bytes, tags: Sequence[str]) -> bytes | None:
     """A piece that opens with a subfield which never comes first is the rest of the field before it.
 
     The result is believed only if it accounts for every field but the local ones at the end.

@@ -29,7 +29,7 @@ _LINKS: dict[str, Relation] = {
 _NAMES = ("100", "110", "111", "700", "710", "711", "720")
 _SUBJECTS = frozenset({"600", "610", "611", "630", "647", "648", "650", "651", "653", "655"})
 _RELATED = frozenset({*_LINKS, "730", "740", "765"})
-_SERIES = frozenset({"440", "760", "800", "810", "811", "830"})
+_SERIES = frozenset({"440", "490", "760", "800", "810", "811", "830"})
 _HOLDINGS = frozenset({"852", "876", "952", "999"})
 _TITLE = DELIMITER + "t"
 
@@ -59,18 +59,32 @@ def describe(record: Record) -> Description:
         _read_related(record, found)
     if "505" in fields:
         _read_contents(record, found)
-    subjects = [_subject(tag, field) for tag in fields if tag in _SUBJECTS for field in fields[tag]]
-    found.subjects = tuple([s for listed in subjects for s in listed if not isinstance(s, Reference)])
-    found.references += tuple([s for listed in subjects for s in listed if isinstance(s, Reference)])
+    _read_subjects(record, found)
+    if not _SERIES.isdisjoint(fields):
+        _read_series(record, found)
+    if not _HOLDINGS.isdisjoint(fields):
+        found.items = marc21_items(record)
+    return found
+
+
+def _read_subjects(record: Record, found: Description) -> None:
+    for tag in sorted(_SUBJECTS.intersection(record.fields)):
+        for field in record.fields[tag]:
+            meant = _subject(tag, field)
+            if isinstance(meant, Reference):
+                found.references += (meant,)
+            else:
+                found.subjects += meant
+
+
+def _read_series(record: Record, found: Description) -> None:
+    fields = record.fields
     # 490 is the series as printed; the other fields give the form under which the catalogue gathers it.
-    traced = [_series(field) for tag in fields if tag in _SERIES for field in fields[tag]]
+    traced = [_series(field) for tag in fields if tag in _SERIES and tag != "490" for field in fields[tag]]
     stated = [_series(field) for field in fields.get("490", ()) if not (traced and field[:1] == "1")]
     if len(traced) == len(stated) == 1 and "760" in fields:
         traced, stated = [(traced[0][0], traced[0][1] or stated[0][1])], []
     found.series = tuple([series for series in traced + stated if series[0]])
-    if not _HOLDINGS.isdisjoint(fields):
-        found.items = marc21_items(record)
-    return found
 
 
 def _work_title(field: str, code: str) -> str:
@@ -81,7 +95,7 @@ def _work_title(field: str, code: str) -> str:
 
 def _read_titles(record: Record, found: Description) -> None:
     fields = record.fields
-    statement = "".join(fields["245"]) if len(fields.get("245", ())) == 1 else _merged(fields.get("245", []))
+    statement = _merged(fields.get("245", []))
     proper = value(statement, "a") or value(statement, "k")
     found.title, found.subtitle, variants = split_title(proper)
     if remainder := trim(value(statement, "b")):
@@ -128,7 +142,9 @@ def _read_titles(record: Record, found: Description) -> None:
 
 
 def _merged(statements: list[str]) -> str:
-    """A repeated title statement as one, so that each subfield is taken from the first that has it."""
+    """A repeated field as one, so that each subfield is taken from the first that has it."""
+    if len(statements) == 1:
+        return statements[0]
     return "".join(field[field.find(DELIMITER) :] for field in statements if DELIMITER in field)
 
 
@@ -207,7 +223,7 @@ def _read_imprint(record: Record, found: Description) -> None:
     statements = record.fields.get("264", [])
     # The second indicator of 264 tells publication (1) from making, distribution and copyright.
     published = [f for f in statements if f[1:2] == "1"] or record.fields.get("260") or statements[:1]
-    imprint = published[0] if len(published) == 1 else _merged(published)
+    imprint = _merged(published)
     found.places = imprints.places(values(imprint, "a"))
     found.publishers = imprints.publishers(values(imprint, "b"))
     found.date = trim(value(imprint, "c") or record.value("264", "c"))
@@ -261,17 +277,17 @@ def _read_form(record: Record, found: Description) -> None:
 
 
 @lru_cache(maxsize=1 << 16)
-def _subject(tag: str, field: str) -> tuple[Subject | Agent | Reference, ...]:
+def _subject(tag: str, field: str) -> tuple[Subject | Agent, ...] | Reference:
     if tag in ("600", "610", "611"):
         credit = _credit(tag, field)
         title = _work_title(field[field.index(_TITLE) :], "t") if _TITLE in field else ""
         if title and not is_collective(title):
-            return (Reference("about", title, credit.agent if credit else None),)
+            return Reference("about", title, credit.agent if credit else None)
         if credit and tag == "611":
             return (Subject("Event", credit.agent.name),)
         return (credit.agent,) if credit else ()
     if tag == "630":
-        return (Reference("about", title),) if (title := _work_title(field, "a")) else ()
+        return Reference("about", title) if (title := _work_title(field, "a")) else ()
     terms = [term for text in values(field, "a") if (term := trim(text))]
     if not terms or tag == "653":
         return tuple(Subject("Concept", term) for term in terms)

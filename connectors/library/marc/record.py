@@ -4,6 +4,9 @@ Most fields of a record are never looked at, and headings repeat from record to 
 string is also the key under which their reading is cached.
 """
 
+import re
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 from pymarc.constants import SUBFIELD_INDICATOR
@@ -24,7 +27,7 @@ class Record(NamedTuple):
     def values(self, tag: str, codes: str) -> list[str]:
         """The subfields with any of these codes, in all fields with this tag."""
         found = self.fields.get(tag)
-        return values(DELIMITER.join([field[2:] for field in found]), codes) if found else []
+        return [text for field in found for text in values(field, codes)] if found else []
 
     def value(self, tag: str, code: str) -> str:
         for field in self.fields.get(tag, ()):
@@ -40,11 +43,13 @@ def value(field: str, code: str) -> str:
 
 def values(field: str, codes: str) -> list[str]:
     """The subfields with any of these codes that are not empty, in their order."""
-    return [
-        text
-        for part in field.split(DELIMITER)[1:]
-        if part and part[0] in codes and (text := part[1:].strip())
-    ]
+    return _finder(codes)(field)
+
+
+@cache
+def _finder(codes: str) -> Callable[[str], list[str]]:
+    # To a regular expression, the delimiter is white space.
+    return re.compile(rf"{DELIMITER}[{codes}][^\S{DELIMITER}]*([^{DELIMITER}]*\S)").findall
 
 
 def unrepeated(field: str) -> list[str]:
