@@ -7,6 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import TypeAlias
 
 import pyarrow as pa
@@ -93,7 +94,10 @@ def _header(file: File) -> set[str]:
 def _rows(table: Table, offsets: Sequence[str] | None = None) -> list[_Row]:
     cells, lines = pa.table(table.rows), pa.array(table.positions or [], pa.int64())
     if offsets is not None and len(cells):
-        kept = pc.is_in(pc.utf8_lpad(cells["wn30"], 8, "0"), pa.array(offsets, pa.string())).combine_chunks()
+        wanted = pa.array(offsets, pa.string())
+        columns = [cells[name] for name in ("wn30", "wn16") if name in cells.column_names]
+        hits = (pc.is_in(pc.utf8_lpad(column, 8, "0"), wanted) for column in columns)
+        kept = reduce(pc.or_, hits).combine_chunks()
         cells, lines = cells.filter(kept), lines.filter(kept)
     return [
         _Row(table.origin, line, {column: (cell or "").strip() for column, cell in row.items()})
@@ -114,6 +118,7 @@ def _read_links(
     names: Mapping[str, list[_Row]],
 ) -> Iterator[Reading]:
     links, link_lines, offsets, offset_lines = [], [], [], []
+    of_older = {_older_code(row) for rows in older.values() for row in rows}
     for row in curated:
         given, given_older = row.cells["WN3.0"], row.cells.get("WN1.6", "")
         if given.casefold() in _NO_SYNSET:
@@ -138,12 +143,13 @@ def _read_links(
             dict(zip(_SENSE_COLUMNS, (lemma, sense, synset, name, row.cells.get("note")), strict=True))
         )
         link_lines.append(row.line)
-        codes = [chosen] if chosen else _likeliest(older.get(synset, []))
+        codes, method = ([chosen], "curated") if chosen else (_likeliest(older.get(synset, [])), "table")
+        if not codes and not name and synset in of_older:
+            codes, method = [synset], "misfiled"
+            yield Note("offsets of WordNet 1.6 in the column for 3.0")
         if not codes:
             yield Note("links with no WordNet 1.6 offset")
-        offsets += [
-            {"synset": synset, "older": code, "method": "curated" if chosen else "table"} for code in codes
-        ]
+        offsets += [{"synset": synset, "older": code, "method": method} for code in codes]
         offset_lines += [row.line] * len(codes)
     if curated:
         by_curator = {(row["synset"], row["older"]) for row in offsets if row["method"] == "curated"}
@@ -171,8 +177,12 @@ def _likeliest(rows: Sequence[_Row]) -> list[str]:
             raise GbsflowError(
                 f'{place}: the confidence "{row.cells["confidence"]}" is not a number.'
             ) from None
-    best = [row.cells for row, value in zip(rows, confidences, strict=True) if value == max(confidences)]
-    return [code for cells in best if (code := _code(f"{cells['wn16']}-{cells['pos']}"))]
+    best = [row for row, value in zip(rows, confidences, strict=True) if value == max(confidences)]
+    return [code for row in best if (code := _older_code(row))]
+
+
+def _older_code(row: _Row) -> str | None:
+    return _code(f"{row.cells['wn16']}-{row.cells['pos']}")
 
 
 connector = Connector(read, suffixes=(".csv", ".tsv", ".xlsx"))

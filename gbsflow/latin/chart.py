@@ -16,7 +16,7 @@ from gbsflow.latin.model import SenseHistory, Tally
 FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#555555")
-_OCCUPATIONS = 12
+_OCCUPATIONS = 10
 _STYLE = {
     "text.parse_math": False,
     "axes.spines.top": False,
@@ -39,7 +39,7 @@ def plot_senses(history: SenseHistory, path: str | Path) -> None:
         )
     picture = io.BytesIO()
     with rc_context(_STYLE):
-        _draw(history).savefig(picture, format=path.suffix[1:].lower(), dpi=130)
+        _draw(history).savefig(picture, format=path.suffix[1:].lower(), dpi=100)
     try:
         path.write_bytes(picture.getvalue())
     except OSError as error:
@@ -48,7 +48,7 @@ def plot_senses(history: SenseHistory, path: str | Path) -> None:
 
 def _draw(history: SenseHistory) -> Figure:
     figure = Figure(figsize=(11.5, 5), layout="constrained")
-    occupations = history.by_occupation[:_OCCUPATIONS]
+    occupations = history.occupation_groups()[:_OCCUPATIONS]
     panels = figure.add_gridspec(1, 2, width_ratios=(5, 3))
     centuries = figure.add_subplot(panels[0] if occupations else panels[:])
     _stack(centuries, history.by_century, upright=True)
@@ -57,12 +57,13 @@ def _draw(history: SenseHistory) -> Figure:
     if occupations:
         authors = figure.add_subplot(panels[1])
         _stack(authors, occupations, upright=False)
-        authors.set_yticks(range(len(occupations)), [_short(tally.name, 28) for tally in occupations])
+        names = [textwrap.fill(tally.name, 26, max_lines=2, placeholder="…") for tally in occupations]
+        authors.set_yticks(range(len(occupations)), names)
         authors.invert_yaxis()
-        authors.set_title("By occupation (an author can have several)")
+        authors.set_title("By each occupation of the author")
     grade = "4" if history.min_grade == 4 else f"{history.min_grade} or more"
     figure.suptitle(f"Senses of {history.lemma}, in sentences graded {grade}", fontsize=14, weight="bold")
-    labels = [_short(sense.description, 40) for sense in history.senses]
+    labels = [textwrap.shorten(sense.description, 40, placeholder="…") for sense in history.senses]
     columns = len(labels) if sum(map(len, labels)) < 100 else 3
     figure.legend(centuries.containers, labels, loc="outside lower center", ncols=columns, frameon=False)
     return figure
@@ -89,7 +90,3 @@ def _label_centuries(axes: Axes, names: Sequence[str]) -> None:
     before = sum(name.endswith("BC") for name in names)
     if 0 < before < len(names):
         axes.axvline(before - 0.5, color="#555555", linestyle=":", linewidth=1)
-
-
-def _short(text: str, width: int) -> str:
-    return textwrap.shorten(text, width, placeholder="…")

@@ -1,6 +1,10 @@
 """The history of a lemma's senses, as `gbsflow senses --json` prints it."""
 
+from collections import defaultdict
+
 from pydantic import BaseModel
+
+_NAMED_IN_A_GROUP = 3
 
 
 class Synset(BaseModel):
@@ -58,3 +62,16 @@ class SenseHistory(BaseModel):
     by_occupation: list[Tally]
     common_ancestor: Ancestor | None
     """The nearest of the synsets that lie above the most senses."""
+
+    def occupation_groups(self) -> list[Tally]:
+        """Occupations with the same counts as one, so that an author who has many does not fill a page."""
+        alike = defaultdict(list)
+        for tally in self.by_occupation:
+            alike[tally.sentences, *tally.senses.values()].append(tally)
+        groups = []
+        for tallies in alike.values():
+            names = sorted((tally.name for tally in tallies), key=len)
+            more = len(names[_NAMED_IN_A_GROUP:])
+            name = ", ".join(names[:_NAMED_IN_A_GROUP]) + (f" and {more} more" if more else "")
+            groups.append(tallies[0].model_copy(update={"name": name}))
+        return groups

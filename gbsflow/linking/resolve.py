@@ -49,7 +49,14 @@ def resolve(
 
     if rule.variants:
         unlinked = [subject for subject in undecided if not verdicts[subject.node].links]
-        for subject, candidate in find_variants(unlinked, normalise, rule.threshold):
+        # A decision carries over to a name's variants, unless it merges the name into one of them.
+        open_nodes = {subject.node for subject in unlinked}
+        settled = [
+            subject
+            for subject in subjects
+            if subject.node in decided and open_nodes.isdisjoint(to.node for to in decided[subject.node])
+        ]
+        for subject, candidate in find_variants(unlinked, settled, normalise, rule.threshold):
             verdicts[subject.node] = Verdict(subject, [candidate])
 
     for subject in subjects:

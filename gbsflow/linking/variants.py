@@ -12,13 +12,25 @@ GENERATION = 30
 
 
 def find_variants(
-    parties: Sequence[Party], normalise: Normalisation, threshold: float
+    parties: Sequence[Party], settled: Sequence[Party], normalise: Normalisation, threshold: float
 ) -> Iterator[tuple[Party, Candidate]]:
-    """Each party that is another spelling of a fuller one, with that one, which is itself no variant."""
+    """Each party that is another spelling of a fuller one, with that one, which is itself no variant.
+
+    The `settled` can have variants, and are none.
+    """
     fullest_first = sorted(parties, key=lambda party: (-len(party.name), party.name, party.node))
-    near = Gazetteer(parties, normalise).near(parties, threshold)
+    near = Gazetteer([*settled, *parties], normalise).near(parties, threshold)
     headed: dict[str, list[Candidate]] = defaultdict(list)
     kept: set[int] = set()
+
+    def keep(party: Party) -> None:
+        kept.add(party.node)
+        for form in _short_forms(party.name):
+            if key := normalise(form):
+                headed[key].append(Candidate(party, form, 0.0))
+
+    for party in settled:
+        keep(party)
     for party in fullest_first:
         spellings = [candidate for candidate in near.get(party.node, []) if candidate.party.node in kept]
         same = [c for c in spellings if _contemporary(party, c.party, undated=c.distance == 0)] or [
@@ -26,11 +38,8 @@ def find_variants(
         ]
         if len(same) == 1:
             yield party, same[0]._replace(method="variant")
-            continue
-        kept.add(party.node)
-        for form in _short_forms(party.name):
-            if key := normalise(form):
-                headed[key].append(Candidate(party, form, 0.0))
+        else:
+            keep(party)
 
 
 def _short_forms(name: str) -> list[str]:

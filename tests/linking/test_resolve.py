@@ -44,6 +44,8 @@ def doubts(subject, *targets, **changes):
         ("latin-name", "Thomas Aquinas: Sanctus", "St. Thomas Aquinas"),
         ("latin-name", "Ioannes Paulus PP. II", "Pope Joannes Paulus II"),
         ("latin-name", "Tacitus, Publius (Gaius) Cornelius", "Publius Cornelius Tacitus"),
+        ("latin-name", "Cicero, M. Tullius", "Marcus Tullius Cicero"),
+        ("latin-name", "Cn. Naevius", "Gnaeus Naevius"),
         ("latin-name", "Caius Cæcilius Nolensis", "Gaius Cecilius Nolanus"),
     ],
 )
@@ -83,6 +85,25 @@ def test_only_a_wide_gap_rules_out_a_lone_candidate():
     humanist = party("Frulovisi", "Titus Livius", life=(1400, 1457))
     assert doubts(party("Livius, Titus", wrote=[-2]), humanist) == ("the dates are far apart", {"Frulovisi"})
     assert links(party("Livius, Titus", wrote=[1500]), humanist) == [("Frulovisi", "name")]
+
+
+def test_a_single_word_needs_closer_dates_than_a_full_name():
+    bishop = party("Victorinus Poetovionensis", "Victorinus", life=(250, 303))
+    assert links(party("Victorinus Poetovionensis", wrote=[450]), bishop)
+    assert links(party("Victorinus", wrote=[350]), bishop)
+    assert doubts(party("Victorinus", wrote=[450]), bishop)[0] == "the dates are far apart"
+
+
+@pytest.mark.parametrize(
+    ("name", "forms"),
+    [
+        ("Pseudo-Sallust", ["Sallust", "Pseudo Crispus"]),
+        ("Gregorius PP. VII", ["Gregorius"]),
+        ("May, Thomas", ["Thomas"]),
+    ],
+)
+def test_a_part_that_drops_what_tells_namesakes_apart_is_not_even_a_doubt(name, forms):
+    assert doubts(party(name), party(*forms), partial=True)[1] == set()
 
 
 def test_a_near_miss_is_a_doubt():
@@ -150,3 +171,15 @@ def test_a_decision_overrules_the_matcher():
     assert verdict.links == [(chosen, "Senecio", 2 / 7, "decision")]
     [verdict] = resolve([subject], [obvious], rule(), {subject.node: []})
     assert not verdict.links
+
+
+def test_a_decided_name_keeps_its_variants():
+    full, short, poet = party("Ovidius Naso, Publius", wrote=[2]), party("Ouidius", wrote=[8]), party("Ovid")
+
+    def linked(*chosen):
+        verdicts = resolve([full, short], [poet], rule(**MERGE), {full.node: chosen})
+        return [[link.party for link in verdict.links] for verdict in verdicts]
+
+    assert linked(poet) == [[poet], [full]]
+    assert linked() == [[], [full]]
+    assert linked(short) == [[short], []]

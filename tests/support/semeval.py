@@ -1,10 +1,11 @@
-"""Annotation workbooks for tests."""
+"""The samples of the Latin datasets, and annotation workbooks for tests."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from openpyxl import Workbook
 
+SAMPLES = Path(__file__).parents[2] / "data"
 HEADER = ("Metadata", "era", "Left context", "target word", "right context")
 
 

@@ -58,8 +58,11 @@ def _print_history(history: "SenseHistory") -> None:
     )
     _print_tallies("era", history.by_era)
     _print_tallies("century", history.by_century)
-    _print_tallies("occupation", history.by_occupation[:_OCCUPATIONS], len(history.by_occupation))
-    if history.by_century and not history.by_occupation:
+    occupations = history.occupation_groups()
+    _print_tallies("occupation", occupations[:_OCCUPATIONS], len(occupations))
+    if not history.by_century:
+        print("No sentence has that grade.\n")
+    elif not occupations:
         print("No occupations are known. They come with wikidata-authors and latin-links.\n")
     _print_synsets(history)
 
