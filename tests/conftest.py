@@ -31,9 +31,15 @@ def home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def neo4j(tmp_path_factory):
-    """One server for all tests. GBSFLOW_TEST_HOME names a home whose server is used, and emptied, instead."""
-    server = PrivateServer(Path(os.environ.get("GBSFLOW_TEST_HOME") or tmp_path_factory.mktemp("neo4j")))
+def neo4j_home(tmp_path_factory):
+    """GBSFLOW_TEST_HOME names a home whose running server is used, and emptied, instead of a new one."""
+    return Path(os.environ.get("GBSFLOW_TEST_HOME") or tmp_path_factory.mktemp("neo4j"))
+
+
+@pytest.fixture(scope="session")
+def neo4j(neo4j_home):
+    """One server for all tests."""
+    server = PrivateServer(neo4j_home)
     was_running = server.running
     try:
         with LiveGraph(server.start()) as graph:

@@ -37,7 +37,10 @@ def sources(draw):
     return [
         cells
         | writers[cells["Author"]]
-        | {"Shelfmark": mark, "Answers": cells["Answers"] if cells["Answers"] in letters.keys() - {mark} else ""}
+        | {
+            "Shelfmark": mark,
+            "Answers": cells["Answers"] if cells["Answers"] in letters.keys() - {mark} else "",
+        }
         for mark, cells in letters.items()
     ]
 
