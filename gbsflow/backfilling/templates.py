@@ -35,7 +35,7 @@ def filled(template: str, day: date) -> str:
 
 def dates_in(text: str, form: str = ISO) -> list[date]:
     found = []
-    for written in re.findall(f"(?<![0-9])(?=({_with_digits(re.escape(form))}))", text):
+    for written in re.findall(f"(?=({_with_digits(re.escape(form))}))", text):
         with suppress(ValueError):
             found.append(datetime.strptime(written, form).date())
     return found
