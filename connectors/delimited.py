@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 from pathlib import PurePath
 from typing import BinaryIO, Literal
 
@@ -14,19 +14,16 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveInt, field_validator
 
 from gbsflow.connectors import csv_blocks
 from gbsflow.connectors.csv_blocks import Block, Dialect, Row, read_blocks, split_rows
-from gbsflow.connectors.header import SAMPLE_ROWS, column_names, find_header, is_totals_row, usual
+from gbsflow.connectors.header import SAMPLE_ROWS, TOTALS, column_names, find_header, is_closing_row, usual
 from gbsflow.errors import GbsflowError
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
 from gbsflow.text import open_utf8
 
 MAX_COLUMNS = 20_000
 
+_CLOSING_ROWS = 20
 _DELIMITERS = "\t;,|"
 _EXCEL_HINT = re.compile(rb'"?sep=([\t -~])"?[,;\t]*[\r\n]', re.IGNORECASE)
-_TOTALS = (
-    "The last row looks like totals, not a record. "
-    "Set the option `totals: skip` to leave it out, or `totals: keep` to load it."
-)
 
 
 class DelimitedOptions(BaseModel):
@@ -38,7 +35,7 @@ class DelimitedOptions(BaseModel):
     columns: list[str] | None = Field(None, description="The column names of a file that has no header.")
     quotes: bool = Field(True, description="Whether double quotes enclose cells.")
     pad_rows: bool = Field(False, description="Whether a short row has its last cells left empty.")
-    totals: Literal["skip", "keep"] | None = Field(None, description='What to do with a last row "Total".')
+    totals: Literal["skip", "keep"] | None = Field(None, description="What to do with closing totals.")
 
     @field_validator("delimiter")
     @classmethod
@@ -78,6 +75,7 @@ def read_file(file: File, options: DelimitedOptions, name: str | None = None) ->
         names = column_names(layout.header)
         named = [column for column, cell in zip(names, layout.header, strict=True) if cell.strip()]
         blocks = read_blocks(stream.read, layout.dialect, len(names), line, origin.at)
+        decimal: Literal[","] | None = "," if layout.dialect.delimiter == ";" else None
         empty = True
         for block in _without_totals(map(without_empty_rows, blocks), layout, options):
             if isinstance(block, Skipped):
@@ -90,7 +88,7 @@ def read_file(file: File, options: DelimitedOptions, name: str | None = None) ->
                 block = _drop(block, repeats)
             if table := block.table.rename_columns(names):
                 blank = [c for c in set(names).difference(named) if table[c].null_count == len(table)]
-                yield Table(name, table.drop_columns(blank), origin, pa.array(block.lines), named)
+                yield Table(name, table.drop_columns(blank), origin, pa.array(block.lines), named, decimal)
                 empty = False
         if empty:
             yield Table(name, pa.table({column: pa.array([], pa.string()) for column in named}), origin)
@@ -136,16 +134,14 @@ def _without_totals(
         last = block
     if last is None:
         return
-    cells = [column[-1].as_py() or "" for column in last.table.columns]
-    if options.totals == "keep" or not is_totals_row(cells):
-        yield last
-        return
-    rest = _drop(last, [-1])
-    if options.totals == "skip":
-        yield Skipped("totals row")
-    else:
-        raw = layout.dialect.delimiter.join(cells).encode()
-        rest.faulty.append(Row(int(last.lines[-1]), raw, cells, _TOTALS))
+    tail = [[cell or "" for cell in row.values()] for row in last.table[-_CLOSING_ROWS:].to_pylist()]
+    closing = [] if options.totals == "keep" else list(takewhile(is_closing_row, reversed(tail)))
+    rest = _drop(last, range(-len(closing), 0)) if closing else last
+    for cells, line in zip(closing, last.lines[::-1], strict=False):
+        if options.totals == "skip":
+            yield Skipped("totals row")
+        else:
+            rest.faulty.append(Row(int(line), layout.dialect.delimiter.join(cells).encode(), cells, TOTALS))
     yield rest
 
 

@@ -8,10 +8,20 @@ from collections.abc import Iterable, Sequence
 SAMPLE_ROWS = 100
 """How many of a table's first rows `find_header` needs."""
 
+TOTALS = (
+    "This row at the end looks like totals or a footnote, not a record. "
+    "Set the option `totals: skip` to leave it out, or `totals: keep` to load it."
+)
+
 Cells = Sequence[str | None]
 
 _NUMERIC = re.compile(r"[-+−(]?[$€£]?\s?\d[\d\s.,:/'-]*[%$€£)]?")
 _TOTAL = re.compile(r"(grand |sub)?total[es]?|totaal|sum|summe|somma|suma|gesamt", re.IGNORECASE)
+_FOOTNOTE = re.compile(
+    r"(sources?|notes?|quelle|fonte|fuente)\s*:|[*†©]+\s*\w+ "
+    r"|(exported|generated|printed|last updated)\b.*\d",
+    re.IGNORECASE,
+)
 
 
 def find_header(rows: Sequence[Cells]) -> int | None:
@@ -54,10 +64,12 @@ def column_names(header: Cells) -> list[str]:
                 names[index] = f"{name} ({seen[_folded(name)]})"
 
 
-def is_totals_row(row: Cells) -> bool:
-    """Whether a row is the word "Total" and then only numbers."""
+def is_closing_row(row: Cells) -> bool:
+    """Whether a row is the word "Total" and then only numbers, or a lone note such as "Source: ..."."""
     label, *figures = _filled(row) or [""]
-    return bool(_TOTAL.fullmatch(label.rstrip(": ")) and figures and all(map(_NUMERIC.fullmatch, figures)))
+    if not figures:
+        return len(row) > 1 and bool((row[0] or "").strip() and _FOOTNOTE.match(label))
+    return bool(_TOTAL.fullmatch(label.rstrip(": ")) and all(map(_NUMERIC.fullmatch, figures)))
 
 
 def usual(counts: Iterable[int]) -> int:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TextIO
 
+from gbsflow.connectors.records import Number
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File, Origin, Rejected
 from gbsflow.text import open_utf8
@@ -48,7 +49,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 _DECODER = json.JSONDecoder(
     object_pairs_hook=_object,
     parse_int=str,
-    parse_float=str,
+    parse_float=Number,
     parse_constant=lambda word: None if word == "NaN" else word,
     strict=False,
 )
@@ -153,6 +154,8 @@ def _cause(error: json.JSONDecodeError) -> str:
         return "it ends in the middle of a value, so it may have been cut short"
     if after.startswith(("//", "/*", "#")):
         return "JSON has no comments, so remove this one"
+    if after.startswith("```"):
+        return "remove the lines of backticks around it"
     if (before.endswith(",") and after[0] in "]}") or "trailing comma" in error.msg:
         return "remove the comma after the last item"
     if after[0] in "'“”":

@@ -1,6 +1,7 @@
 """Parquet. Each file is a table named after it, and its plain columns never leave Arrow."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -35,13 +36,16 @@ def read(source: Source) -> Iterator[Reading]:
         try:
             with pq.ParquetFile(file.path, page_checksum_verification=True) as parquet:
                 names = column_names(parquet.schema_arrow.names)
+                kinds = parquet.schema_arrow.types
+                typed = any(pa.types.is_floating(kind) or pa.types.is_decimal(kind) for kind in kinds)
+                decimal: Literal["."] | None = "." if typed else None
                 if not parquet.metadata.num_rows:
                     yield Table(file.path.stem, [], origin, columns=names)
                 for batch in parquet.iter_batches(_BATCH_ROWS):
                     columns: dict[str, pa.Array] = {}
                     for name, column in zip(names, batch.columns, strict=True):
                         columns |= _as_text(name, column)
-                    yield Table(file.path.stem, pa.table(columns), origin)
+                    yield Table(file.path.stem, pa.table(columns), origin, decimal=decimal)
         except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
             cause = str(error).partition("\n")[0].rstrip(".")
             raise GbsflowError(f"{file.name} cannot be read as Parquet: {cause}.") from None

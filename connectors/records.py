@@ -1,15 +1,16 @@
-"""What the readers of typed and nested formats share: values as text, and records as flat rows."""
+"""What the readers of typed and nested formats share: records as flat rows, and rows as tables."""
 
 import json
-import math
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from datetime import date, datetime, time
-from itertools import islice
-from typing import Annotated
+from itertools import chain, islice
+from typing import Annotated, Literal
 
 import pyarrow as pa
 from pydantic import BeforeValidator
 
+from gbsflow.read.scalars import EITHER_WAY, as_text
+from gbsflow.read.staged import fold
 from gbsflow.source import Origin, Reading, Rejected, Table
 
 BATCH_ROWS = 20_000
@@ -19,27 +20,14 @@ Names = Annotated[list[str], BeforeValidator(lambda given: [given] if isinstance
 """An option that takes one name or a list of them."""
 
 
-def as_text(value: object) -> str | None:
-    """A scalar as a person would write it: 7 and not 7.0, a day without its midnight."""
-    match value:
-        case None | str():
-            return value
-        case bool():
-            return "true" if value else "false"
-        case float() if math.isnan(value):
-            return None
-        case float() if value.is_integer() and abs(value) < 2**53:
-            return str(int(value))
-        case datetime() if value.time() == time():
-            return value.date().isoformat()
-        case date() | time():
-            return value.isoformat()
-        case bytes():
-            try:
-                return value.decode()
-            except UnicodeDecodeError:
-                return value.hex()
-    return str(value)
+class Number(str):
+    """A typed number with a fraction, as its file writes it."""
+
+
+def decimal_of(values: Iterable[object]) -> Literal["."] | None:
+    """A table's `decimal`: set if it has a typed number, such as 1.234, whose text could be misread."""
+    numbers = (str(value) for value in values if isinstance(value, float | Number))
+    return "." if any(map(re.compile(EITHER_WAY).fullmatch, numbers)) else None
 
 
 def flatten(record: Mapping[str, object], expand: Collection[str] = ()) -> list[Row]:
@@ -98,5 +86,19 @@ def tables(name: str, origin: Origin, rows: Iterable[tuple[int, Row] | Rejected]
             columns.update(dict.fromkeys(row))
         # A row with no cell at all must still be counted, and Arrow counts rows by their columns.
         names = list(columns) or ["value"] * bool(good)
-        cells = {column: pa.array([row.get(column) for _, row in good], pa.string()) for column in names}
-        yield Table(name, pa.table(cells), origin, [position for position, _ in good])
+        cells = _one_spelling({column: [row.get(column) for _, row in good] for column in names})
+        table = pa.table({column: pa.array(texts, pa.string()) for column, texts in cells.items()})
+        decimal = decimal_of(chain.from_iterable(cells.values()))
+        yield Table(name, table, origin, [position for position, _ in good], decimal=decimal)
+
+
+def _one_spelling(cells: dict[str, list[str | None]]) -> dict[str, list[str | None]]:
+    """The keys "Title" in one record and "title" in the next are one column, unless a record fills both."""
+    first: dict[str, str] = {}
+    for name in list(cells):
+        if (kept := first.setdefault(fold(name), name)) != name:
+            pairs = list(zip(cells[kept], cells[name], strict=True))
+            if not any(map(all, pairs)):
+                cells[kept] = [one or other for one, other in pairs]
+                del cells[name]
+    return cells

@@ -3,25 +3,23 @@
 import zipfile
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, takewhile
+from pathlib import Path
 from typing import Literal
 
 import pyarrow as pa
 from pydantic import BaseModel, ConfigDict, Field, PositiveInt
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from gbsflow.connectors.header import SAMPLE_ROWS, column_names, find_header, is_totals_row
-from gbsflow.connectors.records import Names, as_text
+from gbsflow.connectors.header import SAMPLE_ROWS, TOTALS, column_names, find_header, is_closing_row
+from gbsflow.connectors.ods_cells import Oddities, Span, ods_oddities
+from gbsflow.connectors.records import Names, decimal_of
 from gbsflow.connectors.xlsx_cells import Uncalculated, odd_cells
 from gbsflow.errors import GbsflowError, suggest
 from gbsflow.fetch.archives import Allowance
+from gbsflow.read.scalars import as_text
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
-
-Span = tuple[tuple[int, int], tuple[int, int]]
-
-_TOTALS = (
-    "The last row looks like totals, not a record. "
-    "Set the option `totals: skip` to leave it out, or `totals: keep` to load it."
-)
 
 
 class WorkbookOptions(BaseModel):
@@ -30,13 +28,13 @@ class WorkbookOptions(BaseModel):
     sheet: Names = Field([], description="The sheets to read. By default, all that are not hidden.")
     header: PositiveInt | None = Field(None, description="The header's row. By default it is detected.")
     columns: list[str] | None = Field(None, description="The column names of a sheet that has no header.")
-    totals: Literal["skip", "keep"] | None = Field(None, description='What to do with a last row "Total".')
+    totals: Literal["skip", "keep"] | None = Field(None, description="What to do with closing totals.")
 
 
 def read(source: Source) -> Iterator[Reading]:
     for file in source.files:
         try:
-            yield from _read_file(file, source.options)
+            yield from _read_file(file, source.options, source.scratch)
         except PasswordError:
             raise GbsflowError(f"{file.name} is protected by a password. Save a copy without one.") from None
         except (CalamineError, zipfile.BadZipFile, zlib.error, KeyError, OSError) as error:
@@ -46,12 +44,14 @@ def read(source: Source) -> Iterator[Reading]:
             ) from None
 
 
-def _read_file(file: File, options: WorkbookOptions) -> Iterator[Reading]:
-    is_xlsx = False
+def _read_file(file: File, options: WorkbookOptions, scratch: Path) -> Iterator[Reading]:
+    is_xlsx, ods = False, {}
     if zipfile.is_zipfile(file.path):
         with zipfile.ZipFile(file.path) as archive:
             Allowance.of(file).spend(sum(entry.file_size for entry in archive.infolist()))
             is_xlsx = "xl/workbook.xml" in archive.namelist()
+            if "content.xml" in archive.namelist():
+                ods = ods_oddities(archive, file.name, scratch)
     # Given a stream, calamine goes by the content, so an XLSX file named .xls is still read.
     with file.path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -62,7 +62,8 @@ def _read_file(file: File, options: WorkbookOptions) -> Iterator[Reading]:
                 yield Note("hidden sheets not read", len(sheets) - len(chosen))
         found = False
         for name in chosen:
-            for reading in _read_sheet(book, Origin(file.name, name, "row"), file, is_xlsx, options):
+            odd = _xlsx_oddities(file, name) if is_xlsx else ods.get(name, Oddities())
+            for reading in _read_sheet(book, Origin(file.name, name, "row"), odd, options):
                 found = True
                 yield reading
         if not found:
@@ -76,19 +77,19 @@ def _sheet_named(name: str, names: list[str], file: File) -> str:
     raise GbsflowError(f'{file.name} has no sheet "{name}". {suggest(name, names)}')
 
 
+def _xlsx_oddities(file: File, sheet: str) -> Oddities:
+    with zipfile.ZipFile(file.path) as archive:
+        return Oddities(odd_cells(archive, sheet, f'{file.name}, sheet "{sheet}"'))
+
+
 def _read_sheet(
-    book: CalamineWorkbook, origin: Origin, file: File, is_xlsx: bool, options: WorkbookOptions
+    book: CalamineWorkbook, origin: Origin, odd: Oddities, options: WorkbookOptions
 ) -> Iterator[Reading]:
-    name = origin.sheet or ""
-    odd = []
-    if is_xlsx:
-        with zipfile.ZipFile(file.path) as archive:
-            odd = odd_cells(archive, name, f'{file.name}, sheet "{name}"')
-    sheet = book.get_sheet_by_name(name)
+    sheet = book.get_sheet_by_name(origin.sheet or "")
     values = sheet.to_python(skip_empty_area=False)
     grid = [[as_text(value) or "" for value in row] for row in values]
     faults: dict[int, str] = {}
-    for cell in odd:
+    for cell in odd.cells:
         _extend(grid, cell.row, cell.column)
         if isinstance(cell.exact, Uncalculated):
             grid[cell.row][cell.column] = "="
@@ -100,7 +101,9 @@ def _read_sheet(
             grid[cell.row][cell.column] = (
                 cell.exact or as_text(cell.formatted(values[cell.row][cell.column])) or ""
             )
-    yield from _table(grid, sheet.merged_cell_ranges or [], faults, origin, options)
+    decimal = decimal_of(chain.from_iterable(values))
+    for reading in _table(grid, sheet.merged_cell_ranges or odd.merged, faults, origin, options):
+        yield replace(reading, decimal=decimal) if isinstance(reading, Table) else reading
 
 
 def _extend(grid: list[list[str]], row: int, column: int) -> None:
@@ -136,12 +139,13 @@ def _table(
         del body[number]
     if repeats:
         yield Skipped("repeated header", len(repeats))
-    if body and options.totals != "keep" and is_totals_row(body[last := max(body)]):
-        if options.totals == "skip":
-            del body[last]
-            yield Skipped("totals row")
-        else:
-            faults[last] = _TOTALS
+    if options.totals != "keep":
+        for number in list(takewhile(lambda number: is_closing_row(body[number][left:]), reversed(body))):
+            if options.totals == "skip":
+                del body[number]
+                yield Skipped("totals row")
+            else:
+                faults[number] = TOTALS
     for number in sorted(faults.keys() & body.keys()):
         yield Rejected(origin, number, faults[number], "\t".join(body.pop(number)))
     columns = {}

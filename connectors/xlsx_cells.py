@@ -90,10 +90,13 @@ def _check_extent(content: bytes, place: str) -> None:
     for found in _FILLED_CELL.finditer(content):
         columns.add(found[1])
         last_row = max(last_row, int(found[2]))
-    widest = max((letters.decode() for letters in columns), key=_column, default="A")
-    if last_row * _column(widest) > MAX_CELLS:
+    check_size(last_row, max((_column(letters.decode()) for letters in columns), default=1), place)
+
+
+def check_size(rows: int, columns: int, place: str) -> None:
+    if rows * columns > MAX_CELLS:
         raise GbsflowError(
-            f"{place} reaches to column {widest} and row {last_row:,}, which is over the limit of "
+            f"{place} reaches to column {columns:,} and row {rows:,}, which is over the limit of "
             f"{MAX_CELLS:,} cells. Delete any stray cell far from the table, or save the sheet as CSV."
         )
 

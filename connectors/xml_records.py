@@ -11,8 +11,9 @@ from typing import Any, cast
 from lxml import etree
 from pydantic import BaseModel, ConfigDict, Field
 
-from gbsflow.connectors.records import Row, as_text, tables
+from gbsflow.connectors.records import Row, tables
 from gbsflow.errors import GbsflowError
+from gbsflow.read.scalars import as_text
 from gbsflow.safe_xml import parse_xml
 from gbsflow.source import Connector, File, Note, Origin, Reading, Source
 

@@ -73,8 +73,9 @@ class Table:
     """The 1-based position of each row. By default the rows of an origin are numbered as they come."""
     columns: Sequence[str] = ()
     """Columns that the table has even if no row fills them."""
-    decimal: Literal["."] | None = None
-    """Set by formats with typed numbers, in whose text a point is never a thousands separator."""
+    decimal: Literal[".", ","] | None = None
+    """A point: the table has typed numbers, so 1.234 is never a thousand and more. A comma: the file is
+    punctuated as where decimals have commas, so 1.234 is in doubt."""
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,13 @@ _NOT_TEXT = {
 }
 
 
+class Undecodable(GbsflowError):
+    """Its arguments are what was found, and the remedy for a file that can take the option `encoding`."""
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
 def read_text(file: File, encoding: str | None = None) -> str:
     """The file's text, with its line ends as they are."""
     with open_utf8(file, encoding) as stream:
@@ -159,6 +166,6 @@ def _undecodable(stream: BinaryIO, start: int, offset: int, codec: str, file: Fi
     else:
         remedy = "The text before it is, so the file seems to mix encodings: retype that character."
         remedy += " If all of it is in one code page, name that with the option `encoding`."
-    return GbsflowError(
-        f'{file.name}, line {line}: the byte 0x{rest[0]:02X} in "{excerpt}" is not {codec.upper()}. {remedy}'
+    return Undecodable(
+        f'{file.name}, line {line}: the byte 0x{rest[0]:02X} in "{excerpt}" is not {codec.upper()}.', remedy
     )

@@ -37,7 +37,9 @@ def gather(
     if sha256 and len(locations) > 1:
         raise UsageError(f"sha256 is the checksum of one file, but {len(locations)} were given.")
     sha256 = sha256.strip().lower() if sha256 else None
-    search = _Search(scratch, tuple(suffix.lower() for suffix in suffixes), set())
+    # Tables are often saved as .txt, but beside other data a .txt is a read-me.
+    spare = (".txt",) if ".tsv" in suffixes and ".txt" not in suffixes else ()
+    search = _Search(scratch, (*(suffix.lower() for suffix in suffixes), *spare), set())
     files: list[File] = []
     for location in dict.fromkeys(locations):
         repeats = search.repeats
@@ -50,6 +52,7 @@ def gather(
         if not found and search.repeats == repeats:
             kinds = f" ending in {', '.join(suffixes)}" if suffixes else ""
             raise GbsflowError(f"{redact(location)} holds no file{kinds}.")
+        found = [file for file in found if file.path.suffix.lower() not in spare] or found
         files += sorted(found, key=lambda file: natural_order(file.name))
     return files
 

@@ -14,6 +14,8 @@ from gbsflow.mapping.yaml_file import Spot
 from gbsflow.read.staged import Staged, StagedTable, fold
 from gbsflow.sql import Database, listed, literal, parquet
 
+_LAID_OUT = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xls", ".ods")
+
 
 @dataclass
 class Workbench:
@@ -57,12 +59,14 @@ class Rows:
             if key in with_rows:
                 self.bench.mapped_columns.update([] if optional else [key])
                 return f"nfc_normalize({key})"
-        if optional or not self.files or known.get(fold(column)) in self.columns:
+        if optional or not self.columns or known.get(fold(column)) in self.columns:
             return "NULL::VARCHAR"
         tables = ", ".join(table.name for table in self.tables[:3])
         hint = suggest(column, self.columns.values())
-        if any(origin.unit != "record" for origin in self.bench.staged.origins):
-            hint += " If the header is on another row, set the option header."
+        if not hint.endswith("?"):
+            hint += " If the source may lack it, write {column: ..., optional: true}."
+            if any(origin.file.lower().endswith(_LAID_OUT) for origin in self.bench.staged.origins):
+                hint += " If the header is on another row, set the option `header`."
         raise self.refuse(f'there is no column "{column}" in {tables}. {hint}', spot)
 
     def regex(self, pattern: str, spot: Spot | None = None) -> str:

@@ -8,6 +8,8 @@ from gbsflow.mapping.model import Value
 from gbsflow.mapping.yaml_file import Spot
 from gbsflow.sql import listed, literal, load, scalar
 
+_TRIMMED = r"regexp_replace(item, '^[\s\pZ]+|[\s\pZ]+$', '', 'g')"
+
 
 @dataclass(frozen=True)
 class Text:
@@ -25,7 +27,7 @@ def text_of(rows: Rows, query: Query, value: Value, spot: Spot) -> Text:
     parts = [rows.cell(part, spot, value.optional) if named else literal(part) for named, part in value.parts]
     text = query.column(f"nullif({' || '.join(parts) or literal('')}, '')")
     if value.split:
-        items = f"list_transform(string_split({text}, {literal(value.split)}), lambda item: trim(item))"
+        items = f"list_transform(string_split({text}, {literal(value.split)}), lambda item: {_TRIMMED})"
         text = query.each(query.column(f"list_filter({items}, lambda item: item <> '')"))
     if value.missing:
         text = query.column(f"CASE WHEN NOT list_contains({listed(value.missing)}, {text}) THEN {text} END")

@@ -1,12 +1,16 @@
 """What can be known to be wrong with a mapping before any data is read."""
 
+import re
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias
 
+from gbsflow.dates import DateError, read_dates
 from gbsflow.errors import suggest
-from gbsflow.gbs import Entity, Relationship, Schema
+from gbsflow.gbs import Attribute, Entity, Relationship, Schema
 from gbsflow.mapping.meaning import (
+    FALSE,
+    TRUE,
     arc_problem,
     attribute_arcs,
     entity_problem,
@@ -14,7 +18,16 @@ from gbsflow.mapping.meaning import (
     key_of,
     relationship_problem,
 )
-from gbsflow.mapping.model import ArcRule, ClaimRule, Mapping, NodeRule, Reference, Value, as_reference
+from gbsflow.mapping.model import (
+    ArcRule,
+    ClaimRule,
+    DateOrder,
+    Mapping,
+    NodeRule,
+    Reference,
+    Value,
+    as_reference,
+)
 from gbsflow.mapping.yaml_file import Spot
 
 Problems: TypeAlias = Iterator[tuple[Spot, str]]
@@ -167,10 +180,38 @@ def _attributes(
                 yield here, f"{name} is of type {known[name].datatype}, so it takes a column, not a node."
             else:
                 yield from _value(mapping, filling, here)
+                if isinstance(filling, Value):
+                    meant = [owner.attributes[name] for owner in owners if name in owner.attributes]
+                    yield from _constants(mapping, filling, meant, here)
         elif isinstance(filling, Value):
             yield here, f"{name} is a {known[name].target}, so it takes a node rule's name or a reference."
         else:
             yield from _reference(mapping, schema, as_reference(filling), here)
+
+
+def _constants(mapping: Mapping, value: Value, meant: Sequence[Attribute], spot: Spot) -> Problems:
+    """The texts that the mapping itself gives to an attribute. A named table may also serve others."""
+    is_final = value.values is None and not (value.split or value.pattern or value.case or value.missing)
+    table = value.values if isinstance(value.values, dict) else {}
+    order = value.date_order or mapping.source.date_order
+    for text in dict.fromkeys([value.value if is_final else None, value.default, *table.values()]):
+        if text and all(faults := [_unfit(text, attribute, order) for attribute in meant]):
+            yield spot, faults[0] or ""
+
+
+def _unfit(text: str, attribute: Attribute, order: DateOrder | None) -> str | None:
+    if attribute.is_arc:
+        date = read_dates([text], order)[text]
+        return str(date) if isinstance(date, DateError) else None
+    if attribute.datatype in ("select", "tree") and text not in attribute.values:
+        return f'"{text}" is not a value of {attribute.name}. {suggest(text, attribute.values)}'
+    if attribute.datatype == "boolean" and text.lower() not in (*TRUE, *FALSE):
+        return f'{attribute.name} is a boolean, and "{text}" is neither true nor false.'
+    if attribute.datatype in ("integer", "real") and not re.fullmatch(r"[\d\W]*\d[\d\WeE]*", text):
+        return f'{attribute.name} takes a number, and "{text}" is none.'
+    if attribute.length is not None and len(text) > attribute.length:
+        return f'"{text}" is longer than the {attribute.length} characters that {attribute.name} allows.'
+    return None
 
 
 def _reference(mapping: Mapping, schema: Schema, reference: Reference, spot: Spot) -> Problems:

@@ -54,6 +54,9 @@ class _AsWritten(GenerateJsonSchema):
     def str_schema(self, schema: core_schema.StringSchema) -> JsonSchemaValue:
         return super().str_schema(schema) | {"type": ["string", "number", "boolean"]}
 
+    def int_schema(self, schema: core_schema.IntSchema) -> JsonSchemaValue:
+        return super().int_schema(schema) | {"type": ["integer", "string"], "pattern": "^-?[0-9]+$"}
+
     def bool_schema(self, schema: core_schema.BoolSchema) -> JsonSchemaValue:
         return {"enum": [True, False, "true", "false", "yes", "no", "on", "off"]}
 
@@ -63,6 +66,13 @@ class _AsWritten(GenerateJsonSchema):
         if inner.get("type") == "array":
             return {"anyOf": [inner["items"], inner]}
         return super().function_before_schema(schema)
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        """A list or a section may be left with nothing under its key."""
+        found = super().default_schema(schema)
+        if found.get("type") in ("array", "object"):
+            return found | {"type": [found["type"], "null"]}
+        return found
 
     def tagged_union_schema(self, schema: core_schema.TaggedUnionSchema) -> JsonSchemaValue:
         return {"anyOf": [self.generate_inner(choice) for choice in schema["choices"].values()]}

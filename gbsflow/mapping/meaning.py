@@ -6,6 +6,9 @@ from gbsflow.errors import suggest
 from gbsflow.gbs import Attribute, Entity, Relationship, Schema
 from gbsflow.mapping.model import NodeRule, Reference, Value
 
+TRUE = ("true", "yes", "y", "t", "1")
+FALSE = ("false", "no", "n", "f", "0")
+
 TIME_ENTITIES = {
     "Timeline": ("TemporalSpecification", "Timeline"),
     "TimeInterval": ("TemporalSpecification", "TimeInterval"),
@@ -35,7 +38,7 @@ def key_of(rule: NodeRule, entity: Entity, filled: Collection[str]) -> list[str]
 def attribute_arcs(schema: Schema) -> set[str]:
     """The names of the attributes that are arcs in the graph."""
     owners: list[Entity | Relationship] = [*schema.entities.values(), *schema.relationships.values()]
-    return {a.name for owner in owners for a in owner.attributes.values() if a.datatype in ("entity", "date")}
+    return {a.name for owner in owners for a in owner.attributes.values() if a.is_arc}
 
 
 def entity_problem(schema: Schema, name: str) -> tuple[str, str] | None:
@@ -78,7 +81,7 @@ def is_attribute_arc(schema: Schema, subject: Sequence[str], name: str, object_:
     if isinstance(held_by, Relationship) and name in ("subject", "object"):
         return True
     attribute = held_by.attributes.get(name) if held_by else None
-    if attribute is None or attribute.datatype not in ("entity", "date"):
+    if attribute is None or not attribute.is_arc:
         return False
     if attribute.datatype == "date":
         return object_[0] == "TemporalSpecification"

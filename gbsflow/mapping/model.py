@@ -23,6 +23,19 @@ class _Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True)
 
 
+class _Outline(_Section):
+    @model_validator(mode="before")
+    @classmethod
+    def _without_empty_keys(cls, given: object) -> object:
+        """A key such as `arcs:` with nothing under it is as good as absent."""
+        if not isinstance(given, dict):
+            return given
+        optional = {
+            field.alias or name for name, field in cls.model_fields.items() if not field.is_required()
+        }
+        return {key: value for key, value in given.items() if value is not None or key not in optional}
+
+
 class Value(_Section):
     """Text for each row. A bare string in a mapping is short for `{column: ...}`."""
 
@@ -53,6 +66,10 @@ class Value(_Section):
     def _has_one_source(self) -> Self:
         if [self.column, self.value, self.template].count(None) != 2:
             raise ValueError("give exactly one of column, value and template")
+        if set(_PLACEHOLDER.sub("", self.template or "")) & set("{}"):
+            raise ValueError(
+                "a brace in the template has no partner. Write {Column}, or {{ for a brace itself"
+            )
         return self
 
     @property
@@ -135,10 +152,19 @@ class Condition(_Section):
     """A test of one cell. A string or a list in a mapping is short for `{is: ...}`."""
 
     is_: OneOrMore[str] | None = Field(None, alias="is")
+    """The cell is one of these."""
     not_: OneOrMore[str] | None = Field(None, alias="not")
+    """The cell is none of these."""
     empty: bool | None = None
     matches: str | None = None
     """A regular expression for the whole cell."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_empty(cls, given: object) -> object:
+        if not isinstance(given, dict):
+            return given
+        return {key: "" if test is None and key in ("is", "not") else test for key, test in given.items()}
 
 
 Where: TypeAlias = dict[
@@ -153,7 +179,7 @@ Where: TypeAlias = dict[
 ]
 
 
-class Rule(_Section):
+class Rule(_Outline):
     table: OneOrMore[str] = []
     """The table, or tables, to read. By default, all."""
     optional: bool = False
@@ -198,7 +224,7 @@ class ArcRule(ClaimRule):
     object: End
 
 
-class SourceSection(_Section):
+class SourceSection(_Outline):
     """Where the data is. Keys that are not listed here are options of the connector."""
 
     model_config = ConfigDict(extra="allow")
@@ -217,7 +243,7 @@ class SourceSection(_Section):
     decimal: DecimalMark | None = None
 
 
-class Mapping(_Section):
+class Mapping(_Outline):
     """One dataset: a source's tables mapped onto the entities and relationships of a schema."""
 
     name: str = Field(pattern=r"^\w[\w.-]*$")
@@ -248,7 +274,7 @@ class Mapping(_Section):
         return [[self.nodes[name] for name in end.node] for end in ends if end.node and end.id is None]
 
     def tables_of(self, arc: ArcRule) -> list[str] | None:
-        """The tables that an arc rule shares with such ends. Empty means all, and None that they share none."""
+        """The tables that an arc rule shares with such ends. Empty means all; None, that there are none."""
         choices = [arc.table] if arc.table else []
         choices += [
             [table for rule in rules for table in rule.table]

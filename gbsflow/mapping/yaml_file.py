@@ -1,25 +1,29 @@
 """Reads a mapping file, and remembers the line of each thing in it."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 from unicodedata import normalize
 
 import yaml
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from gbsflow.errors import GbsflowError, suggest
 from gbsflow.mapping.model import Mapping
 from gbsflow.source import File
-from gbsflow.text import read_text
+from gbsflow.text import Undecodable, read_text
 
 Spot: TypeAlias = tuple[str | int, ...]
 """The keys and indexes that lead to something in a mapping."""
 
 MAX_DEPTH = 50
 MAX_ITEMS = 1_000_000
+
+# What is copied from a web page has no-break spaces where YAML needs plain ones.
+_PASTED_SPACES = re.compile(r"^[ \xa0-]*(?:\w+:[ \xa0]+)?", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -33,13 +37,16 @@ class Lines:
         return self.by_spot.get(spot, 1)
 
     def at(self, spot: Spot) -> str:
-        return f"{self.file} line {self.line(spot)}"
+        return f"{self.file} line {self.line(spot)}" if self.by_spot else self.file
 
 
 def read_mapping(file: File) -> tuple[Mapping, Lines]:
     lines = Lines(file.name, {})
     try:
-        root = yaml.compose(normalize("NFC", read_text(file)), yaml.SafeLoader)
+        text = _PASTED_SPACES.sub(lambda found: found[0].replace("\xa0", " "), read_text(file))
+        root = yaml.compose(text, yaml.SafeLoader)
+    except Undecodable as error:
+        raise GbsflowError(f"{error.args[0]} Save the mapping as UTF-8.") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         raise GbsflowError(
@@ -48,6 +55,8 @@ def read_mapping(file: File) -> tuple[Mapping, Lines]:
         ) from None
     except yaml.YAMLError as error:
         raise GbsflowError(f"{file.name} is not YAML: {str(error).splitlines()[0]}.") from None
+    except (ValueError, OverflowError):
+        raise GbsflowError(f"{file.name} is not YAML: a backslash escape names no character.") from None
     except RecursionError:
         raise GbsflowError(f"{file.name} nests deeper than {MAX_DEPTH} levels.") from None
     if not isinstance(root, yaml.MappingNode):
@@ -65,7 +74,7 @@ def _plain(node: yaml.Node, spot: Spot, lines: Lines) -> Any:
         limit = f"{MAX_DEPTH} levels or {MAX_ITEMS:,} items"
         raise GbsflowError(f"{lines.at(spot)}: the mapping exceeds {limit}. Check its anchors.")
     if isinstance(node, yaml.ScalarNode):
-        return None if node.tag.endswith(":null") else node.value
+        return None if node.tag.endswith(":null") else _text(node, lines)
     if isinstance(node, yaml.SequenceNode):
         return [_plain(item, (*spot, index), lines) for index, item in enumerate(node.value)]
     merged: dict[str, Any] = {}
@@ -79,17 +88,26 @@ def _plain(node: yaml.Node, spot: Spot, lines: Lines) -> Any:
                 if not isinstance(source, yaml.MappingNode):
                     raise GbsflowError(f"{where}: only keys and values can be merged with <<.")
                 merged = _plain(source, spot, lines) | merged
-        elif key.value in own:
-            raise GbsflowError(f'{where}: "{key.value}" is given twice. Remove or rename one.')
+        elif (name := _text(key, lines)) in own:
+            raise GbsflowError(f'{where}: "{name}" is given twice. Remove or rename one.')
         else:
-            lines.by_spot[(*spot, key.value)] = key.start_mark.line + 1
-            own[key.value] = _plain(value, (*spot, key.value), lines)
+            lines.by_spot[(*spot, name)] = key.start_mark.line + 1
+            own[name] = _plain(value, (*spot, name), lines)
     return merged | own
+
+
+def _text(node: yaml.ScalarNode, lines: Lines) -> str:
+    """PyYAML leaves apart the two escapes by which JSON writes an emoji."""
+    try:
+        return normalize("NFC", node.value.encode("utf-16", "surrogatepass").decode("utf-16"))
+    except UnicodeError:
+        where = f"{lines.file} line {node.start_mark.line + 1}"
+        raise GbsflowError(f"{where}: {node.value[:40]!a} holds half of an escaped character.") from None
 
 
 def _explain(detail: ErrorDetails, lines: Lines) -> str:
     spot = tuple(part for part in detail["loc"] if part not in ("<text>", "<value>", "<reference>"))
-    return f"{lines.at(spot)}: {explain(detail, spot, _keys(Mapping))}"
+    return f"{lines.at(spot)}: {explain(detail, spot, _keys_beside(spot))}"
 
 
 def explain(detail: ErrorDetails, spot: Spot, keys: Sequence[str], noun: str = "key") -> str:
@@ -99,14 +117,34 @@ def explain(detail: ErrorDetails, spot: Spot, keys: Sequence[str], noun: str = "
         return f'there is no {noun} "{name}" here. {suggest(name, set(keys) - {name})}'
     if detail["type"] == "missing":
         return f'the {noun} "{name}" is missing.'
+    if detail["input"] is None:
+        return f'{name}: a value is missing. If the word null is meant, put quotes around it: "null".'
+    if detail["type"] == "string_type":
+        return f"{name}: this should be one piece of text. Put quotes around text that holds : {{ or [."
+    if detail["type"] == "string_pattern_mismatch":
+        return f'{name}: "{detail["input"]}" should be letters, digits and hyphens.'
     problem = detail["msg"].removeprefix("Value error, ").replace("Input should", "this should")
     problem = problem.partition(" or instance of")[0].replace("a valid dictionary", "keys and values")
     return f"{name}: {problem.rstrip('.')}." if name else f"{problem.rstrip('.')}."
 
 
-def _keys(model: type[BaseModel]) -> list[str]:
-    schema = model.model_json_schema()
-    return [key for part in [schema, *schema["$defs"].values()] for key in part.get("properties", ())]
+def _keys_beside(spot: Spot) -> list[str]:
+    """The keys of the section in which a spot lies."""
+    schema = Mapping.model_json_schema()
+
+    def choices(part: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        yield schema["$defs"][part["$ref"].rpartition("/")[2]] if "$ref" in part else part
+        for choice in part.get("anyOf") or part.get("oneOf") or ():
+            yield from choices(choice)
+
+    sections = [schema]
+    for step in spot[:-1]:
+        inner = (
+            part.get("properties", {}).get(step) or part.get("items") or part.get("additionalProperties")
+            for part in sections
+        )
+        sections = [choice for part in inner if isinstance(part, dict) for choice in choices(part)]
+    return [key for part in sections for key in part.get("properties", ())]
 
 
 def shown(path: Path) -> str:

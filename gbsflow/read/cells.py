@@ -1,61 +1,67 @@
 """Turns whatever a connector yields into columns of trimmed text."""
 
-import json
-import math
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime, time
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gbsflow.errors import GbsflowError
+from gbsflow.read.scalars import as_text
+
+_CAST_EXACTLY = (pa.types.is_string, pa.types.is_large_string, pa.types.is_integer, pa.types.is_null)
+
 
 def text_columns(rows: pa.Table | pd.DataFrame | Sequence[Mapping[str, object]]) -> list[tuple[str, Any]]:
     """Each column's name and its cells, with empty ones missing."""
-    if isinstance(rows, pa.Table):
-        columns = list(zip(rows.column_names, rows.columns, strict=True))
-    elif isinstance(rows, pd.DataFrame):
-        columns = [(str(name), _from_series(series)) for name, series in rows.items()]
-    else:
-        names = dict.fromkeys(name for row in rows for name in row)
-        columns = [(str(name), _from_cells([row.get(name) for row in rows])) for name in names]
-    return [(name, _tidy(_as_text(column))) for name, column in columns]
+    try:
+        if isinstance(rows, pa.Table):
+            columns = list(zip(rows.column_names, map(_from_arrow, rows.columns), strict=True))
+        elif isinstance(rows, pd.DataFrame):
+            columns = [(str(name), _from_series(series)) for name, series in rows.items()]
+        else:
+            names = dict.fromkeys(name for row in rows for name in row)
+            columns = [(str(name), _from_cells([row.get(name) for row in rows])) for name in names]
+    except UnicodeEncodeError as error:
+        raise GbsflowError(
+            f"The text {error.object[:80]!a} is not valid Unicode. Decode its source with the right encoding."
+        ) from None
+    if len(dict(columns)) < len(columns):
+        twice = pd.Index(name for name, _ in columns)
+        raise GbsflowError(f'Two columns are called "{twice[twice.duplicated()][0]}". Rename one.')
+    return [(name, _tidy(column)) for name, column in columns]
 
 
 def _from_series(series: "pd.Series[Any]") -> Any:
-    return _from_cells(series.tolist()) if series.dtype == object else pa.array(series, from_pandas=True)
+    if isinstance(series.dtype, pd.StringDtype | pd.ArrowDtype):
+        return _from_arrow(pa.array(series))
+    # Narrow floats stay numpy's, which knows that its 0.1 is not 0.10000000149011612.
+    return _from_cells(list(series.array) if str(series.dtype).lower() == "float32" else series.tolist())
 
 
-def _from_cells(cells: list[Any]) -> Any:
-    if set(map(type, cells)) <= {str, type(None)}:
-        return pa.array(cells, pa.string())
-    return pa.array([_text(cell) for cell in cells], pa.string())
-
-
-def _as_text(column: Any) -> Any:
-    plain = (pa.types.is_string, pa.types.is_large_string, pa.types.is_integer, pa.types.is_null)
-    if any(test(column.type) for test in plain):
+def _from_arrow(column: Any) -> Any:
+    if any(is_kind(column.type) for is_kind in _CAST_EXACTLY):
         return column.cast(pa.string())
     return _from_cells(column.to_pylist())
 
 
-def _text(cell: object) -> str | None:
-    if cell is None or cell is pd.NA or cell is pd.NaT or (isinstance(cell, float) and math.isnan(cell)):
+def _from_cells(cells: list[Any]) -> Any:
+    if not set(map(type, cells)) <= {str, type(None)}:
+        cells = [as_text(_plain(cell)) for cell in cells]
+    return pa.array(cells, pa.string())
+
+
+def _plain(cell: object) -> object:
+    """A value of pandas or numpy as Python's own."""
+    if cell is pd.NA or cell is pd.NaT:
         return None
-    if isinstance(cell, bool):
-        return str(cell).lower()
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
-        return str(int(cell))
-    if isinstance(cell, datetime) and cell.time() == time():
-        return cell.date().isoformat()
-    if isinstance(cell, date):
-        return cell.isoformat()
-    if isinstance(cell, list | tuple):
-        return "\n".join(filter(None, map(_text, cell)))
-    if isinstance(cell, dict):
-        return json.dumps(cell, ensure_ascii=False, default=str)
-    return cell.decode() if isinstance(cell, bytes) else str(cell)
+    if isinstance(cell, np.floating):
+        return float(str(cell))
+    if isinstance(cell, np.datetime64):
+        return _plain(pd.Timestamp(cell))
+    return cell.tolist() if isinstance(cell, np.generic | np.ndarray) else cell
 
 
 def _tidy(column: Any) -> Any:

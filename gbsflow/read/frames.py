@@ -7,6 +7,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gbsflow.errors import UsageError
 from gbsflow.read.cells import text_columns
 from gbsflow.source import File, Origin, Source, Table
 
@@ -14,8 +15,11 @@ from gbsflow.source import File, Origin, Source, Table
 def save_frames(frames: Mapping[str, pd.DataFrame], folder: Path) -> list[File]:
     files = []
     for number, (name, frame) in enumerate(frames.items()):
-        named_index = any(level is not None and level not in frame.columns for level in frame.index.names)
-        columns = text_columns(frame.reset_index() if named_index else frame)
+        if not isinstance(frame, pd.DataFrame):
+            raise UsageError(f"A source is a path, a URL or a DataFrame, not a {type(frame).__name__}.")
+        # A named index is data, as after set_index or groupby.
+        levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
+        columns = text_columns(frame.reset_index(levels) if levels else frame)
         files.append(File(folder / f"{number}.parquet", name))
         pq.write_table(pa.table(dict(columns)), files[-1].path)
     return files

@@ -33,6 +33,7 @@ class Staged(BaseModel):
     origin_columns: list[set[str]] = []
     """The Parquet columns that each origin has."""
     typed_numbers: bool = False
+    comma_locale: bool = False
     unreadable: list[tuple[int, str, str]] = []
     """The place, reason and text of each record that the connector rejected."""
     skipped: dict[str, int] = {}

@@ -68,7 +68,8 @@ class _Staging:
             self.staged.origin_columns[self.number(table.origin)].update(names)
         if not count:
             return 0
-        self.staged.typed_numbers |= table.decimal is not None
+        self.staged.typed_numbers |= table.decimal == "."
+        self.staged.comma_locale |= table.decimal == ","
         if table.positions is None:
             positions = np.arange(1, count + 1) + self.last_position[table.origin]
             self.last_position[table.origin] += count

@@ -8,8 +8,9 @@ from itertools import combinations
 import pandas as pd
 
 from gbsflow.gbs import TIME, load_schema
+from gbsflow.mapping.model import SourceSection
 from gbsflow.scaffold.names import Namespace, lower_camel, singular, upper_camel, words
-from gbsflow.scaffold.profile import Profile, profile
+from gbsflow.scaffold.profile import Notation, Profile, profile
 
 _KEY_WORDS = {"id", "key", "identifier", "code", "shelfmark", "number", "no", "ref", "uri", "isbn", "doi"}
 _ANONYMOUS_TABLE = re.compile(
@@ -24,6 +25,8 @@ class Sample:
 
     tables: list[str]
     rows: pd.DataFrame
+    doubtful_marks: str
+    """Those that may be a thousands separator in a number such as 1,234."""
 
     @property
     def is_prose(self) -> bool:
@@ -70,7 +73,7 @@ class Draft:
     arcs: list[Arc] = field(default_factory=list)
 
 
-def draft(name: str, samples: Sequence[Sample], reads_all: bool) -> Draft:
+def draft(name: str, samples: Sequence[Sample], source: SourceSection, reads_all: bool) -> Draft:
     """`reads_all` says that the one sample is the whole source, so its rules need name no table."""
     result = Draft(lower_camel(name, "Dataset"))
     entities = Namespace(load_schema("general").members(TIME))
@@ -79,7 +82,7 @@ def draft(name: str, samples: Sequence[Sample], reads_all: bool) -> Draft:
         stem = sample.tables[0]
         unnamed = reads_all or len(sample.tables) > 1 or _ANONYMOUS_TABLE.fullmatch(stem)
         entity = entities.claim(singular(upper_camel(name if unnamed else stem)))
-        columns = _columns(sample.rows)
+        columns = _columns(sample, source)
         key, comment = _key(sample.rows, columns)
         result.nodes.append(
             Node(entity, lower_camel(entity), [] if reads_all else sample.tables, columns, key, comment)
@@ -103,13 +106,14 @@ def draft(name: str, samples: Sequence[Sample], reads_all: bool) -> Draft:
     return result
 
 
-def _columns(rows: pd.DataFrame) -> list[Column]:
+def _columns(sample: Sample, source: SourceSection) -> list[Column]:
     attributes = Namespace(_RESERVED_ATTRIBUTES)
     columns = []
-    for name, cells in rows.items():
+    for name, cells in sample.rows.items():
         values = cells.dropna().unique().tolist()
         attribute = attributes.claim("text" if name == "." else lower_camel(str(name)))
-        columns.append(Column(str(name), attribute, profile(str(name), values), values, int(cells.count())))
+        found = profile(str(name), values, Notation(source.date_order, source.decimal, sample.doubtful_marks))
+        columns.append(Column(str(name), attribute, found, values, int(cells.count())))
     return columns
 
 

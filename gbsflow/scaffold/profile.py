@@ -3,14 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from gbsflow.dates import DateError, HistoricalDate, read_dates
 from gbsflow.gbs import Datatype
+from gbsflow.mapping.model import DateOrder, DecimalMark
+from gbsflow.read.scalars import EITHER_WAY
 from gbsflow.scaffold.names import words
 
 _INTEGER = re.compile("0|-?[1-9][0-9]{0,18}")
 _REALS = {mark: re.compile(f"-?(0|[1-9][0-9]*)([{mark}][0-9]+)?([eE][-+][0-9]{{1,2}})?") for mark in ".,"}
-_THOUSANDS = re.compile("-?[1-9][0-9]{0,2},[0-9]{3}")
 _BOOLEANS = {"true", "false", "yes", "no"}
 _DATE_WORDS = {
     *("date", "dated", "year", "century", "when", "born", "birth", "died", "death"),
@@ -28,29 +30,40 @@ class Profile:
     """Why the column is left as a string, and how to change that."""
 
 
-def profile(name: str, values: Sequence[str]) -> Profile:
+class Notation(NamedTuple):
+    """What is known of how a source writes dates and numbers."""
+
+    order: DateOrder | None = None
+    decimal: DecimalMark | None = None
+    doubtful_marks: str = ","
+
+
+def profile(name: str, values: Sequence[str], notation: Notation) -> Profile:
     """The profile of a column, from its distinct values."""
     if not values:
         return Profile("string")
     if all(value.lower() in _BOOLEANS for value in values):
         return Profile("boolean")
-    return _as_date(name, values) or _as_number(values) or _as_text(values)
+    return _as_date(name, values, notation.order) or _as_number(values, notation) or _as_text(values)
 
 
-def _as_number(values: Sequence[str]) -> Profile | None:
+def _as_number(values: Sequence[str], notation: Notation) -> Profile | None:
+    decimal = notation.decimal
     if all(map(_INTEGER.fullmatch, values)):
         return Profile("integer") if all(-(2**63) <= int(value) < 2**63 for value in values) else None
     if any(_INTEGER.fullmatch(value) and abs(int(value)) > 2**53 for value in values):
         return None
-    for mark, pattern in _REALS.items():
-        if all(len(value) <= 24 and pattern.fullmatch(value) and _fits_a_float(value) for value in values):
-            marked = [value for value in values if "," in value]
-            if marked and all(map(_THOUSANDS.fullmatch, marked)):
+    for mark in decimal or _REALS:
+        if all(
+            len(value) <= 24 and _REALS[mark].fullmatch(value) and _fits_a_float(value) for value in values
+        ):
+            marked = [value for value in values if mark in value and mark in notation.doubtful_marks]
+            if marked and not decimal and all(re.fullmatch(EITHER_WAY, value) for value in marked):
                 advice = (
                     f"{marked[0]} can be read in two ways: for a number, change the datatype and set decimal."
                 )
                 return Profile("string", advice=advice)
-            return Profile("real", decimal=mark if mark == "," else None)
+            return Profile("real", decimal=mark if mark == "," and not decimal else None)
     return None
 
 
@@ -58,7 +71,7 @@ def _fits_a_float(value: str) -> bool:
     return len(re.sub(r"[eE].*|\D", "", value).strip("0")) <= 17
 
 
-def _as_date(name: str, values: Sequence[str]) -> Profile | None:
+def _as_date(name: str, values: Sequence[str], order: DateOrder | None) -> Profile | None:
     named_so = not _DATE_WORDS.isdisjoint(word.lower() for word in words(name))
     trial = read_dates(values[:_TRIAL], "dmy") | {
         text: date for text, date in read_dates(values[:_TRIAL], "mdy").items() if _is_date(date)
@@ -69,10 +82,10 @@ def _as_date(name: str, values: Sequence[str]) -> Profile | None:
     ]
     if len(dates) * 2 < len(trial):
         return None
-    unread = [text for text, date in read_dates(values).items() if not _is_date(date)]
+    unread = [text for text, date in read_dates(values, order).items() if not _is_date(date)]
     if not unread:
         return Profile("date")
-    if any(all(map(_is_date, read_dates(values, order).values())) for order in ("dmy", "mdy")):
+    if not order and any(all(map(_is_date, read_dates(values, each).values())) for each in ("dmy", "mdy")):
         advice = f"Is {unread[0]} day first? Make this a date, and set date_order: dmy or mdy under source."
     else:
         advice = (

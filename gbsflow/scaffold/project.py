@@ -1,16 +1,20 @@
 """Writes the schema and the mapping that a new dataset starts from."""
 
+import json
 import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from pydantic import BaseModel
+from pydantic import BaseModel, ValidationError
 
 from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.fetch import is_url, redact
+from gbsflow.mapping.json_schema import mapping_schema
+from gbsflow.mapping.model import SourceSection
+from gbsflow.mapping.yaml_file import explain
 from gbsflow.scaffold.draft import draft
-from gbsflow.scaffold.render import mapping_text, schema_text
+from gbsflow.scaffold.render import EDITOR_SCHEMA, mapping_text, schema_text
 from gbsflow.scaffold.samples import read_samples
 
 
@@ -36,7 +40,8 @@ def init(
 ) -> Scaffold:
     """Profile a source, and write NAME.gbs and NAME.yaml, which load it as they stand.
 
-    `name` may have a folder before it. Existing files are replaced only with `force`.
+    `name` may have a folder before it. `options` are the connector's, `date_order` and `decimal`.
+    Existing files are replaced only with `force`.
     """
     folder, name = Path(name).parent, re.sub(r"\.(ya?ml|gbs)$", "", Path(name).name)
     if not re.fullmatch(r"\w[\w.-]*", name):
@@ -49,19 +54,30 @@ def init(
             raise GbsflowError(f"{path} already exists. Choose another name, or replace it with --force.")
 
     location, options = str(source), dict(options or {})
-    samples = read_samples(location, connector, options)
+    notation = {key: options.pop(key) for key in ("date_order", "decimal") if key in options}
+    try:
+        samples, keys = read_samples(location, connector, options)
+    except GbsflowError as error:
+        if "option `" not in str(error):
+            raise
+        raise GbsflowError(f"{error}\nGive init an option as -o NAME=VALUE.") from None
+    try:
+        written = SourceSection.model_validate(keys | notation)
+    except ValidationError as error:
+        raise UsageError(f"--option: {explain(error.errors()[0], error.errors()[0]['loc'], ())}") from None
     if not samples:
         raise GbsflowError(f"{redact(location)} has no columns from which to draft a schema.")
     # A column of sentences beside a real table is a "Read me" sheet.
     tables = [sample for sample in samples if not sample.is_prose] or samples
     notes = [table for sample in samples if sample not in tables for table in sample.tables]
-    graph = draft(name, tables, reads_all=len(samples) == 1)
+    graph = draft(name, tables, written, reads_all=len(samples) == 1)
 
-    section = {"path": _seen_from(folder, location), **({"connector": connector} if connector else {})}
+    section = {"path": _seen_from(folder, location), **keys, **notation}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         schema_file.write_text(schema_text(graph), encoding="utf-8")
-        mapping_file.write_text(mapping_text(graph, name, section | options, notes), encoding="utf-8")
+        mapping_file.write_text(mapping_text(graph, name, section, notes), encoding="utf-8")
+        (folder / EDITOR_SCHEMA).write_text(json.dumps(mapping_schema(), indent=1), encoding="utf-8")
     except OSError as error:
         raise GbsflowError(f"{error.filename} cannot be written: {error.strerror}.") from None
     return Scaffold(

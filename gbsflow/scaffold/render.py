@@ -6,6 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from gbsflow.scaffold.draft import Arc, Column, Draft, Node
 
+EDITOR_SCHEMA = ".mapping.schema.json"
+"""Hidden, so that a mapping which reads its own folder does not take it for data."""
+
 _BARE = re.compile(r"[^\W_]([\w ./()-]*[\w.)])?")
 
 
@@ -41,6 +44,7 @@ def _attribute(column: Column, node: Node) -> str:
 
 def mapping_text(draft: Draft, name: str, source: Mapping[str, object], unmapped: Sequence[str]) -> str:
     lines = [
+        f"# yaml-language-server: $schema={EDITOR_SCHEMA}",
         "# How the source's rows become nodes and arcs. Try each change with:",
         f"#   gbsflow check {name}.yaml",
         f"name: {_scalar(name)}",

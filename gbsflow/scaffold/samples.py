@@ -2,97 +2,75 @@
 
 import logging
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from importlib.metadata import entry_points
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-from pydantic import ValidationError
 
-from gbsflow.errors import GbsflowError, UsageError, suggest
-from gbsflow.fetch import gather, redact
-from gbsflow.mapping.yaml_file import explain
+from gbsflow.fetch import gather
+from gbsflow.mapping.yaml_file import Lines
 from gbsflow.read.cells import text_columns
-from gbsflow.read.connectors import BY_SUFFIX
+from gbsflow.read.connectors import BY_SUFFIX, check_options, connector_by_suffix, installed
+from gbsflow.read.scalars import DECIMAL_COMMA
 from gbsflow.read.staged import fold
 from gbsflow.scaffold.draft import Sample
-from gbsflow.source import Connector, File, Reading, Rejected, Source, Table
+from gbsflow.source import Rejected, Source, Table
 
 log = logging.getLogger(__name__)
 
 
-def read_samples(location: str, connector: str | None, options: Mapping[str, str]) -> list[Sample]:
+def read_samples(
+    location: str, connector: str | None, options: Mapping[str, str]
+) -> tuple[list[Sample], dict[str, str]]:
+    """The samples, and the keys under which a mapping's `source` reads the same rows."""
+    keys = dict(options)
     with TemporaryDirectory() as temporary:
         scratch = Path(temporary)
-        found = _installed(connector) if connector else None
-        files = gather([location], scratch=scratch, suffixes=found.suffixes if found else list(BY_SUFFIX))
-        if found is None:
-            found, files = _by_suffix(files, location)
-        source = Source([location], files, _checked(found, options), Path.cwd(), scratch, scratch)
-        return list(_samples(found.read(source)))
+        suffixes = installed(connector, "--connector").suffixes if connector else list(BY_SUFFIX)
+        files = gather([location], scratch=scratch, suffixes=suffixes)
+        name = connector or connector_by_suffix(files, "with --connector")
+        found = installed(name, "--connector")
+        checked = check_options(found, {}, options, Lines("--option", {}))
+        readings = list(found.read(Source([location], files, checked, Path.cwd(), scratch, scratch)))
+    rejected = [reading for reading in readings if isinstance(reading, Rejected)]
+    for closing in [each for each in rejected if "`totals: skip`" in each.reason]:
+        log.warning("%s is left out as totals or a footnote.", closing.origin.at(closing.position))
+        rejected.remove(closing)
+        keys["totals"] = "skip"
+    if rejected:
+        first = f"{rejected[0].origin.at(rejected[0].position)}: {rejected[0].reason}"
+        log.warning("Records that cannot be read, and will stop a run: %d. %s", len(rejected), first)
+    if connector or "+" in name:
+        keys["connector"] = name
+    return list(_samples([reading for reading in readings if isinstance(reading, Table)])), keys
 
 
-def _installed(name: str) -> Connector:
-    installed = entry_points(group="gbsflow.connectors")
-    if name not in installed.names:
-        raise UsageError(f'There is no connector "{name}". {suggest(name, installed.names)}')
-    found = installed[name].load()
-    return found if isinstance(found, Connector) else Connector(read=found)
-
-
-def _by_suffix(files: Sequence[File], location: str) -> tuple[Connector, list[File]]:
-    # Beside other data, a .txt is a read-me.
-    files = [file for file in files if file.path.suffix.lower() != ".txt"] or list(files)
-    kinds = {BY_SUFFIX.get(file.path.suffix.lower()) for file in files}
-    if len(kinds) > 1 or (kind := kinds.pop()) is None:
-        formats = ", ".join(sorted(set(BY_SUFFIX.values())))
-        raise GbsflowError(
-            f"{redact(location)} is not of one known format. Name it with --connector: {formats}."
-        )
-    return _installed(kind), files
-
-
-def _checked(connector: Connector, options: Mapping[str, str]) -> Any:
-    if connector.options is None:
-        return dict(options)
-    try:
-        return connector.options.model_validate(options, extra="forbid")
-    except ValidationError as error:
-        detail = error.errors()[0]
-        problem = explain(detail, detail["loc"], list(connector.options.model_fields), "option")
-        raise UsageError(f"--option: {problem}") from None
-
-
-def _samples(readings: Iterable[Reading]) -> Iterator[Sample]:
+def _samples(tables: Sequence[Table]) -> Iterator[Sample]:
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
     spellings: dict[str, str] = {}
-    rejected = []
-    for reading in readings:
-        if isinstance(reading, Rejected):
-            rejected.append(f"{reading.origin.at(reading.position)}: {reading.reason}")
-        elif isinstance(reading, Table):
-            columns = dict(text_columns(reading.rows))
-            names = list(dict.fromkeys([*columns, *reading.columns]))
-            frame = pa.table(columns).to_pandas().reindex(columns=names).astype("string")
-            # The engine takes "Title" in one file and "title" in the next for one column.
-            if len(set(map(fold, names))) == len(names):
-                frame.columns = [spellings.setdefault(fold(name), name) for name in names]
-            parts[reading.name].append(frame)
-    if rejected:
-        log.warning("Records that cannot be read, and will stop a run: %d. %s", len(rejected), rejected[0])
+    for table in tables:
+        columns = dict(text_columns(table.rows))
+        names = list(dict.fromkeys([*columns, *table.columns]))
+        frame = pa.table(columns).to_pandas().reindex(columns=names).astype("string")
+        # The engine takes "Title" in one file and "title" in the next for one column.
+        if len(set(map(fold, names))) == len(names):
+            frame.columns = [spellings.setdefault(fold(name), name) for name in names]
+        parts[table.name].append(frame)
+    marks = {table.decimal for table in tables}
     alike: dict[frozenset[str], dict[str, pd.DataFrame]] = defaultdict(dict)
     for name, frames in parts.items():
         frame = pd.concat(frames)
         alike[frozenset(frame.columns)][name] = frame
-    for tables in alike.values():
-        rows = pd.concat(tables.values(), ignore_index=True)
+    for group in alike.values():
+        rows = pd.concat(group.values(), ignore_index=True)
         rows = rows[[name for name in rows.columns if name.strip() and not _only_wraps(name, rows)]]
         if len(rows.columns):
             rows = pd.DataFrame({name: cells.str.normalize("NFC") for name, cells in rows.items()})
-            yield Sample(list(tables), rows.dropna(how="all").drop_duplicates())
+            commas = "," in marks or any(rows[name].str.fullmatch(DECIMAL_COMMA).any() for name in rows)
+            doubtful = ",." if commas and "." not in marks else ","
+            yield Sample(list(group), rows.dropna(how="all").drop_duplicates(), doubtful)
 
 
 def _only_wraps(name: str, rows: pd.DataFrame) -> bool:

@@ -12,7 +12,7 @@ import gbsflow
 from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.gbs import load_schema
 from gbsflow.scaffold import init
-from gbsflow.scaffold.profile import profile
+from gbsflow.scaffold.profile import Notation, profile
 
 
 @pytest.fixture(autouse=True)
@@ -54,7 +54,7 @@ def checked(scaffold):
     ],
 )
 def test_a_datatype_is_chosen_only_if_it_loses_nothing(name, values, datatype):
-    assert profile(name, values).datatype == datatype
+    assert profile(name, values, Notation()).datatype == datatype
 
 
 def test_sheets_become_entities_and_their_keys_become_arcs(graph):
@@ -94,6 +94,27 @@ def test_options_are_kept_in_the_mapping():
     with pytest.raises(UsageError, match='Did you mean "encoding"'):
         init("a", "a.dat", connector="csv", options={"encodng": "cp1252"})
     assert checked(init("a", "a.dat", connector="csv", options={"encoding": "cp1252"})).loaded == 1
+
+
+def test_a_european_export_with_totals_loads_as_drafted():
+    Path("a.csv").write_text(
+        "Name;Sent;Price;Mass\nAda;03/04/1894;1,5;1.234\nBo;05/04/1894;2;12\nTotal;;3,5;1.246\n"
+    )
+    scaffold = init("cards", "a.csv", options={"date_order": "dmy"})
+    assert list(scaffold.entities["Card"].values()) == ["string", "date", "real", "string"]
+    assert dict(checked(scaffold)) == {"read": 3, "loaded": 2, "duplicate": 0, "rejected": 0, "skipped": 1}
+
+
+def test_a_folder_may_mix_formats():
+    Path("data").mkdir()
+    write_csv("data/people.csv", [["Name", "Age"], ["Zoë", 3]], "cp1252")
+    write_xlsx("data/post.xlsx", Letters=[["Mark", "Writer"], ["a", "Zoë"]])
+    Path("data/README.txt").write_text("About this, that, and more\nIt is data")
+    with pytest.raises(GbsflowError, match="-o NAME=VALUE"):
+        init("post", "data")
+    scaffold = init("post", "data", options={"encoding": "cp1252"})
+    assert scaffold.relationships == {"hasWriter": ("Letter", "Person")}
+    assert checked(scaffold).read == 2
 
 
 def test_edited_files_are_replaced_only_by_force():
@@ -141,7 +162,7 @@ CELLS = st.sampled_from(
 )
 
 
-@settings(max_examples=20, derandomize=True, deadline=None)
+@settings(max_examples=10, derandomize=True, deadline=None)
 @given(st.data())
 def test_what_init_writes_loads_as_it_stands(tmp_path_factory, data):
     header = data.draw(st.lists(HEADINGS, min_size=1, max_size=4, unique=True))

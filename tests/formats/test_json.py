@@ -111,11 +111,17 @@ def test_line_length_is_limited(read, monkeypatch):
         read(LINES + json.dumps({"a": "x" * 100}), "a.jsonl")
 
 
+KEYS = st.sampled_from(["a", "b c", "ά", '"', "0"])
+
+
 @settings(max_examples=50, derandomize=True, deadline=None)
-@given(
-    st.lists(st.dictionaries(st.text(min_size=1), st.text(min_size=1), min_size=1), min_size=2), st.booleans()
-)
+@given(st.lists(st.dictionaries(KEYS, st.text(min_size=1), min_size=1), min_size=2), st.booleans())
 def test_any_text_survives(tmp_path_factory, records, escaped):
     path = tmp_path_factory.mktemp("json") / "a.jsonl"
     path.write_bytes("\n".join(json.dumps(record, ensure_ascii=escaped) for record in records).encode())
     assert read_with(connector, path).rows == records
+
+
+def test_keys_that_differ_in_case_are_one_column_unless_a_record_fills_both(read):
+    assert read('[{"Name": "a"}, {"name ": "b"}]').rows == [{"Name": "a"}, {"Name": "b"}]
+    assert read('[{"n": "a", "N": "b"}]').rows == [{"n": "a", "N": "b"}]

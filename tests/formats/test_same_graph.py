@@ -151,6 +151,30 @@ def test_what_is_in_doubt_names_its_remedy(column, cell, encoding, message):
         gbsflow.check("letters.yaml")
 
 
+@pytest.mark.parametrize(("delimiter", "subject"), [(";", "Tea"), ("\t", "2,5")])
+def test_a_point_is_in_doubt_where_decimals_may_have_commas(delimiter, subject):
+    save("letters.csv", as_csv([HEADER, (RECORDS[0] | {"Subject": subject}).values()], delimiter=delimiter))
+    with pytest.raises(GbsflowError, match=r'"1.234" can be read in two ways'):
+        gbsflow.check("letters.yaml")
+
+
+def test_typed_numbers_keep_their_point_among_decimal_commas(graph):
+    rows = [ROWS[0], [*ROWS[1][:-1], "2,5"]]
+    records = json.dumps([dict(zip(HEADER, row, strict=True)) for row in rows])
+    for path in (write_xlsx("mixed.xlsx", Letters=[HEADER, *rows]), save("mixed.json", records)):
+        changes(path)
+        assert graph.rows("MATCH (l:Letter) RETURN sum(l.weight) AS total") == [{"total": 1.234 + 2.5}]
+
+
+def test_no_file_that_is_named_goes_unread():
+    more = as_csv([HEADER, ["new", *ROWS[0][1:]]])
+    assert gbsflow.check("letters.yaml", "letters.csv", save("more.txt", more)).rows.loaded == 4
+    with pytest.raises(GbsflowError, match=r"more\.dat has no suffix that tells its format"):
+        gbsflow.check("letters.yaml", "letters.csv", save("more.dat", more))
+    with pytest.raises(GbsflowError, match=r"mixes formats.*csv\+json for all"):
+        gbsflow.check("letters.yaml", "letters.csv", save("more.json", "[]"))
+
+
 def test_addresses_in_data_are_never_fetched():
     with serve(in_turn(Reply("{}"))) as server:
         record = RECORDS[0] | {"Subject": server.url}

@@ -61,7 +61,7 @@ def test_dates_are_written_in_iso_form(either):
 
 def test_a_totals_row_needs_a_decision(either):
     path = either(S=[HEADER, *BODY, ["Total", None, 5.5]])
-    assert "row 4: The last row looks like totals" in read_with(connector, path).rejected[0]
+    assert "row 4: This row at the end looks like totals" in read_with(connector, path).rejected[0]
     assert read_with(connector, path, totals="skip").counts == {"totals row": 1}
     assert len(read_with(connector, path, totals="keep").rows) == 3
 
@@ -129,3 +129,48 @@ def test_content_decides_the_format(xlsx):
         path.write_bytes(content)
         with pytest.raises(GbsflowError, match=r"a\.xlsx is damaged or is not a workbook"):
             read_with(connector, path)
+
+
+def test_footnotes_are_no_records(tmp_path):
+    rows = [
+        ["Name", "Pages"],
+        ["Ada", 2],
+        ["Notes on tea", None],
+        ["Total", 2],
+        [],
+        ["Source: the card index"],
+    ]
+    path = write_xlsx(tmp_path / "a.xlsx", Letters=rows)
+    assert len(read_with(connector, path).rejected) == 2
+    assert [row["Name"] for row in read_with(connector, path, totals="skip").rows] == ["Ada", "Notes on tea"]
+
+
+def ods_with(path, edits, **sheets):
+    with zipfile.ZipFile(write_ods(path, **sheets)) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    for old, new in edits.items():
+        parts["content.xml"] = parts["content.xml"].replace(old, new, 1)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            archive.writestr(name, text)
+    return path
+
+
+def test_opendocument_cells_are_read_as_shown(tmp_path):
+    calc = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"
+    edits = {
+        "<text:p>7<": "<text:p>007<",
+        "><text:p>Ada": ' table:number-rows-spanned="2"><text:p>Ada',
+        "><text:p>#N/A": f' office:string-value="" xmlns:c="{calc}" c:value-type="error"><text:p>#N/A',
+    }
+    rows = [["Name", "No", "Words"], ["Ada", 7, 2**53 + 1], [None, 8, "#N/A"]]
+    assert read_with(connector, ods_with(tmp_path / "a.ods", edits, Letters=rows)).rows == [
+        {"Name": "Ada", "No": "007", "Words": "9007199254740993"},
+        {"Name": "Ada", "No": "8", "Words": "#N/A"},
+    ]
+
+
+def test_opendocument_repeats_are_limited(tmp_path):
+    edits = {"<table:table-row>": '<table:table-row table:number-rows-repeated="999999999">'}
+    with pytest.raises(GbsflowError, match="over the limit"):
+        read_with(connector, ods_with(tmp_path / "a.ods", edits, Letters=[["a"]]))

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gbsflow.cli.output import JsonFlag, print_json, print_table
-from gbsflow.errors import UsageError
+from gbsflow.cli.output import JsonFlag, parse_pairs, print_json, print_table
 
 
 def register(app: typer.Typer) -> None:
@@ -17,8 +16,11 @@ def init(
     name: Annotated[str, typer.Argument(help="The dataset's name. NAME.gbs and NAME.yaml are written.")],
     source: Annotated[str, typer.Option("--from", metavar="FILE", help="A file, folder, archive or URL.")],
     connector: Annotated[str | None, typer.Option(help="The format, if the suffix does not tell it.")] = None,
-    option: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="A connector option, kept in the mapping.")
+    options: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--option", "-o", metavar="NAME=VALUE", help="A key of the mapping's source, such as encoding."
+        ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the two files if they exist.")] = False,
     as_json: JsonFlag = False,
@@ -26,10 +28,8 @@ def init(
     """Draft a schema and a mapping from a data file."""
     from gbsflow import scaffold
 
-    if slips := [pair for pair in option or [] if "=" not in pair]:
-        raise UsageError(f'--option takes KEY=VALUE, not "{slips[0]}".')
-    options = dict(pair.split("=", 1) for pair in option or [])
-    written = scaffold.init(name, source, connector=connector, options=options, force=force)
+    pairs = parse_pairs(options, "--option")
+    written = scaffold.init(name, source, connector=connector, options=pairs, force=force)
     if as_json:
         print_json(written.model_dump(mode="json"))
         return
