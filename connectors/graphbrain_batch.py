@@ -1,7 +1,7 @@
 """GraphBRAIN's batch format: node and relationship objects, one a line or in an array.
 
-It gives the tables `nodes` (identity, label, properties) and `relationships` (subject, name, object,
-properties), where `properties` is a JSON object.
+It gives the tables `nodes` (identity, label, properties, graph_id) and `relationships` (subject, name, object,
+properties), where `properties` is a JSON object. `graph_id` is the identity of a node that gbsflow exported.
 """
 
 import json
@@ -52,8 +52,8 @@ def _tables(values: Values) -> Iterator[Reading]:
             except _Malformed as fault:
                 yield Rejected(values.origin, position, str(fault), json.dumps(fields, ensure_ascii=False))
         for kind, found in rows.items():
-            columns = (*_FIELDS[kind], "properties")
-            yield Table(f"{kind}s", list(found.values()), values.origin, list(found), columns)
+            columns = (*_FIELDS[kind], "properties", *["graph_id"] * (kind == "node"))
+            yield Table(f"{kind}s", list(found.values()), values.origin, list(found), columns, decimal=".")
 
 
 def _row(record: dict[str, Any]) -> tuple[str, Row]:
@@ -66,6 +66,8 @@ def _row(record: dict[str, Any]) -> tuple[str, Row]:
     if stray := [key for key, value in fields.items() if key not in known and isinstance(value, dict)]:
         raise _Malformed(f'A {kind} has no "{stray[0]}". Its attributes go in "properties".')
     row["properties"] = json.dumps(_properties(fields.get("properties") or {}), ensure_ascii=False)
+    if kind == "node" and fields.get("gbsflow") is True:
+        row["graph_id"] = row["identity"]
     return kind, row
 
 

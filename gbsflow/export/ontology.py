@@ -9,7 +9,7 @@ import pyoxigraph
 
 from gbsflow.errors import UsageError, suggest
 from gbsflow.export.terms import (
-    DATE_NOTES,
+    DATE_ANNOTATIONS,
     DEFAULT_BASE,
     XSD_DATE,
     XSD_TYPES,
@@ -18,7 +18,7 @@ from gbsflow.export.terms import (
     prefix_lines,
     term,
 )
-from gbsflow.gbs import TIME, Attribute, Element, Relationship, Schema, with_time
+from gbsflow.gbs import TIME, Attribute, Element, Relationship, Schema, combine, load_schema, with_time
 
 SYNTAXES = {
     "turtle": pyoxigraph.RdfFormat.TURTLE,
@@ -32,11 +32,15 @@ def syntax_for(path: Path) -> str:
     return SUFFIXES.get(path.suffix.lower(), "turtle")
 
 
-def to_owl(schema: Schema, *, base: str | None = None, syntax: str = "turtle") -> str:
-    """The ontology of a schema, time classes included, as `turtle`, `ntriples` or `rdfxml`."""
+def owl(schema: str | Path, *others: str | Path, base: str | None = None, syntax: str = "turtle") -> str:
+    """The ontology of .gbs files or built-in schemas, as `turtle`, `ntriples` or `rdfxml`."""
     if syntax not in SYNTAXES:
         raise UsageError(f'There is no RDF syntax "{syntax}". {suggest(syntax, SYNTAXES)}')
-    terms = Terms(with_time(schema), base or DEFAULT_BASE)
+    combined = combine([load_schema(each) for each in (schema, *others)])
+    return ontology_text(Terms(with_time(combined), base or DEFAULT_BASE), syntax)
+
+
+def ontology_text(terms: Terms, syntax: str) -> str:
     turtle = "\n".join([prefix_lines(terms.prefixes), *_axioms(terms)])
     if syntax == "turtle":
         return turtle
@@ -56,8 +60,8 @@ def _axioms(terms: Terms) -> Iterator[str]:
     yield from _attributes(terms, schema.relationships.values())
     for annotation, meaning in (
         (XSD_DATE, "A time point in XSD, which counts astronomically: 44 BC is -0043."),
-        (DATE_NOTES["text"], "A date as its source writes it."),
-        (DATE_NOTES["qualifier"], "How sure a date is, such as circa."),
+        (DATE_ANNOTATIONS["text"], "A date as its source writes it."),
+        (DATE_ANNOTATIONS["qualifier"], "How sure a date is, such as circa."),
     ):
         yield _about(annotation, "a owl:AnnotationProperty", f"rdfs:comment {quoted(meaning)}")
 

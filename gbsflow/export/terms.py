@@ -18,7 +18,7 @@ STANDARD_PREFIXES = {
 XSD_TYPES = {"integer": "xsd:integer", "real": "xsd:double", "boolean": "xsd:boolean"}
 # Annotations, since OWL reasoners refuse xsd:gYear and xsd:date on a datatype property.
 XSD_DATE = ":xsd_date"
-DATE_NOTES = {"text": ":date_text", "qualifier": ":date_qualifier"}
+DATE_ANNOTATIONS = {"text": ":date_text", "qualifier": ":date_qualifier"}
 
 
 def is_iri(text: str) -> bool:

@@ -13,7 +13,7 @@ SchemaFile = Annotated[str, typer.Argument(metavar="FILE", help="A .gbs file, or
 
 def register(app: typer.Typer) -> None:
     group = typer.Typer(help="Check, show and convert GBS schemas.", no_args_is_help=True)
-    for command in (check, show, owl):
+    for command in (check, show, owl, mapping):
         group.command()(command)
     app.add_typer(group, name="schema")
 
@@ -60,12 +60,17 @@ def owl(
         str | None,
         typer.Option("--format", help="turtle, ntriples or rdfxml. By default the file's suffix decides."),
     ] = None,
-    base: Annotated[str | None, typer.Option("--base", "--base-iri", help="The start of every IRI.")] = None,
+    base: Annotated[str | None, typer.Option("--base-iri", "--base", help="The start of every IRI.")] = None,
 ) -> None:
     """Write a schema as an OWL ontology."""
+    from gbsflow.export import ontology
     from gbsflow.export.files import write_text
-    from gbsflow.export.ontology import syntax_for, to_owl
-    from gbsflow.gbs import combine, load_schema
 
-    schema = combine([load_schema(file) for file in files])
-    write_text(output, to_owl(schema, base=base, syntax=syntax or syntax_for(output)))
+    write_text(output, ontology.owl(*files, base=base, syntax=syntax or ontology.syntax_for(output)))
+
+
+def mapping() -> None:
+    """Print the JSON Schema of mapping files, for an editor."""
+    from gbsflow.mapping.json_schema import mapping_schema
+
+    print_json(mapping_schema())

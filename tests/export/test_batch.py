@@ -1,0 +1,57 @@
+import json
+import re
+import shlex
+from collections import Counter
+
+from support.exports import LETTERS, ingest
+
+import gbsflow
+from gbsflow.export.graph import export_graph
+
+
+def reload(graph, tmp_path, monkeypatch):
+    done = export_graph(tmp_path / "batch.jsonl")
+    graph.empty()
+    monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path / "new home"))
+    rows = gbsflow.ingest("graphbrain-batch", done.path, schema=done.schema_file).rows
+    assert rows.read == rows.loaded
+    return done
+
+
+def without_domains(dump):
+    domains = re.compile(r', "(?:-?(?:general|learning|library|linguistics))+"')
+    return Counter(domains.sub("", line) for line in dump.elements())
+
+
+def test_every_shape_comes_back(letters, tmp_path, monkeypatch):
+    before = letters.dump()
+    assert reload(letters, tmp_path, monkeypatch).left_out == {}
+    assert letters.dump() == before
+    kinds = [json.loads(line)["jtype"] for line in (tmp_path / "batch.jsonl").read_bytes().splitlines()]
+    assert kinds == sorted(kinds)
+
+
+def test_the_demo_comes_back_as_one_domain(demo, tmp_path, monkeypatch):
+    before = demo.dump()
+    assert reload(demo, tmp_path, monkeypatch).left_out == {}
+    assert without_domains(demo.dump()) == without_domains(before)
+
+
+def test_a_date_that_only_its_mapping_settles_keeps_its_day(graph, tmp_path, monkeypatch):
+    ingest(tmp_path, "post", LETTERS.replace("31/01", "ca. 05/01"), "date_order: mdy")
+    done = reload(graph, tmp_path, monkeypatch)
+    assert graph.rows("MATCH ()-[r:sent]->(d:Day) RETURN d.name AS day, r.qualifier AS how ORDER BY day") == [
+        {"day": "1894-03-04", "how": None},
+        {"day": "1894-05-01", "how": "circa"},
+    ]
+    assert list(done.left_out.values()) == [2]
+
+
+def test_the_command_says_how_to_load_it(letters, cli, tmp_path):
+    (tmp_path / "my letters.gbs").write_text("mine")
+    done = cli("export", "--format", "graphbrain", "-o", "my letters.jsonl", cwd=tmp_path)
+    assert (tmp_path / "my letters.gbs").read_text() == "mine"
+    arguments = shlex.split(done.stdout.partition("To load it: gbsflow ingest")[2])
+    again = json.loads(cli("check", *arguments, "--json", cwd=tmp_path).stdout)
+    assert again["rows"]["loaded"] > 0
+    assert again["nodes"] == again["arcs"] == {"created": 0, "updated": 0, "deleted": 0}
