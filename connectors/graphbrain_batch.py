@@ -62,10 +62,13 @@ def _row(record: dict[str, Any]) -> tuple[str, Row]:
     if kind not in _FIELDS:
         raise _Malformed(f'The jtype "{kind}" is unknown. {suggest(kind, _FIELDS)}')
     row: Row = {name: _required(fields, name, f"A {kind}") for name in _FIELDS[kind]}
-    known = {"jtype", "properties", *_FIELDS[kind]}
+    known = {"jtype", "properties", "date_order", *_FIELDS[kind]}
     if stray := [key for key, value in fields.items() if key not in known and isinstance(value, dict)]:
         raise _Malformed(f'A {kind} has no "{stray[0]}". Its attributes go in "properties".')
-    row["properties"] = json.dumps(_properties(fields.get("properties") or {}), ensure_ascii=False)
+    properties: dict[str, object] = {**_properties(fields.get("properties") or {})}
+    if orders := fields.get("date_order"):
+        properties["_date_order"] = orders
+    row["properties"] = json.dumps(properties, ensure_ascii=False)
     if kind == "node" and fields.get("gbsflow") is True:
         row["graph_id"] = row["identity"]
     return kind, row

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from gbsflow.backfilling import backfill as backfill
     from gbsflow.dates import read_date as read_date
     from gbsflow.errors import GbsflowError as GbsflowError
+    from gbsflow.export.graph import export_graph as export_graph
+    from gbsflow.export.ontology import owl as owl
     from gbsflow.graph.query import query as query
     from gbsflow.latin.chart import plot_senses as plot_senses
     from gbsflow.latin.history import senses as senses
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from gbsflow.operations.provenance import why as why
     from gbsflow.operations.undoing import remove as remove
     from gbsflow.operations.undoing import undo as undo
+    from gbsflow.report.page import write_report as write_report
     from gbsflow.summary import Refused as Refused
     from gbsflow.summary import Summary as Summary
 
@@ -32,7 +35,9 @@ _MODULES = {
     "check": "api",
     "datasets": "operations.inventory",
     "demo": "operations.demo",
+    "export_graph": "export.graph",
     "ingest": "api",
+    "owl": "export.ontology",
     "plot_senses": "latin.chart",
     "query": "graph.query",
     "read_date": "dates",
@@ -41,6 +46,7 @@ _MODULES = {
     "senses": "latin.history",
     "undo": "operations.undoing",
     "why": "operations.provenance",
+    "write_report": "report.page",
 }
 __all__ = sorted(_MODULES)
 

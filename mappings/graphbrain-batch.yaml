@@ -12,6 +12,7 @@ nodes:
     # GraphBRAIN tells nodes apart by identity alone, so two with equal attributes stay two.
     key: []
     id: identity
+    graph_id: graph_id
     properties: properties
 
 arcs:

@@ -100,17 +100,12 @@ class Selection:
     _links: dict[tuple[object, ...], Link | None] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Node]:
-        """The pass that is counted."""
         for node in self._fitting(self.reader.records(), self.tally.left_out):
             self.tally.nodes += 1
             self.tally.arcs += len(node.arcs)
             if self.tally.nodes % 1000 == 0:
                 self.advance(1000)
             yield node
-
-    def peek(self, labels: Sequence[str] = ()) -> Iterator[Node]:
-        """A further pass, over the nodes that have one of these labels or over all."""
-        return self._fitting(self.reader.records(labels), Counter())
 
     def is_reified(self, subject: int, arc: Arc) -> bool:
         """Whether a node says all that this arc does, and adds its dates or entities."""
@@ -125,7 +120,7 @@ class Selection:
 
     @cached_property
     def _reified(self) -> set[str]:
-        nodes = self.peek(sorted(self.reifiable))
+        nodes = self._fitting(self.reader.records(sorted(self.reifiable)), Counter())
         return {_fingerprint(*ends, n.kind.element.name, n.values) for n in nodes if (ends := n.ends())}
 
     def _fitting(self, records: Iterable[Record], left_out: Counter[str]) -> Iterator[Node]:

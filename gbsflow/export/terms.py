@@ -19,6 +19,7 @@ XSD_TYPES = {"integer": "xsd:integer", "real": "xsd:double", "boolean": "xsd:boo
 # Annotations, since OWL reasoners refuse xsd:gYear and xsd:date on a datatype property.
 XSD_DATE = ":xsd_date"
 DATE_ANNOTATIONS = {"text": ":date_text", "qualifier": ":date_qualifier"}
+_UNSAFE = re.compile(r"[^A-Za-z0-9\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff\u0386-\u1fff\u3041-\ud7a3]")
 
 
 def is_iri(text: str) -> bool:
@@ -31,11 +32,13 @@ def is_iri(text: str) -> bool:
 
 def term(*names: str) -> str:
     """GBS names as one Turtle name. All but letters and digits is escaped, so "_" only ever joins."""
-    return ":" + "_".join(re.sub(r"[^A-Za-z0-9]", _escape, name) for name in names)
+    joined = "_".join(_UNSAFE.sub(_escape, name) for name in names)
+    return f":{joined}" if joined[0].isalpha() else f":_{joined}"
 
 
 def _escape(found: re.Match[str]) -> str:
-    return "".join(f"%{byte:02X}" for byte in found[0].encode())
+    # Not "%2F", which RDF/XML cannot write and the Turtle parsers of OWL tools refuse.
+    return "".join(f"-{byte:02X}" for byte in found[0].encode())
 
 
 def attribute_term(attribute: Attribute) -> str:

@@ -13,9 +13,12 @@ from gbsflow.map.references import Target, by_id, resolve
 from gbsflow.map.rows import Rows
 from gbsflow.map.values import Text, text_of
 from gbsflow.mapping.meaning import fills_by_reference
-from gbsflow.mapping.model import ClaimRule, DateOrder, Reference, Value, as_reference, as_value
+from gbsflow.mapping.model import ClaimRule, Reference, Value, as_reference, as_value
 from gbsflow.sql import literal, load
 from gbsflow.state.claims import props
+
+DATE_ORDERS = "_date_order"
+"""A member of `properties` that is no attribute: the `date_order` of other members, by their names."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +63,7 @@ def fillings(rows: Rows, source: str, rule: ClaimRule) -> dict[str, Filling]:
     found = f"SELECT DISTINCT unnest(json_keys({cell})) FROM {source} WHERE json_valid({cell}) ORDER BY 1"
     members: dict[str, tuple[str, ...]] = {}
     for (name,) in rows.bench.db.execute(found).fetchall():
-        if (attribute := rename.get(name, name)) is not None:
+        if name != DATE_ORDERS and (attribute := rename.get(name, name)) is not None:
             members[attribute] = (*members.get(attribute, ()), name)
     return {**{name: Member(rule.properties, names) for name, names in members.items()}, **rule.attributes}
 
@@ -106,7 +109,11 @@ def _fill(
         return _node(name, by_id(rows, query, Reference(node=with_ids or ["node"]), text.sql, text.column))
     source = rows.bench.dataset.mapping.source
     if known[name].datatype in ("date", "entity"):
-        return _date(rows, query, text, known[name], value.date_order or source.date_order)
+        order = literal(value.date_order or source.date_order or "")
+        if isinstance(filling, Member):
+            path = f"pointer('{DATE_ORDERS}') || pointer({literal(filling.names[0])})"
+            order = f"coalesce(TRY({rows.cell(filling.column)} ->> ({path})), {order})"
+        return _date(rows, query, text, known[name], query.column(order))
     sql = typed(rows.bench, query, text, known[name], value.decimal or source.decimal)
     return Filled(name, sql, text.given, text.column)
 
@@ -129,17 +136,19 @@ def _member(rows: Rows, query: Query, member: Member) -> Text:
     return Text(text, f"{text} IS NOT NULL", column)
 
 
-def _date(rows: Rows, query: Query, text: Text, attribute: Attribute, order: DateOrder | None) -> Filled:
+def _date(rows: Rows, query: Query, text: Text, attribute: Attribute, order: str) -> Filled:
     bench = rows.bench
-    written = bench.db.execute(f"SELECT DISTINCT {text.sql} FROM {query.sql()} WHERE {text.sql} IS NOT NULL")
+    written = f"SELECT {order}, list(DISTINCT {text.sql}) FROM {query.sql()} WHERE {text.sql} IS NOT NULL GROUP BY 1"
     dates = [
-        (spelling, None, None, str(date))
+        (spelling, way, None, None, str(date))
         if isinstance(date, DateError)
-        else (spelling, bench.times.node_for(date), props(text=spelling, qualifier=date.qualifier), None)
-        for spelling, date in read_dates([spelling for (spelling,) in written.fetchall()], order).items()
+        else (spelling, way, bench.times.node_for(date), props(text=spelling, qualifier=date.qualifier), None)
+        for way, spellings in bench.db.execute(written).fetchall()
+        for spelling, date in read_dates(spellings, way if way in ("dmy", "mdy") else None).items()
     ]
     table = bench.new_table()
-    load(bench.db, table, "spelling VARCHAR, node BIGINT, props VARCHAR, problem VARCHAR", dates)
-    node, arc_props, problem = query.look_up(table, {"spelling": text.sql}, "node", "props", "problem")
+    load(bench.db, table, "spelling VARCHAR, way VARCHAR, node BIGINT, props VARCHAR, problem VARCHAR", dates)
+    on = {"spelling": text.sql, "way": order}
+    node, arc_props, problem = query.look_up(table, on, "node", "props", "problem")
     query.check(f"{problem} IS NOT NULL", "not a date", text.column, problem)
     return Filled(attribute.name, node, text.given, text.column, arc_props)

@@ -3,7 +3,7 @@ import re
 import shlex
 from collections import Counter
 
-from support.exports import LETTERS, ingest
+from support.exports import LETTERS, PEOPLE, ingest
 
 import gbsflow
 from gbsflow.export.graph import export_graph
@@ -37,14 +37,12 @@ def test_the_demo_comes_back_as_one_domain(demo, tmp_path, monkeypatch):
     assert without_domains(demo.dump()) == without_domains(before)
 
 
-def test_a_date_that_only_its_mapping_settles_keeps_its_day(graph, tmp_path, monkeypatch):
+def test_dates_that_only_their_mappings_settle_come_back(graph, tmp_path, monkeypatch):
+    ingest(tmp_path, "people", PEOPLE.replace("29 February ", "03/04/"), "date_order: dmy")
     ingest(tmp_path, "post", LETTERS.replace("31/01", "ca. 05/01"), "date_order: mdy")
-    done = reload(graph, tmp_path, monkeypatch)
-    assert graph.rows("MATCH ()-[r:sent]->(d:Day) RETURN d.name AS day, r.qualifier AS how ORDER BY day") == [
-        {"day": "1894-03-04", "how": None},
-        {"day": "1894-05-01", "how": "circa"},
-    ]
-    assert list(done.left_out.values()) == [2]
+    before = graph.dump()
+    reload(graph, tmp_path, monkeypatch)
+    assert graph.dump() == before
 
 
 def test_the_command_says_how_to_load_it(letters, cli, tmp_path):

@@ -20,8 +20,8 @@ def test_every_part_of_a_schema_has_its_axiom(schema):
     ontology = Triples(owl(schema))
     axioms = [
         ":Person a owl:Class ; rdfs:subClassOf :Agent",
-        f"[] a owl:AllDisjointClasses ; owl:members/{MEMBER} :Agent, :Document, :Region%2FState",
-        f":addressed a owl:ObjectProperty ; rdfs:domain/owl:unionOf/{MEMBER} :Person, :Region%2FState",
+        f"[] a owl:AllDisjointClasses ; owl:members/{MEMBER} :Agent, :Document, :Region-2FState",
+        f":addressed a owl:ObjectProperty ; rdfs:domain/owl:unionOf/{MEMBER} :Person, :Region-2FState",
         ":addressed_Person_Agent rdfs:subPropertyOf :addressed ; rdfs:domain :Person ; rdfs:range :Agent",
         ":wroteTo rdfs:subPropertyOf :addressed . :heardFrom owl:inverseOf :wroteTo",
         ":knows a owl:SymmetricProperty, owl:IrreflexiveProperty",
