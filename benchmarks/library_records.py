@@ -14,10 +14,8 @@ from tempfile import TemporaryDirectory
 
 import pymarc
 
-SYLLABLES = [a + b for a in "bcdfglmnprstv" for b in ("a", "e", "i", "o", "u", "ar", "en", "is")] + [
-    "lé",
-    "rü",
-]
+SYLLABLES = [a + b for a in "bcdfglmnprstv" for b in ("a", "e", "i", "o", "u", "ar", "en", "is")]
+SYLLABLES += ["lé", "rü"]
 GBSFLOW = "from gbsflow.cli import main; main()"
 PARSE = "import pymarc, sys; sum(1 for _ in pymarc.MARCReader(open(sys.argv[1], 'rb')))"
 
@@ -111,9 +109,8 @@ def main() -> None:
         print(f"{options.records:,} records, {path.stat().st_size / 1e6:.0f} MB")
         parsing = measure("pymarc", home, PARSE, str(path))
         checking = measure("check", home, GBSFLOW, "check", "library", str(path))
-        print(
-            f"check takes {checking[0] / parsing[0]:.2f} times as long, and {checking[1] / parsing[1]:.2f} in CPU"
-        )
+        wall, cpu = (ours / theirs for ours, theirs in zip(checking, parsing, strict=True))
+        print(f"check takes {wall:.2f} times as long, and {cpu:.2f} times the CPU")
         if options.ingest:
             try:
                 measure("ingest", home, GBSFLOW, "ingest", "library", str(path))

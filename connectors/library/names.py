@@ -20,6 +20,7 @@ _AUTHORITIES = {
 _AUTHORITY_PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _AUTHORITIES.items()}
 _DATES_IN_NAME = re.compile(r"(.+?)(?:,? \(([^()]*\d[^()]*)\)|, ((?:[a-z.]+ )?-?\d{2,4}\b.*))$")
 _REMARK_IN_NAME = re.compile(r"(.+?) (\(.+\))")
+_SURNAME_FIRST = re.compile("[\u3400-\u9fff\uac00-\ud7af]")
 _LATIN_LETTER = re.compile("[A-Za-z]")
 _OWN_HEADING = re.compile(r"\(([A-Z][^,()]+), ?([A-Z].*)\)")
 _BEFORE_CHRIST = re.compile(r"\bB\.? ?C|av(?:\.|ant) ?J|\bv\. ?Chr|\ba\. ?C\b|\bv\d")
@@ -71,7 +72,7 @@ def life_dates(text: str) -> tuple[LifeYear | None, LifeYear | None]:
 
 def person(name: str, dates: str = "", qualifier: str = "", authorities: Iterable[str] = ()) -> Agent:
     """A person, whose dates may also stand in the name: "Szabó, Ákos (1936-....)"."""
-    name = trim(name)
+    name = trim(name.partition(" :")[0])  # What follows is a role.
     # Chinese catalogues follow the transcription of a Western name with its own heading, in brackets.
     if qualifier and not _LATIN_LETTER.search(name) and (own := _OWN_HEADING.fullmatch(trim(qualifier))):
         return person(f"{own[1]}, {own[2]}", dates, authorities=authorities)._replace(variants=(name,))
@@ -99,6 +100,8 @@ def direct_order(agent: Agent) -> str:
     surname, comma, rest = agent.name.partition(",")
     if not (agent.person and comma):
         return agent.name
+    if _SURNAME_FIRST.match(surname):
+        return f"{surname} {rest.strip()}"
     forenames, comma, suffix = rest.strip().partition(",")
     space = "" if forenames.endswith(("'", "’")) else " "
     return f"{forenames}{space}{surname}{comma}{suffix}".strip()

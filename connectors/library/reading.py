@@ -141,10 +141,11 @@ def _read_harvest(source: Source, catalogue: Catalogue) -> Iterator[Reading]:
         elif (element := marcxml.marc_element(record.metadata)) is not None:
             yield from filter(None, [_add_element(catalogue, record.origin, record.position, element)])
         else:
+            root = etree.QName(record.metadata).localname
             yield Rejected(
                 record.origin,
                 record.position,
-                f"The metadata of {record.identifier} is <{etree.QName(record.metadata).localname}>, not MARC. "
+                f"The metadata of {record.identifier} is <{root}>, not MARC. "
                 "Harvest a MARC format with the option metadata_prefix, or load it as the learning dataset.",
                 etree.tostring(record.metadata, encoding="unicode"),
             )

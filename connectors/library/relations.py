@@ -25,7 +25,8 @@ _ORIGINAL_TITLE = re.compile(
     re.IGNORECASE,
 )
 _ADAPTED = re.compile(
-    r"\b(?:adapt|retold|based on|d['’]apr[eè]s|simplified|dramati[sz]|nacherz[aä]hlt|tir[eé]e? d|racont[eé] d)",
+    r"\b(?:adapt|retold|based on|d['’]apr[eè]s|simplified|dramati[sz]|nacherz[aä]hlt"
+    r"|tir[eé]e? d|racont[eé] d)",
     re.IGNORECASE,
 )
 

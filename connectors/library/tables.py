@@ -208,9 +208,10 @@ class _Rows:
         if entity == "PrintedBook" and date.year and date.year <= _HAND_PRESS_ENDS:
             entity = "HandPrintedBook"
         row = (
-            at, key, entity, expression, found.record_id, found.agency, found.title, found.subtitle, found.part,
-            found.responsibility, found.edition, found.extent, found.summary, found.isbns[0] if found.isbns else None,
-            found.issn, found.url, date.text, found.date, str(date.year) if date.year else None,
+            at, key, entity, expression, found.record_id, found.agency,
+            found.title, found.subtitle, found.part, found.responsibility, found.edition, found.extent,
+            found.summary, found.isbns[0] if found.isbns else None, found.issn, found.url,
+            date.text, found.date, str(date.year) if date.year else None,
         )  # fmt: skip
         rows["manifestations"].append(row)
         self._principal[id(found)] = "manifestations", row

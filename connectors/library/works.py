@@ -88,7 +88,7 @@ def _authored(records: list[Evidence]) -> list[Work]:
     # The fullest statements found the works, so that a vague one cannot bridge two namesakes.
     for creators in sorted(teams, key=_vagueness):
         team, ordered = _team(creators, teams[creators]), _in_order(creators)
-        near = [pair for one in ordered for word in _ends(one) for pair in by_word[word]]
+        near = [pair for one in team.authors for word in _ends(one) for pair in by_word[word]]
         exact = [by_creator[one] for one in ordered if one in by_creator]
         alike = {work for other, work in near if not exact and _same_team(team, other)}
         if exact or len(alike) == 1:

@@ -2,7 +2,6 @@ import re
 import shutil
 from pathlib import Path
 
-from support.graph import Graph
 from support.http import serve
 from support.learning import SAMPLE, read_paths
 from support.oai import Repository, dublin_core
@@ -13,7 +12,7 @@ PAGE = Path(__file__).parents[2] / "docs" / "datasets" / "learning.md"
 COURSE, STUDY_FIRST = re.findall(r"```cypher\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
 
 
-def test_the_sample_answers_the_documented_queries(graph: Graph) -> None:
+def test_the_sample_answers_the_documented_queries(graph):
     rows = gbsflow.ingest("learning", SAMPLE).rows
     assert (rows.read, rows.loaded, rows.skipped) == (8, 7, 1)
 
@@ -38,7 +37,7 @@ def test_the_sample_answers_the_documented_queries(graph: Graph) -> None:
     ) == [{"by": "Ilaria Ferrò", "year": 2022, "field": "Languages", "time": 2700, "licence": "CC BY 4.0"}]
 
 
-def test_an_incremental_harvest_gives_the_graph_of_a_whole_one(graph: Graph) -> None:
+def test_an_incremental_harvest_gives_the_graph_of_a_whole_one(graph):
     repository = Repository()
     for number in range(5):
         repository.put(
@@ -57,7 +56,7 @@ def test_an_incremental_harvest_gives_the_graph_of_a_whole_one(graph: Graph) -> 
     assert [row["title"] for row in titles] == ["Lesson 0", "Lesson 3", "Lesson 4", "Revised"]
 
 
-def test_a_damaged_file_deletes_nothing(graph: Graph, tmp_path: Path) -> None:
+def test_a_damaged_file_deletes_nothing(graph, tmp_path):
     folder = shutil.copytree(SAMPLE, tmp_path / "sample")
     gbsflow.ingest("learning", folder)
     (folder / "latin-cases.lom.xml").write_text("<lom><general>")
@@ -65,7 +64,7 @@ def test_a_damaged_file_deletes_nothing(graph: Graph, tmp_path: Path) -> None:
     assert (summary.rows.rejected, summary.nodes.deleted, summary.arcs.deleted) == (1, 0, 0)
 
 
-def test_every_real_record_is_loaded_or_rejected_for_a_true_reason(shared: Path, tmp_path: Path) -> None:
+def test_every_real_record_is_loaded_or_rejected_for_a_true_reason(shared, tmp_path):
     read = read_paths(tmp_path, shared / "learning")
     causes = "is a MARC record|<doajArticle>|answered with the error|no identifier in its header"
     assert all(re.search(causes, one.reason) and "oai-pmh" in one.origin.file for one in read.rejected)

@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import chain
 
 from gbsflow.connectors.library import imprints, names
 from gbsflow.connectors.library.carriers import CONTENT, carrier_named, content_named
@@ -168,7 +169,7 @@ def _read_names(record: Record, found: Description) -> None:
     for tag in _NAMES:
         if tag not in record.fields:
             continue
-        for field in [one for field in record.fields[tag] for one in unrepeated(field)]:
+        for field in chain.from_iterable(map(unrepeated, record.fields[tag])):
             credit = _credit(tag, field)
             if _TITLE in field and (title := _work_title(field[field.index(_TITLE) :], "t")):
                 if tag[0] == "7":

@@ -71,7 +71,10 @@ def describe(record: Record) -> Description:
 def _read_titles(record: Record, found: Description) -> None:
     proper, *further = record.values("200", "a") or [""]
     found.title, subtitle, parallel = split_title(proper)
-    found.subtitle = " : ".join(map(trim, record.values("200", "e"))) or subtitle
+    # A further title that begins in lower case is a subtitle in the wrong subfield.
+    others = [title for title in further if title[0].islower()] + record.values("200", "e")
+    further = [title for title in further if not title[0].islower()]
+    found.subtitle = " : ".join(map(trim, others)) or subtitle
     found.part = trim(" ".join(record.values("200", "hi")))
     found.responsibility = " ; ".join(map(trim, record.values("200", "fg")))
     if further:

@@ -50,8 +50,8 @@ def describe_all(graph: Graph) -> Iterator[tuple[str, Description]]:
         elif "Work" in resource.classes and not resource.all("^work", "^manifested"):
             found = [] if _only_mentioned(resource) else [_describe(_NOTHING, _NOTHING, resource)]
         elif "Person" in resource.classes and not any(name[0] == "^" for name in resource.properties):
-            if agent := values.agent(resource):
-                found = [Description(depth="agent", credits=[Credit(agent)])]
+            agent = values.agent(resource)
+            found = [Description(depth="agent", credits=[Credit(agent)])] if agent else []
         for description in found if resource.file else ():
             yield resource.file, description
 
