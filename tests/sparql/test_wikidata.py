@@ -85,8 +85,8 @@ def test_every_line_of_the_real_saved_result_is_accounted_for(shared: Path) -> N
 @pytest.mark.parametrize(
     ("file", "line", "message"),
     [
-        ("authors.tsv", "Ovid\tOvid", r'authors\.tsv, line 12.*"Ovid" is not a Wikidata item'),
-        ("author_life_dates.tsv", "Q2436996\t\tsoon\t9\t\t\t\t", r'line 11.*"soon" is not a year'),
+        ("authors.tsv", "Ovid\tOvid", r'authors\.tsv, line 13.*"Ovid" is not a Wikidata item'),
+        ("author_life_dates.tsv", "Q2436996\t\tsoon\t9\t\t\t\t", r'line 12.*"soon" is not a year'),
     ],
 )
 def test_a_bad_line_is_named(file: str, line: str, message: str, tmp_path: Path) -> None:
