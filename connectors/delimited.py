@@ -14,7 +14,7 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveInt, field_validator
 
 from gbsflow.connectors import csv_blocks
 from gbsflow.connectors.csv_blocks import Block, Dialect, Row, read_blocks, split_rows
-from gbsflow.connectors.header import SAMPLE_ROWS, TOTALS, column_names, find_header, is_closing_row, usual
+from gbsflow.connectors.header import SAMPLE_ROWS, TOTALS, Headings, column_names, find_header, is_closing_row, usual
 from gbsflow.errors import GbsflowError
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
 from gbsflow.text import open_utf8
@@ -32,7 +32,7 @@ class DelimitedOptions(BaseModel):
     encoding: str | None = Field(None, description="The code page of a file that is not Unicode.")
     delimiter: str | None = Field(None, description='One character, or "tab". By default it is detected.')
     header: PositiveInt | None = Field(None, description="The header's line. By default it is detected.")
-    columns: list[str] | None = Field(None, description="The column names of a file that has no header.")
+    columns: Headings | None = Field(None, description="The column names of a file that has no header.")
     quotes: bool = Field(True, description="Whether double quotes enclose cells.")
     pad_rows: bool = Field(False, description="Whether a short row has its last cells left empty.")
     totals: Literal["skip", "keep"] | None = Field(None, description="What to do with closing totals.")
@@ -153,7 +153,7 @@ def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _La
 
     def sample(delimiter: str) -> list[Row]:
         rows = split_rows(head, Dialect(delimiter, options.quotes), final=final)
-        return list(islice(rows, SAMPLE_ROWS + (options.header or 0)))
+        return list(islice(rows, SAMPLE_ROWS + min(options.header or 0, len(head))))
 
     delimiter = options.delimiter or (hint and hint[1].decode())
     if not delimiter:

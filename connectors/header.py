@@ -4,6 +4,9 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Annotated
+
+from pydantic import BeforeValidator
 
 SAMPLE_ROWS = 100
 """How many of a table's first rows `find_header` needs."""
@@ -14,6 +17,10 @@ TOTALS = (
 )
 
 Cells = Sequence[str | None]
+Headings = Annotated[
+    list[str], BeforeValidator(lambda given: given.split(",") if isinstance(given, str) else given)
+]
+"""An option that lists column names. On the command line they are joined by commas."""
 
 _NUMERIC = re.compile(r"[-+−(]?[$€£]?\s?\d[\d\s.,:/'-]*[%$€£)]?")
 _TOTAL = re.compile(r"(grand |sub)?total[es]?|totaal|sum|summe|somma|suma|gesamt", re.IGNORECASE)

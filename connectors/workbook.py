@@ -12,7 +12,7 @@ import pyarrow as pa
 from pydantic import BaseModel, ConfigDict, Field, PositiveInt
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from gbsflow.connectors.header import SAMPLE_ROWS, TOTALS, column_names, find_header, is_closing_row
+from gbsflow.connectors.header import SAMPLE_ROWS, TOTALS, Headings, column_names, find_header, is_closing_row
 from gbsflow.connectors.ods_cells import Oddities, Span, ods_oddities
 from gbsflow.connectors.records import Names, decimal_of
 from gbsflow.connectors.xlsx_cells import Uncalculated, odd_cells
@@ -27,7 +27,7 @@ class WorkbookOptions(BaseModel):
 
     sheet: Names = Field([], description="The sheets to read. By default, all that are not hidden.")
     header: PositiveInt | None = Field(None, description="The header's row. By default it is detected.")
-    columns: list[str] | None = Field(None, description="The column names of a sheet that has no header.")
+    columns: Headings | None = Field(None, description="The column names of a sheet that has no header.")
     totals: Literal["skip", "keep"] | None = Field(None, description="What to do with closing totals.")
 
 

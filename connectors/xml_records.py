@@ -121,7 +121,8 @@ def _repeating(root: Element, file: File) -> list[Element]:
         root = root[0]
     if len({child.tag for child in root}) == 1 < len(root):
         return list(root)
-    return [root] if len(root) else []
+    # The attributes of an empty root, such as count="0", are no record.
+    return [root] if len(root) or root.getparent() is not None or (root.text or "").strip() else []
 
 
 def _has_fields(element: Element) -> bool:

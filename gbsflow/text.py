@@ -10,7 +10,7 @@ import logging
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import BinaryIO
 
 from gbsflow.errors import GbsflowError
@@ -32,6 +32,7 @@ _UNMARKED = {
     "utf-16-le": re.compile(rb"(?:[^\0]\0){2}|.{0,200}?(?:[^\0]\0){4}", re.DOTALL),
     "utf-16-be": re.compile(rb"(?:\0[^\0]){2}|.{0,200}?(?:\0[^\0]){4}", re.DOTALL),
 }
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\xd0\xcf\x11\xe0": "an old Microsoft Office file",
@@ -100,13 +101,13 @@ def _choose_codec(stream: BinaryIO, file: File, encoding: str | None) -> tuple[s
 
 
 def _codec_named(encoding: str, file: File) -> str:
-    try:
+    with suppress(LookupError, ValueError):
         "a".encode(encoding)  # Refuses codecs that are not for text, such as "zip".
-        return codecs.lookup(encoding).name.removesuffix("-sig")
-    except (LookupError, ValueError):
-        raise GbsflowError(
-            f'{file.name}: "{encoding}" is not an encoding. Use a name such as utf-8, cp1252 or shift_jis.'
-        ) from None
+        if (codec := codecs.lookup(encoding).name) not in _NOT_FOR_FILES:
+            return codec.removesuffix("-sig")
+    raise GbsflowError(
+        f'{file.name}: "{encoding}" is not an encoding. Use a name such as utf-8, cp1252 or shift_jis.'
+    )
 
 
 def _unmarked_codec(head: bytes) -> str | None:

@@ -136,7 +136,7 @@ def _members(archive: File, allowance: Allowance) -> Iterator[_Member]:
         if not (is_tar or archive.path.stem.lower().endswith(".tar")):
             yield _Member(archive.path.stem, lambda: stream, None)
             return
-        with tarfile.open(fileobj=stream, mode="r|") as tar:
+        with tarfile.open(fileobj=stream, mode="r|", errors="replace") as tar:
             for entry in tar:
                 allowance.spend(entry.size, members=1)
                 if not entry.isdir():

@@ -138,6 +138,8 @@ class _Search:
     def _new(self, file: File, inside: str = "") -> list[File]:
         if not inside and not self._first_visit(file.path):
             return []
+        if re.search("[\ud800-\udfff]", file.name):
+            raise GbsflowError(f"{redact(file.name)} has a name that is not UTF-8. Rename it.")
         if not os.access(file.path, os.R_OK):
             raise GbsflowError(f"{file.name} cannot be read: permission denied.")
         return self._opened(File(file.path.absolute(), file.name), inside)

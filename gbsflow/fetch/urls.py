@@ -16,6 +16,7 @@ def is_url(text: str) -> bool:
 
 def redact(url: str) -> str:
     """The URL as it may be logged: no user, no password, and no value of a parameter named like a secret."""
+    url = url.encode(errors="replace").decode()  # A file's name need not be valid Unicode.
     if "://" not in url:
         return url
     return _SECRET.sub(r"\1***", _USER.sub("", url, count=1))

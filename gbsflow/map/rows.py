@@ -63,7 +63,9 @@ class Rows:
             return "NULL::VARCHAR"
         tables = ", ".join(table.name for table in self.tables[:3])
         hint = suggest(column, self.columns.values())
-        if not hint.endswith("?"):
+        if known.get(fold(f"{column} (2)")) in self.columns:
+            hint = f'The header has it more than once: write "{column} (1)" or "{column} (2)".'
+        elif not hint.endswith("?"):
             hint += " If the source may lack it, write {column: ..., optional: true}."
             if any(origin.file.lower().endswith(_LAID_OUT) for origin in self.bench.staged.origins):
                 hint += " If the header is on another row, set the option `header`."

@@ -84,6 +84,11 @@ def test_once_the_source_is_known(rules, source, message):
         gbsflow.check(write_dataset(rules, f"path: post.csv, {source}", post="A,Subject\n1,x\n"))
 
 
+def test_a_repeated_heading_must_be_chosen():
+    with pytest.raises(GbsflowError, match=r'write "A \(1\)" or "A \(2\)"'):
+        gbsflow.check(write_dataset(letter(), post="A,A\nx,y\n"))
+
+
 def test_a_file_of_one_stray_line_is_not_an_empty_source():
     with pytest.raises(GbsflowError, match='no column "A"'):
         gbsflow.check(write_dataset(letter(), post="Service unavailable\n"))
