@@ -28,8 +28,9 @@ FORMATS = ("turtle", "ntriples", "graphbrain", "parquet")
 BARE = """
 import sys, neo4j, gbsflow.server
 address = gbsflow.server.address()
-with neo4j.GraphDatabase.driver(address.uri, auth=(address.username, address.password), telemetry_disabled=True
-) as driver, driver.session(database=address.database, fetch_size=20_000) as session:
+login = (address.username, address.password)
+driver = neo4j.GraphDatabase.driver(address.uri, auth=login, telemetry_disabled=True)
+with driver, driver.session(database=address.database, fetch_size=20_000) as session:
     for cypher in sys.argv[1:]:
         for record in session.run(cypher):
             pass

@@ -1,7 +1,7 @@
 """GraphBRAIN's batch format: node and relationship objects, one a line or in an array.
 
-It gives the tables `nodes` (identity, label, properties, graph_id) and `relationships` (subject, name, object,
-properties), where `properties` is a JSON object. `graph_id` is the identity of a node that gbsflow exported.
+It gives the tables `nodes` (identity, label, properties, graph_id) and `relationships` (subject, name,
+object, properties). `properties` is a JSON object; `graph_id` is set on a node that gbsflow exported.
 """
 
 import json

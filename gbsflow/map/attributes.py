@@ -138,7 +138,8 @@ def _member(rows: Rows, query: Query, member: Member) -> Text:
 
 def _date(rows: Rows, query: Query, text: Text, attribute: Attribute, order: str) -> Filled:
     bench = rows.bench
-    written = f"SELECT {order}, list(DISTINCT {text.sql}) FROM {query.sql()} WHERE {text.sql} IS NOT NULL GROUP BY 1"
+    dated = f"{query.sql()} WHERE {text.sql} IS NOT NULL"
+    written = f"SELECT {order}, list(DISTINCT {text.sql}) FROM {dated} GROUP BY 1"
     dates = [
         (spelling, way, None, None, str(date))
         if isinstance(date, DateError)

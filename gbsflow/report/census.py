@@ -1,10 +1,13 @@
 """Counts what a dataset puts in the graph, from its claims. No database is asked."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
-from gbsflow.sql import database, scalar
+from gbsflow.gbs import Schema
+from gbsflow.sql import Database, database, scalar
 from gbsflow.state.claims import Version
 from gbsflow.state.store import Store
 from gbsflow.state.tables import open_claims
@@ -30,10 +33,12 @@ class Pair(NamedTuple):
 
 
 class Filling(NamedTuple):
+    """Of the nodes of an entity, or the arcs of a relationship, how many have each attribute."""
+
     owner: str
-    attribute: str
-    filled: int
     total: int
+    filled: dict[str, int]
+    empty: list[str]
 
 
 class Dated(NamedTuple):
@@ -44,6 +49,8 @@ class Dated(NamedTuple):
 
 @dataclass(frozen=True)
 class Census:
+    nodes: int
+    """The dataset's own."""
     kinds: Sequence[Kind]
     pairs: Sequence[Pair]
     fillings: Sequence[Filling]
@@ -70,9 +77,13 @@ _KINDS = (
     "SELECT entity, count(*), bool_or(is_time), bool_or(own) FROM ends GROUP BY entity ORDER BY 2 DESC, 1"
 )
 
-_PAIRS = (
-    "SELECT subject_entity, type, object_entity, count(*) FROM typed GROUP BY ALL ORDER BY 4 DESC, 1, 2, 3"
-)
+# The chain of time points is in no claim: it is drawn when the graph is composed.
+_PAIRS = """
+    SELECT subject_entity, type, object_entity, count(*) FROM typed GROUP BY ALL
+    UNION ALL
+    SELECT entity, 'follows', entity, count(*) - 1 FROM own_nodes WHERE instant <> 0
+    GROUP BY entity HAVING count(*) > 1
+    ORDER BY 4 DESC, 1, 2, 3"""
 
 # A date or entity attribute is an arc with a slot.
 _FILLINGS = """
@@ -88,18 +99,18 @@ _FILLINGS = """
         SELECT 1, entity, slot, count(DISTINCT id) FROM own_arcs JOIN things ON id = subject
         WHERE slot IS NOT NULL GROUP BY entity, slot),
     totals AS (SELECT kind, owner, sum(n) AS total FROM shapes GROUP BY ALL)
-    SELECT owner, name, sum(n), total FROM filled JOIN totals USING (kind, owner)
-    GROUP BY kind, owner, name, total ORDER BY kind, total DESC, owner, 3 DESC, name"""
+    SELECT owner, total, name, sum(n) FROM filled JOIN totals USING (kind, owner)
+    GROUP BY kind, owner, name, total ORDER BY kind, total DESC, owner, 4 DESC, name"""
 
 _DATED = """
-    WITH points AS (SELECT id, (props ->> 'year')::BIGINT AS year FROM own_nodes WHERE instant <> 0),
+    WITH points AS (SELECT id, floor(instant / 10000)::BIGINT AS year FROM own_nodes WHERE instant <> 0),
     times AS (
         FROM points
         UNION ALL
         SELECT subject, floor(avg(year))::BIGINT FROM own_arcs JOIN points ON id = object
         WHERE subject IN (SELECT id FROM own_nodes WHERE instant = 0) GROUP BY subject)
     SELECT subject_entity || ' ' || type, year, count(*) FROM typed JOIN times ON id = object
-    WHERE from_time IS NOT true AND year IS NOT NULL GROUP BY ALL ORDER BY ALL"""
+    WHERE from_time IS NOT true GROUP BY ALL ORDER BY ALL"""
 
 
 def take_census(store: Store, version: Version) -> Census:
@@ -109,9 +120,22 @@ def take_census(store: Store, version: Version) -> Census:
         open_claims(db, "other", store, others)
         db.execute(_ENDS)
         return Census(
+            version.nodes,
             [Kind(*row) for row in db.execute(_KINDS).fetchall()],
             [Pair(*row) for row in db.execute(_PAIRS).fetchall()],
-            [Filling(*row) for row in db.execute(_FILLINGS).fetchall()],
+            list(_fillings(db, store.schema(version.run))),
             [Dated(*row) for row in db.execute(_DATED).fetchall()],
             scalar(db, "SELECT count(DISTINCT alias) FROM own_same"),
         )
+
+
+def _fillings(db: Database, schema: Schema) -> Iterator[Filling]:
+    for (owner, total), rows in groupby(db.execute(_FILLINGS).fetchall(), itemgetter(0, 1)):
+        filled = {name: count for *_, name, count in rows}
+        # A relationship's dates and entities are counted on its reified nodes, which are listed apart.
+        if entity := schema.entities.get(owner):
+            empty = [name for name in entity.attributes if name not in filled]
+        else:
+            attributes = schema.relationships[owner].attributes if owner in schema.relationships else {}
+            empty = [name for name, each in attributes.items() if name not in filled and not each.is_arc]
+        yield Filling(owner, total, filled, empty)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gbsflow.report.census import Dated
 
 MAX_BINS = 60
-MAX_TICKS = 8
+MAX_TICKS = 12
 
 
 class Series(NamedTuple):

@@ -1,4 +1,4 @@
-"""Two graphs, each loaded once for the tests that only read it: the demo, and one with every awkward shape."""
+"""Two graphs, each ingested only once: the demo, and one with every awkward shape."""
 
 import shutil
 

@@ -7,12 +7,17 @@ from support.exports import LETTERS, PEOPLE, ingest
 
 import gbsflow
 from gbsflow.export.graph import export_graph
+from gbsflow.mapping.dataset import built_in
+
+
+def start_anew(graph, tmp_path, monkeypatch):
+    graph.empty()
+    monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path / "new home"))
 
 
 def reload(graph, tmp_path, monkeypatch):
     done = export_graph(tmp_path / "batch.jsonl")
-    graph.empty()
-    monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path / "new home"))
+    start_anew(graph, tmp_path, monkeypatch)
     rows = gbsflow.ingest("graphbrain-batch", done.path, schema=done.schema_file).rows
     assert rows.read == rows.loaded
     return done
@@ -53,3 +58,15 @@ def test_the_command_says_how_to_load_it(letters, cli, tmp_path):
     again = json.loads(cli("check", *arguments, "--json", cwd=tmp_path).stdout)
     assert again["rows"]["loaded"] > 0
     assert again["nodes"] == again["arcs"] == {"created": 0, "updated": 0, "deleted": 0}
+
+
+def test_parts_that_are_loaded_apart_share_their_nodes_again(letters, tmp_path, monkeypatch):
+    before, mapping = letters.dump(), built_in()["graphbrain-batch"].read_text("utf-8")
+    batches = {name: export_graph(tmp_path / f"{name}.jsonl", datasets=name) for name in ("people", "post")}
+    start_anew(letters, tmp_path, monkeypatch)
+    for name, done in batches.items():
+        (tmp_path / "own.yaml").write_text(
+            mapping.replace("name: graphbrain-batch", f"name: {name}"), "utf-8"
+        )
+        gbsflow.ingest(tmp_path / "own.yaml", done.path, schema=done.schema_file)
+    assert letters.dump() == before

@@ -29,7 +29,8 @@ def test_every_part_of_a_schema_has_its_axiom(schema):
         ":name_Agent a owl:DatatypeProperty ; rdfs:domain :Agent ; rdfs:range xsd:string",
         f':rank_Person rdfs:range/owl:oneOf/{MEMBER} "knight", "senator"',
         ":died_Person a owl:ObjectProperty ; rdfs:range :TemporalSpecification",
-        ":topic_wroteTo rdfs:domain :Relationship_wroteTo . :Relationship_wroteTo rdfs:subClassOf :Relationship",
+        ":topic_wroteTo rdfs:domain :Relationship_wroteTo",
+        ":Relationship_wroteTo rdfs:subClassOf :Relationship",
         ":Year rdfs:subClassOf/rdfs:subClassOf :TemporalSpecification . :follows_Day_Day rdfs:range :Day",
     ]
     assert [axiom for axiom in axioms if not ontology.holds(axiom)] == []

@@ -42,7 +42,8 @@ def test_sparql_counts_what_cypher_counts(demo, tmp_path):
     values = 'FILTER(isIRI(?s) && isLiteral(?o) && ?p != :xsd_date) BIND(STRBEFORE(STR(?p), "_") AS ?name)'
     assert rdf.counts(f"?s ?p ?o {values}") == counts(
         demo,
-        "CALL () { MATCH (x:_Node) RETURN x UNION ALL MATCH ()-[x]->(o) WHERE NOT o:TemporalSpecification RETURN x } "
+        "CALL () { MATCH (x:_Node) RETURN x "
+        "UNION ALL MATCH ()-[x]->(o) WHERE NOT o:TemporalSpecification RETURN x } "
         "UNWIND keys(x) AS key WITH key WHERE NOT key =~ '_.*|specialization' RETURN key",
     )
 

@@ -37,8 +37,14 @@ def test_parquet_holds_the_graph_in_typed_columns(letters, tmp_path):
     [caesar] = [node for node in nodes if node.get("name") == "Caesar"]
     assert caesar == {
         **letters.rows("MATCH (n {name: 'Caesar'}) RETURN n._id AS id")[0],
-        **{"entity": "Person", "labels": ["Agent", "Person"], "domains": ["letters"], "name": "Caesar"},
-        **{"id_Person": 9007199254740993, "height": 1.7, "consul": True, "rank_Person": "senator"},
+        "entity": "Person",
+        "labels": ["Agent", "Person"],
+        "domains": ["letters"],
+        "name": "Caesar",
+        "id_Person": 9007199254740993,
+        "height": 1.7,
+        "consul": True,
+        "rank_Person": "senator",
         "note": AWKWARD,
     }
     assert [arc["text"] for arc in arcs if arc.get("qualifier") == "circa"] == ["ca. 43 BC"]
@@ -74,7 +80,8 @@ def test_a_dataset_leaves_out_the_arcs_of_others(letters, tmp_path):
 def test_what_a_user_added_is_exported_if_it_fits_and_else_counted(letters, tmp_path):
     letters.rows(
         """MATCH (c {name: 'Cicero'}) SET c.colour = 'red', c.rank = 'king', c.note = 'mine'
-        CREATE (t:Person {name: 'Terentia', id: 'seven'})-[:knows]->(c), (c)-[:owns]->(:Villa), (t)-[:liesIn]->(c)"""
+        CREATE (t:Person {name: 'Terentia', id: 'seven'})-[:knows]->(c),
+            (c)-[:owns]->(:Villa), (t)-[:liesIn]->(c)"""
     )
     nodes, arcs, left_out = tables(tmp_path)
     named = {node.get("name"): node for node in nodes}

@@ -1,5 +1,7 @@
+import csv
 import json
 import re
+import shutil
 from collections import Counter, defaultdict
 from pathlib import Path
 
@@ -65,8 +67,8 @@ def test_lines_an_array_and_renamed_names_give_one_graph(graph):
     gbsflow.ingest("graphbrain-batch", saved(BATCH), schema="towns.gbs")
     assert graph.rows(
         "MATCH (home)<-[:home]-(p:Person)-[:visited]->(town), (p)-[:born]->(d:Day) "
-        "RETURN p.name AS name, p.number AS number, d.year AS year, home <> town AS two"
-    ) == [{"name": "NA", "number": 9007199254740993, "year": 1815, "two": True}]
+        "RETURN p.name AS name, p.number AS number, d.name AS day, home <> town AS two"
+    ) == [{"name": "NA", "number": 9007199254740993, "day": "1815-12-10", "two": True}]
 
     text = json.dumps(BATCH, indent=1).replace("Town", "CITY").replace("home", "LIVES_IN")
     Path("array.json").write_text(text.replace('"born"', '"colour": "red", "dob"'))
@@ -147,3 +149,19 @@ def test_the_published_latin_graph_loads_whole(graph, shared):
     arcs = graph.rows("MATCH (:llkg)-[r]->(:llkg) RETURN type(r) AS name, count(*) AS n")
     distinct = {json.dumps(item): item["name"] for item in objects if "name" in item}
     assert {row["name"]: row["n"] for row in arcs} == Counter(distinct.values())
+
+
+def test_a_published_batch_gets_a_true_list_of_its_violations(shared):
+    folder = Path(shutil.copytree(shared / "graphbrain", "copy", copy_function=shutil.copyfile))
+    schema, batch = folder / "software_Pinto.gbs", folder / "kb_software_pinto.json"
+    schema.write_bytes(re.sub(rb'"dat +e"', b'"date"', schema.read_bytes()))
+    with pytest.raises(Refused) as refusal:
+        gbsflow.check("graphbrain-batch", batch, schema=schema)
+    with refusal.value.summary.rejects.open(encoding="utf-8-sig", newline="") as file:
+        rejected = {int(row["_position"]) for row in csv.DictReader(file)}
+    # The schema has software develop its stakeholders, and wants three attributes that these lack.
+    assert rejected == {
+        line
+        for line, item in enumerate(objects_in(batch), 1)
+        if item.get("name") == "developedBy" or item.get("label") == "Stakeholder"
+    }

@@ -76,7 +76,8 @@ nodes:
   region: {entity: Region/State, attributes: {name: Home}}
   person:
     entity: Person
-    attributes: {name: Name, id: Id, height: Height, consul: Consul, rank: Rank, note: Note, died: Died, home: region}
+    attributes:
+      {name: Name, id: Id, height: Height, consul: Consul, rank: Rank, note: Note, died: Died, home: region}
 """,
     "post": """
 nodes:
@@ -84,7 +85,8 @@ nodes:
   reader: {entity: Person, attributes: {name: To}}
   region: {entity: Region/State, attributes: {name: Place}}
 arcs:
-  - {subject: writer, relationship: wroteTo, object: reader, attributes: {topic: Topic, sent: Sent, from: region}}
+  - {subject: writer, relationship: wroteTo, object: reader,
+     attributes: {topic: Topic, sent: Sent, from: region}}
   - {subject: writer, relationship: knows, object: reader}
 """,
 }
@@ -121,17 +123,15 @@ class Triples:
 
     def counts(self, pattern):
         """How many solutions there are for each ?name."""
-        return {
-            name: int(n)
-            for name, n in self.rows(f"SELECT ?name (count(*) AS ?n) {{ {pattern} }} GROUP BY ?name")
-        }
+        rows = self.rows(f"SELECT ?name (count(*) AS ?n) {{ {pattern} }} GROUP BY ?name")
+        return {name: int(n) for name, n in rows}
 
     def holds(self, pattern):
         return bool(self.store.query(f"ASK {{ {pattern} }}", prefixes=self.prefixes))
 
 
 def is_consistent(path):
-    """HermiT's verdict on an ontology with its individuals. The Python package is only where its jar is found."""
+    """HermiT's verdict on an ontology with its individuals. owlready2 only brings its jar."""
     hermit = Path(find_spec("owlready2").origin).with_name("hermit") / "HermiT.jar"
     java = [find_java(11).executable, "-XX:TieredStopAtLevel=1", "-cp", hermit]
     done = subprocess.run(

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import gbsflow
 from gbsflow.cli.output import JsonFlag, print_json
 
 
@@ -20,9 +21,7 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Write what a run read, wrote and rejected as one HTML file that works offline."""
-    from gbsflow.report import write_report
-
-    path = write_report(run, output)
+    path = gbsflow.write_report(run, output)
     if as_json:
         print_json({"path": str(path)})
     else:
