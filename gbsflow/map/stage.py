@@ -80,7 +80,8 @@ def _missing_columns(staged: Staged, mapped: set[str]) -> list[str]:
     names = {key: name for table in staged.tables.values() for key, name in table.columns.items()}
     shapes: dict[frozenset[str], str] = {}
     for origin, columns in zip(staged.origins, staged.origin_columns, strict=True):
-        if origin.unit != "record":
+        # A file that fills several tables has its columns from its connector, not from a header.
+        if origin.unit != "record" and any(columns <= each.columns.keys() for each in staged.tables.values()):
             shapes.setdefault(frozenset(columns & mapped), origin.file)
     fullest = max(shapes, key=len, default=frozenset())
     return [

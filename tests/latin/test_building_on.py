@@ -7,8 +7,8 @@ import pytest
 from support.semeval import HEADER, SAMPLES, write_workbook
 
 import gbsflow
+from gbsflow import senses
 from gbsflow.errors import GbsflowError
-from gbsflow.latin.history import senses
 
 AUTHORS = """
     MATCH (s:Sentence)-[:belongsTo]->()-[:hasAuthor]->(p:Person)

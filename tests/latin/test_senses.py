@@ -5,9 +5,9 @@ import json
 import pytest
 from support.semeval import SAMPLES
 
+from gbsflow import plot_senses, senses
 from gbsflow.errors import GbsflowError, UsageError
-from gbsflow.latin.chart import plot_senses
-from gbsflow.latin.history import senses, year_of
+from gbsflow.latin.history import year_of
 
 
 @pytest.fixture(scope="module")
@@ -54,6 +54,12 @@ def test_senses_by_century_and_occupation(loaded):
     assert (first.author, first.date, first.reference) == ("Jerome", "390", "beatus:13")
 
 
+def test_occupations_with_the_same_counts_share_a_row(loaded):
+    history = senses("virtus")
+    assert {"priest", "theologian"} <= attested(history.by_occupation).keys()
+    assert attested(history.occupation_groups())["priest, theologian"] == {"moral virtue": 1, "a miracle": 2}
+
+
 def test_a_lower_grade_admits_more_sentences(loaded):
     assert [senses("beatus", min_grade=grade).senses[0].sentences for grade in (4, 3, 1)] == [9, 10, 22]
 
@@ -98,7 +104,19 @@ def test_the_command_prints_tables_or_json(loaded, cli):
 
 def test_the_demos_question_is_answered(loaded):
     rows = loaded.rows((SAMPLES / "question.cypher").read_text("utf-8"))
-    assert rows == []
+    assert [(row["author"], row["senses"]) for row in rows] == [
+        ("Plautus", "fortunate, rich"),
+        ("Horace", "happy"),
+        ("Cicero", "fortunate, happy"),
+        ("Ovidius Naso, Publius", "fortunate"),
+        ("Livy", "fortunate, rich"),
+        ("Seneca", "happy"),
+        ("Augustine of Hippo", "blessed, happy"),
+        ("Jerome", "blessed"),
+        ("Bede", "blessed"),
+        ("Peter Abelard", "blessed"),
+    ]
+    assert (rows[7]["written"], rows[7]["occupations"]) == ("390", "priest, theologian")
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ def occurrences(graph: Any) -> dict[str, list[str]]:
 
 
 def test_the_sample(graph: Any) -> None:
-    gbsflow.ingest("latinise", SAMPLE)
+    assert gbsflow.ingest("latinise", SAMPLE).warnings == []
     documents = graph.rows(
         """MATCH (c)<-[:century]-(d:Document)-[:publishedIn]->(t) OPTIONAL MATCH (d)-[:hasAuthor]->(a)
            RETURN [d.corpusId, a.name, t.name, c.name, COUNT { (d)<-[:belongsTo]-() }] AS d ORDER BY d"""
