@@ -10,11 +10,19 @@ from typing import BinaryIO, Literal
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from pydantic import BaseModel, ConfigDict, Field, PositiveInt, field_validator
+from pydantic import BaseModel, ConfigDict, PositiveInt, field_validator
 
 from gbsflow.connectors import csv_blocks
 from gbsflow.connectors.csv_blocks import Block, Dialect, Row, read_blocks, split_rows
-from gbsflow.connectors.header import SAMPLE_ROWS, TOTALS, Headings, column_names, find_header, is_closing_row, usual
+from gbsflow.connectors.header import (
+    SAMPLE_ROWS,
+    TOTALS,
+    Headings,
+    column_names,
+    find_header,
+    is_closing_row,
+    usual,
+)
 from gbsflow.errors import GbsflowError
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
 from gbsflow.text import open_utf8
@@ -27,15 +35,22 @@ _EXCEL_HINT = re.compile(rb'"?sep=([\t -~])"?[,;\t]*[\r\n]', re.IGNORECASE)
 
 
 class DelimitedOptions(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
-    encoding: str | None = Field(None, description="The code page of a file that is not Unicode.")
-    delimiter: str | None = Field(None, description='One character, or "tab". By default it is detected.')
-    header: PositiveInt | None = Field(None, description="The header's line. By default it is detected.")
-    columns: Headings | None = Field(None, description="The column names of a file that has no header.")
-    quotes: bool = Field(True, description="Whether double quotes enclose cells.")
-    pad_rows: bool = Field(False, description="Whether a short row has its last cells left empty.")
-    totals: Literal["skip", "keep"] | None = Field(None, description="What to do with closing totals.")
+    encoding: str | None = None
+    """The code page of a file that is not Unicode."""
+    delimiter: str | None = None
+    """One character, or "tab". By default it is detected."""
+    header: PositiveInt | None = None
+    """The header's line. By default it is detected."""
+    columns: Headings | None = None
+    """The column names of a file that has no header."""
+    quotes: bool = True
+    """Whether double quotes enclose cells."""
+    pad_rows: bool = False
+    """Whether a short row has its last cells left empty."""
+    totals: Literal["skip", "keep"] | None = None
+    """What to do with closing totals."""
 
     @field_validator("delimiter")
     @classmethod

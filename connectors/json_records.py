@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict
 
 from gbsflow.connectors.json_stream import MAX_DEPTH, Values, as_record, read_values
 from gbsflow.connectors.records import Names, Row, flatten, tables
@@ -12,13 +12,14 @@ from gbsflow.source import Connector, Reading, Rejected, Source
 
 
 class JsonOptions(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
-    encoding: str | None = Field(None, description="The code page of a file that is not Unicode.")
-    records: str | None = Field(
-        None, description='The keys that lead to the list of records, as "data.items", or "." for no list.'
-    )
-    expand: Names = Field([], description="Lists whose items each get a row of their own.")
+    encoding: str | None = None
+    """The code page of a file that is not Unicode."""
+    records: str | None = None
+    """The keys that lead to the list of records, as "data.items", or "." for no list."""
+    expand: Names = []
+    """Lists whose items each get a row of their own."""
 
 
 def read(source: Source) -> Iterator[Reading]:

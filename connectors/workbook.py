@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 import pyarrow as pa
-from pydantic import BaseModel, ConfigDict, Field, PositiveInt
+from pydantic import BaseModel, ConfigDict, PositiveInt
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from gbsflow.connectors.header import SAMPLE_ROWS, TOTALS, Headings, column_names, find_header, is_closing_row
@@ -23,12 +23,16 @@ from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Ski
 
 
 class WorkbookOptions(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
-    sheet: Names = Field([], description="The sheets to read. By default, all that are not hidden.")
-    header: PositiveInt | None = Field(None, description="The header's row. By default it is detected.")
-    columns: Headings | None = Field(None, description="The column names of a sheet that has no header.")
-    totals: Literal["skip", "keep"] | None = Field(None, description="What to do with closing totals.")
+    sheet: Names = []
+    """The sheets to read. By default, all that are not hidden."""
+    header: PositiveInt | None = None
+    """The header's row. By default it is detected."""
+    columns: Headings | None = None
+    """The column names of a sheet that has no header."""
+    totals: Literal["skip", "keep"] | None = None
+    """What to do with closing totals."""
 
 
 def read(source: Source) -> Iterator[Reading]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any, cast
 
 from lxml import etree
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict
 
 from gbsflow.connectors.records import Row, tables
 from gbsflow.errors import GbsflowError
@@ -25,12 +25,16 @@ _LAST_EXACT_LINE = 65_534  # libxml2 keeps an element's line in 16 bits.
 
 
 class XmlOptions(BaseModel):
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
-    encoding: str | None = Field(None, description="The code page of a file that does not declare its own.")
-    records: str | None = Field(None, description="An XPath to the records. By default, what repeats.")
-    columns: dict[str, str] = Field({}, description="Further columns, each an XPath from the record.")
-    namespaces: dict[str, str] = Field({}, description="Prefixes for the XPaths, besides the root's own.")
+    encoding: str | None = None
+    """The code page of a file that does not declare its own."""
+    records: str | None = None
+    """An XPath to the records. By default, what repeats."""
+    columns: dict[str, str] = {}
+    """Further columns, each an XPath from the record."""
+    namespaces: dict[str, str] = {}
+    """Prefixes for the XPaths, besides the root's own."""
 
 
 def read(source: Source) -> Iterator[Reading]:

@@ -13,7 +13,7 @@ from urllib.parse import unquote
 
 from gbsflow.errors import FetchError, GbsflowError, UsageError, suggest
 from gbsflow.fetch import archives, downloads
-from gbsflow.fetch.urls import is_url, redact
+from gbsflow.fetch.urls import as_path, is_url, redact
 from gbsflow.source import File
 
 _LITTER = {"__MACOSX", "Thumbs.db", "desktop.ini"}
@@ -91,7 +91,7 @@ class _Search:
         before, _, after = location.rpartition("#")
         if archives.is_archive(before) and not os.path.lexists(location):
             location, inside = before, after
-        path = Path(os.path.expanduser(location))  # noqa: PTH111 (Path.expanduser refuses "~$lock.xlsx")
+        path = as_path(location)
         if sha256:
             _verify(path, location, sha256)
         if path.is_dir():

@@ -1,6 +1,8 @@
 """Telling URLs from paths, and showing them without their secrets."""
 
+import os
 import re
+from pathlib import Path
 
 _USER = re.compile(r"(?<=://)[^/]*@|(?<=://)[^/:@]*:(?!\d+(?:[/?#]|$))[^@]*@")
 _SECRET = re.compile(
@@ -12,6 +14,11 @@ _SECRET = re.compile(
 
 def is_url(text: str) -> bool:
     return text.lower().startswith(("http://", "https://"))
+
+
+def as_path(text: str) -> Path:
+    """With `~` for the home folder. `Path.expanduser` would refuse a name such as "~$lock.xlsx"."""
+    return Path(os.path.expanduser(text))  # noqa: PTH111
 
 
 def redact(url: str) -> str:

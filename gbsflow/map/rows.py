@@ -9,7 +9,7 @@ import duckdb
 from gbsflow.errors import GbsflowError, suggest
 from gbsflow.map.times import Times
 from gbsflow.mapping.dataset import Dataset
-from gbsflow.mapping.model import Condition, Rule
+from gbsflow.mapping.model import Condition, NodeRule, Reference, Rule, as_value
 from gbsflow.mapping.yaml_file import Spot
 from gbsflow.read.staged import Staged, StagedTable, fold
 from gbsflow.sql import Database, listed, literal, parquet
@@ -46,6 +46,8 @@ class Rows:
         self.columns = {key: name for table in self.tables for key, name in table.columns.items()}
         self.files = [file for table in self.tables for file in table.files]
         self.condition = " AND ".join(self._meets(*pair) for pair in rule.where.items()) or "true"
+        if isinstance(rule, NodeRule) and not self.files:
+            self._check_header(rule)
 
     def sql(self) -> str:
         unskipped = " AND place NOT IN (SELECT place FROM skipped)" if self.bench.dataset.mapping.skip else ""
@@ -81,6 +83,13 @@ class Rows:
 
     def refuse(self, problem: str, spot: Spot | None = None) -> GbsflowError:
         return GbsflowError(f"{self.bench.dataset.lines.at(spot or self.spot)}: {problem}")
+
+    def _check_header(self, rule: NodeRule) -> None:
+        """A stray line, such as a server's apology, must not pass for a table that has been emptied."""
+        values = [as_value(given) for given in rule.attributes.values() if not isinstance(given, Reference)]
+        wanted = [column for value in values if not value.optional for column in value.columns]
+        if wanted and set(map(fold, wanted)).isdisjoint(map(fold, self.columns.values())):
+            self.cell(wanted[0])
 
     def _find(self, names: Sequence[str], optional: bool) -> list[StagedTable]:
         tables = self.bench.staged.tables

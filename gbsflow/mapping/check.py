@@ -72,10 +72,17 @@ def _names(mapping: Mapping, chosen: str | Value) -> list[str] | None:
     """The names that an `entity` or `relationship` can come to, unless only the data can tell."""
     if isinstance(chosen, str):
         return [chosen]
+    if constant := _constant(chosen):
+        return [constant]
     table = mapping.values.get(chosen.values) if isinstance(chosen.values, str) else chosen.values
     if table is None or chosen.others == "keep":
         return None
     return [name for name in dict.fromkeys([*table.values(), chosen.default]) if name]
+
+
+def _constant(value: Value) -> str | None:
+    """The text of a constant that no further step alters."""
+    return value.value if value.model_fields_set == {"value"} else None
 
 
 def _entities(mapping: Mapping, schema: Schema, rule: NodeRule) -> list[Entity]:
@@ -191,10 +198,9 @@ def _attributes(
 
 def _constants(mapping: Mapping, value: Value, meant: Sequence[Attribute], spot: Spot) -> Problems:
     """The texts that the mapping itself gives to an attribute. A named table may also serve others."""
-    is_final = value.values is None and not (value.split or value.pattern or value.case or value.missing)
     table = value.values if isinstance(value.values, dict) else {}
     order = value.date_order or mapping.source.date_order
-    for text in dict.fromkeys([value.value if is_final else None, value.default, *table.values()]):
+    for text in dict.fromkeys([_constant(value), value.default, *table.values()]):
         if text and all(faults := [_unfit(text, attribute, order) for attribute in meant]):
             yield spot, faults[0] or ""
 

@@ -1,5 +1,6 @@
 """A dataset: a mapping with its schema, found by a built-in name or a path."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
@@ -7,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from gbsflow.errors import GbsflowError, UsageError, suggest
+from gbsflow.fetch import as_path
 from gbsflow.gbs import Schema, load_schema
 from gbsflow.mapping.check import problems
 from gbsflow.mapping.model import Mapping
@@ -34,8 +36,8 @@ def built_in() -> dict[str, Path]:
 def find_mapping(dataset: str) -> File:
     if path := built_in().get(dataset):
         return File(path, path.name)
-    path = Path(dataset).expanduser()
-    if path.is_file():
+    path = as_path(dataset)
+    if os.path.isfile(path):  # noqa: PTH113 (Path.is_file refuses a name that is too long)
         return File(path.resolve(), shown(path))
     known = [*built_in(), *(str(path) for path in Path().glob("*.y*ml"))]
     raise UsageError(

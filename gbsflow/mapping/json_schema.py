@@ -18,14 +18,15 @@ def mapping_schema() -> dict[str, Any]:
         for entry in distribution("gbsflow").entry_points.select(group=GROUP)
         if (model := getattr(entry.load(), "options", None))
     }
+    models: list[type[BaseModel]] = [Mapping, *options.values()]
     references, schema = models_json_schema(
-        [(model, "validation") for model in (Mapping, *options.values())], schema_generator=_AsWritten
+        [(model, "validation") for model in models], schema_generator=_AsWritten
     )
     parts = schema["$defs"]
 
     def with_options(connector: str) -> JsonSchemaValue:
         own = parts[references[options[connector], "validation"]["$ref"].rpartition("/")[2]]
-        common = {key: {} for key in SourceSection.model_fields}
+        common: JsonSchemaValue = {key: {} for key in SourceSection.model_fields}
         return {"properties": common | own["properties"], "additionalProperties": False}
 
     parts["SourceSection"]["allOf"] = [

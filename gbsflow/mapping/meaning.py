@@ -102,6 +102,8 @@ def arc_problem(schema: Schema, subject: Sequence[str], name: str, object_: Sequ
         return f'{subject[-1]} has no attribute "{name}", and no relationship has that name.'
     if any(is_a(schema, subject, s) and is_a(schema, object_, o) for s, o in relationship.pairs):
         return None
+    if any(is_a(schema, object_, s) and is_a(schema, subject, o) for s, o in relationship.pairs):
+        return f"{name} does not go from {subject[-1]} to {object_[-1]}, but the other way. Swap the ends."
     pairs = ", ".join(f"{s} to {o}" for s, o in relationship.pairs[:8])
     more = f" and {len(relationship.pairs) - 8} more" if len(relationship.pairs) > 8 else ""
     return f"{name} does not go from {subject[-1]} to {object_[-1]}. It allows {pairs or 'nothing'}{more}."

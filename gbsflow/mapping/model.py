@@ -46,11 +46,11 @@ class Value(_Section):
     """Text with `{column}` in it. It is empty when one of its columns is."""
     optional: bool = False
     """The source may lack the column."""
-    split: str | None = Field(None, min_length=1)
+    split: str | None = Field(default=None, min_length=1)
     """A separator. The rule then applies once for each item."""
     missing: OneOrMore[str] = []
     """Spellings of "no value", such as n/a."""
-    pattern: str | None = None
+    pattern: str | None = Field(default=None, min_length=1)
     """A regular expression: its first group, or else its match, is taken. No match is a violation."""
     case: Literal["lower", "upper"] | None = None
     values: str | ValueTable | None = None
@@ -151,9 +151,9 @@ Filling: TypeAlias = Annotated[
 class Condition(_Section):
     """A test of one cell. A string or a list in a mapping is short for `{is: ...}`."""
 
-    is_: OneOrMore[str] | None = Field(None, alias="is")
+    is_: OneOrMore[str] | None = Field(default=None, alias="is")
     """The cell is one of these."""
-    not_: OneOrMore[str] | None = Field(None, alias="not")
+    not_: OneOrMore[str] | None = Field(default=None, alias="not")
     """The cell is none of these."""
     empty: bool | None = None
     matches: str | None = None
@@ -248,7 +248,7 @@ class Mapping(_Outline):
 
     name: str = Field(pattern=r"^\w[\w.-]*$")
     description: str = ""
-    schema_: str | None = Field(None, alias="schema")
+    schema_: str | None = Field(default=None, alias="schema")
     """A .gbs file beside the mapping, or a built-in schema's name. Without it, `--schema` must be given."""
     source: SourceSection = SourceSection()
     requires: OneOrMore[str] = []

@@ -49,8 +49,9 @@ def read_mapping(file: File) -> tuple[Mapping, Lines]:
         raise GbsflowError(f"{error.args[0]} Save the mapping as UTF-8.") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
+        cause = ", ".join(filter(None, (error.context, error.problem)))
         raise GbsflowError(
-            f"{file.name} line {line}: this is not YAML: {error.problem}. "
+            f"{file.name} line {line}: this is not YAML: {cause}. "
             "Indent with spaces, and put quotes around text that holds : # { or [."
         ) from None
     except yaml.YAMLError as error:

@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import mkdtemp
 
 from gbsflow.errors import GbsflowError, UsageError
-from gbsflow.fetch import gather, is_url
+from gbsflow.fetch import as_path, gather, is_url
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.run import Request, Run
@@ -27,9 +27,7 @@ def locations(request: Request, dataset: Dataset) -> list[str]:
     if not paths:
         raise UsageError(f"{dataset.name} has no source of its own. Give a path or a URL after its name.")
     beside = dataset.path.parent
-    return [
-        path if is_url(path) else shown(beside / Path(path.replace("\\", "/")).expanduser()) for path in paths
-    ]
+    return [path if is_url(path) else shown(beside / as_path(path.replace("\\", "/"))) for path in paths]
 
 
 def source_for(run: Run, dataset: Dataset, connector: Connector) -> Source:

@@ -9,7 +9,7 @@ from pathlib import Path
 from pydantic import BaseModel, ValidationError
 
 from gbsflow.errors import GbsflowError, UsageError
-from gbsflow.fetch import is_url, redact
+from gbsflow.fetch import as_path, is_url, redact
 from gbsflow.mapping.json_schema import mapping_schema
 from gbsflow.mapping.model import SourceSection
 from gbsflow.mapping.yaml_file import explain
@@ -54,7 +54,7 @@ def init(
             raise GbsflowError(f"{path} already exists. Choose another name, or replace it with --force.")
 
     location, options = str(source), dict(options or {})
-    notation = {key: options.pop(key) for key in ("date_order", "decimal") if key in options}
+    notation: dict[str, str] = {key: options.pop(key) for key in ("date_order", "decimal") if key in options}
     try:
         samples, keys = read_samples(location, connector, options)
     except GbsflowError as error:
@@ -93,7 +93,7 @@ def _seen_from(folder: Path, location: str) -> str:
     """A mapping's paths are relative to it, so that it can be moved together with its data."""
     if is_url(location):
         return location
-    path, folder = Path(location).expanduser(), folder.resolve()
+    path, folder = as_path(location), folder.resolve()
     if path.is_absolute() and not path.is_relative_to(folder):
         return path.as_posix()
     return Path(os.path.relpath(path, folder)).as_posix()

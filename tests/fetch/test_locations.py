@@ -151,3 +151,10 @@ def test_an_archive_cut_short_is_refused(archive, pack, keep):
     write(archive, pack({"t.csv": b"a,b\n" * 500})[:keep])
     with pytest.raises(GbsflowError, match="is damaged"):
         found(archive)
+
+
+def test_a_txt_file_is_a_table_only_where_there_is_no_other():
+    for name in ("mixed/a.csv", "mixed/README.txt", "plain/stops.txt"):
+        write(name)
+    files = gather(["mixed", "plain"], scratch=Path("scratch"), suffixes=[".csv", ".tsv"])
+    assert [file.path.name for file in files] == ["a.csv", "stops.txt"]

@@ -77,3 +77,9 @@ def test_what_lies_beside_the_records_is_counted(read):
 def test_refusals_name_the_option(read, options, message):
     with pytest.raises(GbsflowError, match=message):
         read(**options)
+
+
+def test_only_an_empty_root_is_an_empty_source(read):
+    assert read('<letters count="0"/>').rows == []
+    assert read('<letters><letter id="7"/></letters>').rows == [{"@id": "7"}]
+    assert read("<error>Try later</error>").rows == [{".": "Try later"}]

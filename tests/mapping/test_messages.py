@@ -46,11 +46,13 @@ def arc(subject="l", relationship="hasAuthor", end="p"):
         (letter("sentFrom: Town"), 4, 'no node rule "Town"'),
         (letter("title: {node: l}"), 4, "takes a column, not a node"),
         (letter(keys="key: title,"), 4, 'the key "title" is not among'),
+        ("nodes: {l: {entity: {value: Leter}}}", 4, 'Did you mean "Letter"?'),
         ("nodes: {l: {entity: Leter}}", 4, 'Did you mean "Letter"?'),
         ("nodes: {l: {entity: {column: A, values: {c: Card}}}}", 4, 'no entity "Card"'),
         ("nodes: {l: {entity: Letter, key: title, attributes: {title: A}}}", 4, 'must have "shelfmark"'),
         (arc(relationship="hasAutor"), 5, 'Did you mean "hasAuthor"?'),
-        (arc("p", end="l"), 5, "does not go from Person to Letter"),
+        (arc("p", end="l"), 5, "but the other way. Swap the ends"),
+        (arc(end="l"), 5, "It allows Letter to Person"),
         (arc(end="{node: p, id: C}"), 5, "Add id: COLUMN"),
         (arc(end="{id: C}"), 5, "give node, node and id, or entity and find"),
         (arc(end="{entity: Person, find: {name: C}}"), 5, "Name them under requires"),
@@ -82,6 +84,12 @@ def test_before_any_data(rules, line, message):
 def test_once_the_source_is_known(rules, source, message):
     with pytest.raises(GbsflowError, match=message):
         gbsflow.check(write_dataset(rules, f"path: post.csv, {source}", post="A,Subject\n1,x\n"))
+
+
+@pytest.mark.parametrize("name", ["~$post.yaml", "x" * 5000], ids=["lock", "long"])
+def test_an_odd_name_is_no_mapping(name):
+    with pytest.raises(GbsflowError, match="neither a built-in dataset nor a mapping file"):
+        load_dataset(name)
 
 
 def test_a_repeated_heading_must_be_chosen():

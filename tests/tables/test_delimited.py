@@ -131,6 +131,19 @@ def test_a_totals_row_takes_an_option(read):
     assert read(text, totals="keep").lines == [2, 3, 4]
 
 
+def test_footnotes_go_with_the_totals(read):
+    text = CLEAN + "Total,,3\n,,\nSource: the cards,,\n"
+    assert sorted(read(text).rejected) == [4, 6]
+    assert read(text, totals="skip").rows == ROWS
+
+
+def test_options_as_the_command_line_gives_them(read):
+    assert read("1,2\n", columns="a,b").rows == [{"a": "1", "b": "2"}]
+    for options in ({"header": "9" * 20}, {"encoding": "punycode"}):
+        with pytest.raises(GbsflowError, match=r"option `header`|not an encoding"):
+            read(CLEAN, **options)
+
+
 def test_files_joined_end_to_end(read):
     assert read(f"{CLEAN}\ufeff{CLEAN}") == Result(ROWS * 2, [2, 3, 5, 6], {}, [Skipped("repeated header")])
 
