@@ -47,7 +47,8 @@ def _forward_notices() -> None:
         handler = APILogHandler()
         handler.addFilter(lambda _: FlowRunContext.get() is not None)
         logger.addHandler(handler)
-    logging.getLogger("prefect.task_runs").addFilter(_is_no_traceback_of_ours)
+    for name in ("prefect.flow_runs", "prefect.task_runs"):
+        logging.getLogger(name).addFilter(_is_no_traceback_of_ours)
 
 
 def _is_no_traceback_of_ours(record: logging.LogRecord) -> bool:
