@@ -18,7 +18,7 @@ from gbsflow.connectors.learning.tables import Entry, tables
 from gbsflow.errors import GbsflowError
 from gbsflow.safe_xml import parse_xml, parse_xml_bytes
 from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Source
-from gbsflow.text import read_text
+from gbsflow.text import Undecodable, read_text
 
 _MANIFEST = "imsmanifest.xml"
 _PAGES = {".html", ".htm"}
@@ -87,6 +87,8 @@ def _file(file: File, used: set[Path]) -> Iterator[Found]:
     origin = Origin(file.name, unit="record")
     try:
         yield from _json(file, origin) if _holds_json(file) else _xml_file(file, origin, used)
+    except Undecodable as error:
+        yield from _unread(Rejected(origin, 1, f"{error.args[0]} Save it as UTF-8."))
     except GbsflowError as error:
         yield from _unread(Rejected(origin, 1, str(error)))
     except RecursionError:

@@ -16,7 +16,7 @@ SUFFIXES = frozenset(
 # A record has at most 99,999 bytes, so a second one starts within this even if the first is damaged.
 _HEAD = 1 << 17
 _TURTLE = re.compile(
-    r"(?:\s*#.*\n)*\s*(?:@prefix\s|@base\s|PREFIX\s+\S*:|BASE\s+<|(?:<\w+:[^<>\s]*>|_:\S+)\s+(?:<\w+:|a\s))",
+    r"(?:\s*#[^\r\n]*[\r\n])*\s*(?:@prefix\s|@base\s|PREFIX\s+\S*:|BASE\s+<|(?:<\w+:[^<>\s]*>|_:\S+)\s+(?:<\w+:|a\s))",
     re.IGNORECASE,
 )
 _MARCXML = re.compile(r"<(?:[\w.-]+:)?(?:leader|controlfield|datafield)\b|MARC21/slim|marcxchange")

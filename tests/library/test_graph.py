@@ -1,3 +1,4 @@
+import json
 import re
 from pathlib import Path
 
@@ -36,7 +37,8 @@ def test_the_sample_answers_the_documented_queries(graph):
     copy = graph.rows(
         """MATCH (:Item {barcode: '30001'})-[:exemplifies]->(d:Document:Printable:PrintedBook:library)
            MATCH (d)-[:embodies]->(:IntellectualWork:Expression)-[:realizes]->(w:IntellectualWork:WorkOfArt)
-           MATCH (s:Collection:Series)<-[:belongsTo]-(d)-[:publishedIn]->(y:Year), (d)-[:publishedAt]->(p:Place)
+           MATCH (s:Collection:Series)<-[:belongsTo]-(d)-[:publishedIn]->(y:Year)
+           MATCH (d)-[:publishedAt]->(p:Place)
            MATCH (a:Agent:Person)<-[:hasAuthor]-(w)-[:concerns]->(:Category:Concept {name: 'Friendship'})
            RETURN d.recordId, s.name, y.year, p.name, a.wikidataId"""
     )
@@ -55,11 +57,9 @@ def test_people_subjects_languages_and_years_are_shared_in_either_order(graph, t
     about = "041 0 $alat", "260   $c2022", "650  0$aLatin"
     books = [record(f"100 1 $a{name}", f"245 10$a{title}", *about) for title, name in headings.items()]
     (tmp_path / "books.xml").write_bytes(marcxml(*books))
-    (tmp_path / "lesson.json").write_text(
-        """{"@context": "https://schema.org", "@type": "LearningResource", "name": "Cases", "keywords": "Latin",
-            "inLanguage": "la", "datePublished": "2022", "author": {"@type": "Person", "name": "Ilaria Ferrò"}}""",
-        "utf-8",
-    )
+    lesson = {"@context": "https://schema.org", "@type": "LearningResource", "name": "Cases"}
+    lesson |= {"keywords": "Latin", "inLanguage": "la", "datePublished": "2022", "author": "Ilaria Ferrò"}
+    (tmp_path / "lesson.json").write_text(json.dumps(lesson))
     sources = {
         "wikidata-authors": SAMPLES / "wikidata-authors",
         "library": tmp_path / "books.xml",
@@ -109,7 +109,5 @@ def test_a_harvest_follows_changes_and_deletions(graph):
         gbsflow.ingest("library", server.url)
     [asked] = [request.params for request in server.requests if request.params["verb"] == "ListRecords"]
     assert (asked["metadataPrefix"], "from" in asked) == ("marc21", True)
-    works = graph.rows(
-        "MATCH (w:WorkOfArt) RETURN w.title, COUNT { (w)<-[:realizes]-()<-[:embodies]-(:Document) } AS editions"
-    )
+    works = graph.rows("MATCH (w:WorkOfArt) RETURN w.title, COUNT { (w)<-[:realizes]-()<-[:embodies]-() }")
     assert dict(cells(works)) == {"Voyage 0": 2} | {f"Voyage {number}": 1 for number in range(3, 12)}

@@ -72,3 +72,12 @@ def test_invalid_turtle_is_rejected_at_its_line():
 def test_a_remote_context_is_not_fetched():
     [rejected] = read_bytes(b'{"@context": "https://books.invalid/context", "@id": "x"}').rejected
     assert "is remote and is not fetched" in rejected.reason
+
+
+def test_turtle_in_a_code_page_is_rejected_with_a_remedy():
+    [rejected] = read_bytes(TURTLE.replace(b"Le tour", b"L'\xeele")).rejected
+    assert rejected.reason.endswith("is not UTF-8. Save it as UTF-8.")
+
+
+def test_turtle_may_open_with_a_comment_and_have_any_line_end():
+    assert read_bytes((b"# Books\n" + TURTLE).replace(b"\n", b"\r")).content == read_bytes(TURTLE).content

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pymarc
-
 from support.catalogues import pairs, read, record
 
 FAMILIES = ("core", "augmentation", "derivation", "aggregation", "complementary")

@@ -15,7 +15,7 @@ from gbsflow.connectors.library.rdf.vocabularies import implied_class, term
 from gbsflow.errors import GbsflowError
 from gbsflow.safe_xml import parse_xml
 from gbsflow.source import File
-from gbsflow.text import read_text
+from gbsflow.text import Undecodable, read_text
 
 _BASE = "http://relative.invalid/"
 # These IRIs promise nothing beyond their file: every example has its own ex:W1.
@@ -128,8 +128,9 @@ def _quads(file: File, syntax: str) -> Iterator[ox.Quad]:
     except RecursionError:
         raise InvalidRdf(1, "The file's JSON is nested too deeply.") from None
     except GbsflowError as error:
-        where = re.match(rf"{re.escape(file.name)}, line (\d+): (.*)", str(error))
-        raise (InvalidRdf(int(where[1]), where[2]) if where else InvalidRdf(1, str(error))) from None
+        reason = f"{error.args[0]} Save it as UTF-8." if isinstance(error, Undecodable) else str(error)
+        where = re.match(rf"{re.escape(file.name)}, line (\d+): (.*)", reason)
+        raise (InvalidRdf(int(where[1]), where[2]) if where else InvalidRdf(1, reason)) from None
 
 
 def _refuse_remote_context(node: dict[str, Any]) -> None:
