@@ -12,8 +12,9 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from gbsflow.connectors.json_stream import Values, as_record, read_values
-from gbsflow.connectors.records import BATCH_ROWS, Row, as_text
+from gbsflow.connectors.records import BATCH_ROWS, Row
 from gbsflow.errors import suggest
+from gbsflow.read.scalars import as_text
 from gbsflow.source import Connector, Reading, Rejected, Source, Table
 
 _FIELDS = {"node": ("identity", "label"), "relationship": ("subject", "name", "object")}
