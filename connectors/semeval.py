@@ -44,7 +44,7 @@ def _documents(workbooks: Sequence[Workbook]) -> dict[str, Metadata]:
     """By Metadata cell, its document. Cells of one document differ, since some have lost a field."""
     cells = Counter(passage.metadata for workbook in workbooks for passage in workbook.passages)
     described = {cell: read_metadata(cell) for cell in sorted(cells) if cell.strip()}
-    versions = defaultdict(list)
+    versions: dict[str, list[Metadata]] = defaultdict(list)
     for cell, metadata in described.items():
         versions[metadata.citation] += [metadata] * cells[cell]
     settled = {citation: settle(found) for citation, found in versions.items()}

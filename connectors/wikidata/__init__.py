@@ -1,7 +1,7 @@
 """The people who wrote in Latin, from Wikidata: their names, occupations and life dates."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from pydantic import Field
 
@@ -141,8 +141,10 @@ def _skipped(rule: str, count: int) -> list[Skipped]:
     return [Skipped(rule, count)] if count else []
 
 
-def _tables(name: str, columns: list[str], rows: Iterable[tuple[Row, dict[str, object]]]) -> Iterator[Table]:
-    by_origin: defaultdict[Origin, list[tuple[int, dict[str, object]]]] = defaultdict(list)
+def _tables(
+    name: str, columns: list[str], rows: Iterable[tuple[Row, Mapping[str, object]]]
+) -> Iterator[Table]:
+    by_origin: defaultdict[Origin, list[tuple[int, Mapping[str, object]]]] = defaultdict(list)
     for row, cells in rows:
         by_origin[row.origin].append((row.position, cells))
     yield Table(name, [], Origin(name), columns=columns)

@@ -81,10 +81,12 @@ def _rows(readings: Iterable[Reading], required: Sequence[str]) -> Iterator[Row 
             raise GbsflowError(
                 f'{table.origin.file} has no column "{missing[0]}". It needs {", ".join(required)}.'
             )
-        rows = pa.table(table.rows).to_pylist() if arrow else list(table.rows)
+        rows = table.rows if isinstance(table.rows, Sequence) else pa.table(table.rows).to_pylist()
         positions = numbers if table.positions is None else pa.array(table.positions).to_pylist()
         for row, position in zip(rows, positions, strict=False):
-            cells = {column: text for column, cell in row.items() if (text := " ".join((cell or "").split()))}
+            cells = {
+                column: text for column, cell in row.items() if (text := " ".join(str(cell or "").split()))
+            }
             yield Row(table.origin, position, cells)
 
 

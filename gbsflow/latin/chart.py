@@ -4,6 +4,7 @@ import io
 import textwrap
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -17,7 +18,7 @@ FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#555555")
 _OCCUPATIONS = 10
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -65,7 +66,8 @@ def _draw(history: SenseHistory) -> Figure:
     figure.suptitle(f"Senses of {history.lemma}, in sentences graded {grade}", fontsize=14, weight="bold")
     labels = [textwrap.shorten(sense.description, 40, placeholder="…") for sense in history.senses]
     columns = len(labels) if sum(map(len, labels)) < 100 else 3
-    figure.legend(centuries.containers, labels, loc="outside lower center", ncols=columns, frameon=False)
+    swatches = [bars[0] for bars in centuries.containers]
+    figure.legend(swatches, labels, loc="outside lower center", ncols=columns, frameon=False)
     return figure
 
 

@@ -59,9 +59,20 @@ _PARTICLES = frozenset(_latin_words("of the de di da d du del della von van der 
 _RESPELLINGS = {"ae": "e", "oe": "e", "y": "i", "ph": "f", "ensis": "anus", "caius": "gaius"}
 _RESPELLED = re.compile(r"ae|oe|y|ph|(?<=\w\w)ensis\b|\bcaius\b")
 _PRAENOMINA = {
-    **{"A": "Aulus", "App": "Appius", "C": "Gaius", "Cn": "Gnaeus", "D": "Decimus", "L": "Lucius"},
-    **{"M": "Marcus", "P": "Publius", "Q": "Quintus", "Ser": "Servius", "Sex": "Sextus", "Sp": "Spurius"},
-    **{"T": "Titus", "Ti": "Tiberius"},
+    "A": "Aulus",
+    "App": "Appius",
+    "C": "Gaius",
+    "Cn": "Gnaeus",
+    "D": "Decimus",
+    "L": "Lucius",
+    "M": "Marcus",
+    "P": "Publius",
+    "Q": "Quintus",
+    "Ser": "Servius",
+    "Sex": "Sextus",
+    "Sp": "Spurius",
+    "T": "Titus",
+    "Ti": "Tiberius",
 }
 _ABBREVIATED = re.compile(rf"(?:^|(?<=, ))({'|'.join(_PRAENOMINA)})\.")
 
