@@ -76,6 +76,18 @@ def test_a_damaged_binary_record_costs_no_other(data):
     assert numbers(read_bytes(b"".join(records))) >= {str(n) for n in range(4) if n != which}
 
 
+def test_fields_stored_out_of_order_are_found_by_the_directory():
+    data = binary(book(1, "Odes", "100 0 $aHorace"))
+    swapped = data[:36] + data[48:60] + data[36:48] + data[60:]
+    assert read_bytes(swapped).column("works", "work") == {"Horace/odes"}
+
+
+def test_an_old_translation_runs_its_languages_together():
+    found = read_bytes(binary(book(1, "Odes", "041 1 $afrelat")))
+    assert found.column("expressions", "language") == {"fre"}
+    assert found.column("works", "originalLanguage") == {"lat"}
+
+
 def test_a_wrong_length_is_only_noted():
     found = read_bytes(b"00020" + binary(book(1), book(2))[5:])
     assert (numbers(found), found.notes) == ({"1", "2"}, {"records with a wrong length in the leader": 1})

@@ -23,9 +23,9 @@ def is_unimarc(record: Record) -> bool:
 
 def interpret(record: Record) -> Description | Holdings | Withdrawal | Skipped:
     status, kind = record.leader[5:6], record.leader[6:7]
-    flavour = unimarc if is_unimarc(record) else marc21
+    in_unimarc = is_unimarc(record)
     if "245" not in record.fields:
-        if kind in ("z", "w", "q") or (kind in ("x", "y") and flavour is unimarc):
+        if kind in ("z", "w", "q") or (kind in ("x", "y") and in_unimarc):
             return Skipped("authority and classification records")
         if kind in ("u", "v", "x", "y"):
             if status == "d":
@@ -35,7 +35,7 @@ def interpret(record: Record) -> Description | Holdings | Withdrawal | Skipped:
                     "This holdings record has no field 004 to name its bibliographic record."
                 )
             return Holdings(link, record.first("003").strip(), marc21_items(record))
-    found = flavour.describe(record)
+    found = unimarc.describe(record) if in_unimarc else marc21.describe(record)
     if status == "d":
         return Withdrawal(found.record_id, found.agency, found.revised)
     if not found.title:

@@ -111,7 +111,8 @@ def _by_offsets(leader: str, directory: str, body: bytes, lengths: list[int]) ->
         record = pymarc.Record(head.encode() + body + b"\x1d", to_unicode=False)
     except (pymarc.PymarcException, ValueError):
         return None
-    return b"".join(field.as_marc(None).replace(b"\x1e", b"") + b"\x1e" for field in record.fields)
+    raw = [field.as_marc() for field in record.fields if isinstance(field, pymarc.RawField)]
+    return b"".join(field.replace(b"\x1e", b"") + b"\x1e" for field in raw)
 
 
 def _by_lengths(body: bytes, lengths: list[int]) -> bytes | None:

@@ -233,15 +233,12 @@ def _read_imprint(record: Record, found: Description) -> None:
 def _read_languages(record: Record, found: Description) -> None:
     coded = record.first("008")[35:38]
     if "041" in record.fields:
-        found.languages = language_codes(record.values("041", "ad"))
-        found.original_language = next(iter(language_codes(record.values("041", "h"))), "")
+        own = language_codes(record.values("041", "ad"))
+        original = language_codes(record.values("041", "h"))
         # Before $h existed, a translation listed its own language and then the original's.
-        if (
-            record.first("041")[:1] == "1"
-            and len(record.value("041", "a")) == 6
-            and len(found.languages) == 2
-        ):
-            found.languages, found.original_language = found.languages[:1], found.languages[1]
+        if record.first("041")[:1] == "1" and len(record.value("041", "a")) == 6 and len(own) == 2:
+            own, original = own[:1], own[1:]
+        found.languages, found.original_language = own, next(iter(original), "")
     found.languages = (
         found.languages
         or language_codes([coded])
