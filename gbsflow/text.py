@@ -59,7 +59,7 @@ def open_utf8(file: File, encoding: str | None = None) -> BinaryIO:
     """Open the file as valid UTF-8, positioned after any byte-order mark. The caller closes it."""
     try:
         with ExitStack() as on_failure:
-            stream = on_failure.enter_context(file.path.open("rb"))
+            stream: BinaryIO = on_failure.enter_context(file.path.open("rb"))
             codec, start = _choose_codec(stream, file, encoding)
             if codec == "utf-8":
                 for _ in _decode(stream, start, codec, file):

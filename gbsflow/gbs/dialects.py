@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 from pathlib import PurePath
+from typing import cast
 
 from lxml.etree import QName, _Element
 
@@ -39,10 +40,14 @@ DELETABLE = ("entity", "relationship", "attribute", "type", "union")
 def read_domain(root: _Element, file: str, findings: Findings) -> Domain:
     if _tag(root) != "domain":
         raise SchemaError(
-            f"{Place(file, root.sourceline)}: this is not a GBS schema. "
+            f"{_place(file, root)}: this is not a GBS schema. "
             f"Its root element is <{_tag(root)}>, and must be <domain>."
         )
     return _Reader(root, file, findings).domain
+
+
+def _place(file: str, element: _Element) -> Place:
+    return Place(file, cast(int, element.sourceline))
 
 
 def _tag(element: _Element) -> str:
@@ -231,4 +236,4 @@ class _Reader:
                 )
 
     def place(self, element: _Element) -> Place:
-        return Place(self.file, element.sourceline)
+        return _place(self.file, element)

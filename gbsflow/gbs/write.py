@@ -47,7 +47,7 @@ def _add_relationship(node: etree._Element, relationship: Relationship) -> None:
         transitive=relationship.transitive,
         reflexive="false" if relationship.irreflexive else None,
     )
-    node.attrib.update(keys)
+    node.attrib.update(list(keys.items()))
     for subject, object_ in relationship.pairs:
         etree.SubElement(node, "reference", subject=subject, object=object_)
 
