@@ -1,5 +1,6 @@
 """Counts what a dataset puts in the graph, from its claims. No database is asked."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -14,6 +15,8 @@ from gbsflow.state.tables import open_claims
 
 UNKNOWN = "(not loaded)"
 """The entity of an arc's end whose dataset is gone."""
+MOST_PAIRS = 40
+"""A diagram with more arrows than this sums up related entities."""
 
 
 class Kind(NamedTuple):
@@ -23,6 +26,8 @@ class Kind(NamedTuple):
     nodes: int
     is_time: bool
     own: bool
+    members: tuple["Kind", ...] = ()
+    """The entities that it sums up, in a diagram too full to show them apart."""
 
 
 class Pair(NamedTuple):
@@ -109,33 +114,66 @@ _DATED = """
         UNION ALL
         SELECT subject, floor(avg(year))::BIGINT FROM own_arcs JOIN points ON id = object
         WHERE subject IN (SELECT id FROM own_nodes WHERE instant = 0) GROUP BY subject)
-    SELECT subject_entity || ' ' || type, year, count(*) FROM typed JOIN times ON id = object
+    SELECT subject_entity, type, year, count(*) FROM typed JOIN times ON id = object
     WHERE from_time IS NOT true GROUP BY ALL ORDER BY ALL"""
 
 
 def take_census(store: Store, version: Version) -> Census:
     others = [other for other in store.last_seen().values() if other.dataset != version.dataset]
+    schema = store.schema(version.run)
     with database(store.folder(version.run)) as db:
         open_claims(db, "own", store, [version])
         open_claims(db, "other", store, others)
         db.execute(_ENDS)
+        kinds = [Kind(*row) for row in db.execute(_KINDS).fetchall()]
+        pairs = [Pair(*row) for row in db.execute(_PAIRS).fetchall()]
+        dated = db.execute(_DATED).fetchall()
         return Census(
             version.nodes,
-            [Kind(*row) for row in db.execute(_KINDS).fetchall()],
-            [Pair(*row) for row in db.execute(_PAIRS).fetchall()],
-            list(_fillings(db, store.schema(version.run))),
-            [Dated(*row) for row in db.execute(_DATED).fetchall()],
+            *(_summed_up(schema, kinds, pairs) if len(pairs) > MOST_PAIRS else (kinds, pairs)),
+            list(_fillings(db, schema)),
+            [Dated(f"{_owner(schema, entity, name)} {name}", *rest) for entity, name, *rest in dated],
             scalar(db, "SELECT count(DISTINCT alias) FROM own_same"),
         )
+
+
+def _summed_up(schema: Schema, kinds: list[Kind], pairs: list[Pair]) -> tuple[list[Kind], list[Pair]]:
+    """Entities count under their highest ancestor that can have nodes of its own."""
+    families = defaultdict(list)
+    for kind in kinds:
+        lineage = schema.entities[kind.entity].lineage if kind.entity in schema.entities else ()
+        families[next((name for name in lineage if not schema.entities[name].abstract), kind.entity)].append(
+            kind
+        )
+    summed, names = [], {}
+    for name, members in families.items():
+        if len(members) == 1:
+            summed += members
+        else:
+            nodes, own = sum(kind.nodes for kind in members), any(kind.own for kind in members)
+            summed.append(Kind(name, nodes, members[0].is_time, own, tuple(members)))
+            names |= {kind.entity: name for kind in members}
+    arcs: Counter[tuple[str, str, str]] = Counter()
+    for subject, relationship, object_, count in pairs:
+        arcs[names.get(subject, subject), relationship, names.get(object_, object_)] += count
+    return summed, [Pair(*ends, count) for ends, count in arcs.most_common()]
+
+
+def _owner(schema: Schema, entity: str, name: str) -> str:
+    """The entity that declares an attribute, so that its sub-entities share one histogram."""
+    attribute = schema.entities[entity].attributes.get(name) if entity in schema.entities else None
+    return attribute.owner if attribute else entity
 
 
 def _fillings(db: Database, schema: Schema) -> Iterator[Filling]:
     for (owner, total), rows in groupby(db.execute(_FILLINGS).fetchall(), itemgetter(0, 1)):
         filled = {name: count for *_, name, count in rows}
-        # A relationship's dates and entities are counted on its reified nodes, which are listed apart.
         if entity := schema.entities.get(owner):
+            # A functional relationship has a slot too.
+            filled = {name: count for name, count in filled.items() if name in entity.attributes}
             empty = [name for name in entity.attributes if name not in filled]
         else:
+            # A relationship's dates and entities are counted on its reified nodes, which are listed apart.
             attributes = schema.relationships[owner].attributes if owner in schema.relationships else {}
             empty = [name for name, each in attributes.items() if name not in filled and not each.is_arc]
         yield Filling(owner, total, filled, empty)

@@ -31,7 +31,8 @@ class Card:
 
     @property
     def height(self) -> float:
-        return HEAD_HEIGHT + (ROW_HEIGHT * len(self.pairs) + 8 if self.pairs else 0)
+        rows = len(self.pairs) + len(self.kind.members)
+        return HEAD_HEIGHT + (ROW_HEIGHT * rows + 8 if rows else 0)
 
     def row_y(self, index: int) -> float:
         return self.y + HEAD_HEIGHT + 4 + ROW_HEIGHT * (index + 0.5)
@@ -108,6 +109,7 @@ def _width(card: Card) -> float:
     # The heading is bold, and so wider for its length.
     lengths = [1.25 * len(f"{shorten(card.kind.entity)} {card.kind.nodes:,}")]
     lengths += [len(f"{shorten(p.relationship)} {target_label(p)} {p.arcs:,}") for p in card.pairs]
+    lengths += [len(f"{shorten(member.entity)} {member.nodes:,}") for member in card.kind.members]
     return max(_MIN_WIDTH, round(max(lengths) * _CHARACTER_WIDTH) + 28)
 
 

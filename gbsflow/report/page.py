@@ -44,6 +44,7 @@ def _render(store: Store, summary: Summary) -> str:
     templates.filters |= {"n": "{:,}".format, "percent": _percent, "as_rejects": as_rejects}
     return templates.get_template("page.html").render(
         summary=summary,
+        cause=_cause(summary),
         census=census,
         layout=diagram,
         diagram=census and diagram.lay_out(census.kinds, census.pairs),
@@ -51,6 +52,14 @@ def _render(store: Store, summary: Summary) -> str:
         rejects=summary.rejects and read_excerpt(summary.rejects),
         review=summary.review and read_excerpt(summary.review),
     )
+
+
+def _cause(summary: Summary) -> str:
+    """A refusal lists the violations too, which have a section of their own."""
+    cause = summary.error or ""
+    for finding in summary.violations:
+        cause = cause.replace(str(finding), "")
+    return cause.strip()
 
 
 def _percent(part: int, whole: int) -> str:

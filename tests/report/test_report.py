@@ -70,6 +70,7 @@ def test_cells_stay_text_and_nothing_is_fetched(mapping, tmp_path):
     path = gbsflow.write_report("last", tmp_path / "new" / "r.html")
     page = html.parse(path)
     assert f"Born {SCRIPT} Trade =1+1" in sections(path)["Rejected"]
+    assert sections(path)["Why it stopped"].startswith("Why it stopped 1 of 5 rows is invalid")
     assert ",'=1+1" in gbsflow.runs()[-1].rejects.read_text("utf-8-sig")
     assert not page.xpath("//script | //img | //*[@src]")
     assert page.xpath("//@href") == ["data:,"]
@@ -86,6 +87,16 @@ def test_an_unchanged_run_shows_the_graph_and_an_old_one_its_account(graph, mapp
     found = sections(gbsflow.write_report(first.run, tmp_path))
     assert "4 rows" in found["Read"]
     assert "nothing to draw" in found["The graph"]
+
+
+def test_a_full_diagram_sums_up_related_entities(shared, tmp_path):
+    summary = gbsflow.check("library", shared / "library" / "marc21" / "lc-dataset", on_error="quarantine")
+    page = html.parse(gbsflow.write_report(summary.run, tmp_path))
+    titles = page.xpath("//text[@class='title']/text()")
+    cards = dict(zip(titles[::2], (int(n.replace(",", "")) for n in titles[1::2]), strict=True))
+    assert sum(cards.values()) == summary.nodes.created
+    assert cards.keys() >= {"WorkOfArt", "Expression", "Document", "Item"}
+    assert "PrintedBook" in set(page.xpath("//text[@class='member']/text()")) - cards.keys()
 
 
 def test_a_removal_and_its_undo(graph, mapping, tmp_path):
