@@ -1,8 +1,11 @@
 """Serving schedules from one process, with no work pool."""
 
 import asyncio
+import logging
 import signal
+import sys
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, cast
 
 from prefect import Flow
@@ -15,6 +18,8 @@ from gbsflow.errors import GbsflowError
 from gbsflow.flows import dataset, graphs
 from gbsflow.flows.commands import api_problem
 from gbsflow.flows.schedules import Job
+
+log = logging.getLogger(__name__)
 
 FLOWS: dict[str, Flow[..., Any]] = {
     "dataset": dataset.ingest,
@@ -36,15 +41,26 @@ def serve(jobs: Sequence[Job], stops: Iterable[signal.Signals], ready: Callable[
         raise GbsflowError(f"{problem}; start it, or set PREFECT_API_URL= to have a local one started.")
     runner = Runner("gbsflow-serve")
 
-    async def run() -> None:
-        for deployment in deployments:
-            await runner.aadd_deployment(deployment)
+    for deployment in deployments:
+        runner.add_deployment(deployment)
+    signals: list[int] = []
+    for stop in stops:
+        signal.signal(stop, lambda number, _: signals.append(number))
+    with ThreadPoolExecutor(1, initializer=_block_ctrl_c) as thread:
         ready()
-        for stop in stops:
-            signal.signal(stop, runner.handle_sigterm)
-        await runner.start()
+        running = thread.submit(asyncio.run, runner.start())
+        while wait([running], timeout=0.2).not_done:
+            if signals and runner.started:
+                log.info("Stopping. Runs in progress are cancelled.")
+                runner.execute_in_background(runner.astop)
+                break
+        running.result()
 
-    asyncio.run(run())
+
+def _block_ctrl_c() -> None:
+    """A terminal interrupts every process. Those of the runs inherit this, and wait to be cancelled."""
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
 def _deployment(flow: Flow[..., Any], name: str, **more: Any) -> RunnerDeployment:

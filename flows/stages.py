@@ -33,6 +33,10 @@ def load(request: pipeline.Request) -> Summary:
     except Refused as refusal:
         artifacts.publish(refusal.summary)
         raise
+    except FetchError:
+        # The engine left the run open for another attempt, and there will be none.
+        run.store.end(run.store.run(run.summary.run))
+        raise
     return _as_task("report", label, _report, run)
 
 

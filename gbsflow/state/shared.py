@@ -33,15 +33,14 @@ def shared_state(runs: Path) -> "SharedState | None":
 
 class SharedState:
     def __init__(self, url: str, runs: Path) -> None:
-        from fsspec.core import url_to_fs
+        import fsspec
 
         self.shown, self.runs = redact(url), runs
-        self._open = lambda: url_to_fs(url, use_listings_cache=False)
+        # Some file systems connect as they are made, so that waits until one is needed.
+        self._open = lambda: fsspec.url_to_fs(url, use_listings_cache=False)
         self._warned = False
-        # Some file systems connect as they are made, so only a wrong name is an error here.
         try:
-            with suppress(OSError):
-                self._open()
+            fsspec.get_filesystem_class(fsspec.utils.get_protocol(url))
         except (ImportError, ValueError) as error:
             raise UsageError(f"GBSFLOW_STATE is {self.shown}, which cannot be opened: {error}") from None
 
@@ -59,7 +58,7 @@ class SharedState:
             there = self._listed("accounts")
             here = {path.parent.name for path in self.runs.glob(f"*/{_ACCOUNT}")}
             for run in sorted(here - there):
-                if json.loads((self.runs / run / _ACCOUNT).read_bytes())["status"] != "running":
+                if not (self.runs / run / "work").exists():
                     self.send(run)
             for run in sorted(there - here):
                 self._fetch_account(run)
