@@ -1,6 +1,7 @@
 """Load the corpora of a field into Neo4j, validated against a GraphBRAIN Schema."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -24,6 +25,11 @@ if TYPE_CHECKING:
     from gbsflow.report.page import write_report as write_report
     from gbsflow.summary import Refused as Refused
     from gbsflow.summary import Summary as Summary
+
+# In a checkout, gbsflow.flows and its like lie beside this folder. Prefect and `python -m` look in the working
+# folder first, and would find only half of the package there.
+if not Path(__file__).with_name("flows").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 # Imported on first use, so that the command line starts quickly.
 _MODULES = {
