@@ -1,14 +1,29 @@
 """The `gbsflow` command."""
 
 import importlib
-import pkgutil
 import sys
 
 import typer
 
-from gbsflow.cli import commands
 from gbsflow.cli.terminal import terminal
 from gbsflow.errors import GbsflowError, UsageError, disk_errors
+
+# In the order of --help.
+_COMMANDS = (
+    "demo",
+    "init",
+    "ingest",
+    "query",
+    "history",
+    "inspection",
+    "report",
+    "export",
+    "senses",
+    "schema",
+    "backfill",
+    "serve",
+    "db",
+)
 
 
 def build_app() -> typer.Typer:
@@ -17,12 +32,13 @@ def build_app() -> typer.Typer:
         help="Load the corpora of a field into Neo4j, validated against a GraphBRAIN Schema.",
         no_args_is_help=True,
         add_completion=False,
+        context_settings={"max_content_width": 110},
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
     app.callback()(lambda: None)
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    for module in _COMMANDS:
+        importlib.import_module(f"gbsflow.cli.commands.{module}").register(app)
     return app
 
 

@@ -1,10 +1,12 @@
 """The graph's own record of what it holds, on its one `_Graph` node."""
 
 import json
+from contextlib import suppress
 
+from neo4j.exceptions import ClientError
 from pydantic import BaseModel
 
-from gbsflow.graph.connection import Graph, escaped
+from gbsflow.graph.connection import Graph
 from gbsflow.state.claims import FORMAT, State
 from gbsflow.state.store import check_format
 
@@ -46,21 +48,25 @@ def read_head(graph: Graph) -> Head:
     return Head.model_validate(head)
 
 
-def take_census(graph: Graph, types: list[str] | None = None) -> Census:
-    if types is None:
-        types = [row["relationshipType"] for row in graph.rows("CALL db.relationshipTypes()")]
-    # One small query each: together they take Neo4j much longer to plan.
-    with graph.session() as session, session.begin_transaction() as tx:
-        nodes, *arcs = (
-            tx.run(f"MATCH {pattern} RETURN count(*)").single(strict=True)[0]
-            for pattern in ["(:_Node)", *(f"()-[:{escaped(name)}]->()" for name in types)]
+def take_census(graph: Graph) -> Census:
+    """Arcs go uncounted on a server that keeps its statistics to administrators."""
+    census = Census(nodes=graph.rows("MATCH (:_Node) RETURN count(*) AS count")[0]["count"])
+    with suppress(ClientError):
+        [row] = graph.rows(
+            "CALL db.stats.retrieve('GRAPH COUNTS') YIELD data RETURN data.relationships AS arcs"
         )
-    return Census(nodes=nodes, arcs=dict(zip(types, arcs, strict=True)))
+        census.arcs = {
+            each["relationshipType"]: each["count"]
+            for each in row["arcs"]
+            if each.get("startLabel") == "_Node" and "relationshipType" in each
+        }
+    return census
 
 
 def is_intact(graph: Graph, head: Head) -> bool:
     """Whether the graph can be taken to hold just what its head says."""
     if head.pending or head.strays:
         return False
-    now = take_census(graph, list(head.census.arcs))
-    return now.nodes == head.census.nodes and all(now.arcs[name] >= n for name, n in head.census.arcs.items())
+    now = take_census(graph)
+    lost = [name for name, count in head.census.arcs.items() if now.arcs.get(name, 0) < count]
+    return now.nodes == head.census.nodes and not lost

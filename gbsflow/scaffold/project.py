@@ -10,10 +10,10 @@ from pydantic import BaseModel, ValidationError
 
 from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.fetch import as_path, is_url, redact
-from gbsflow.mapping.json_schema import mapping_schema
 from gbsflow.mapping.model import SourceSection
 from gbsflow.mapping.yaml_file import explain
 from gbsflow.scaffold.draft import draft
+from gbsflow.scaffold.json_schema import mapping_schema
 from gbsflow.scaffold.render import EDITOR_SCHEMA, mapping_text, schema_text
 from gbsflow.scaffold.samples import read_samples
 

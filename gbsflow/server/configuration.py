@@ -72,6 +72,12 @@ def heap_megabytes() -> int:
     return size
 
 
+def configure(folder: Path, release: Release, ports: Ports, password: str) -> None:
+    """Write what a server in `folder` reads as it starts."""
+    write_settings(folder / "conf", server_settings(release, ports, folder / "conf" / "local.conf"))
+    write_privately(folder / "data" / "dbms" / "auth.ini", _initial_login(password))
+
+
 def server_settings(release: Release, ports: Ports, local: Path) -> dict[str, str]:
     """gbsflow's defaults, then the user's `local` file, then what that file may not change."""
     page_cache = {"server.memory.pagecache.size": f"{max(64, min(2048, memory_megabytes() // 8))}m"}
@@ -101,7 +107,7 @@ def write_settings(folder: Path, settings: Mapping[str, str]) -> None:
     write_privately(folder / "neo4j.conf", "\n".join(lines) + "\n")
 
 
-def initial_login(password: str) -> str:
+def _initial_login(password: str) -> str:
     """The auth.ini that `dbms set-initial-password` writes. Running that would cost a start of Java."""
     salt, rounds = secrets.token_bytes(32), 1024
     digest = salt + password.encode()

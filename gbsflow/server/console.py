@@ -1,7 +1,12 @@
 """What Neo4j's console output says about its state."""
 
 import re
+import time
 from pathlib import Path
+
+import psutil
+
+from gbsflow.server import processes
 
 BOLT_READY = "Bolt enabled on"
 ALL_READY = " Started."
@@ -14,6 +19,18 @@ def read(path: Path) -> str:
         return path.read_text("utf-8", errors="replace")
     except FileNotFoundError:
         return ""
+
+
+def wait_for(line: str, path: Path, process: psutil.Process, seconds: float) -> bool:
+    """False if the process ends first. Its output is watched, not its port, on which a stranger might answer."""
+    deadline = time.monotonic() + seconds
+    while processes.is_alive(process):
+        if line in read(path):
+            return True
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        time.sleep(processes.POLL_SECONDS)
+    return False
 
 
 def cause(output: str) -> str:

@@ -5,7 +5,6 @@ import logging
 import os
 import secrets
 import subprocess
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
@@ -18,6 +17,7 @@ from gbsflow.errors import GbsflowError
 from gbsflow.server import configuration, console, processes
 from gbsflow.server.configuration import LOOPBACK, USERNAME, Ports, write_privately
 from gbsflow.server.location import Address
+from gbsflow.server.rehearsal import cache_flags
 from gbsflow.server.releases import choose_release
 from gbsflow.server.runtime import Runtime
 from gbsflow.server.store import DATABASE, Store
@@ -116,14 +116,6 @@ class PrivateServer:
                 processes.end(process, STOP_SECONDS)
             return process is not None
 
-    def admin(self, args: Sequence[str]) -> str:
-        """Run `neo4j-admin` on this server's store, and give what it printed."""
-        with self._locked():
-            runtime = self._prepare()
-            launch = self._last_launch()
-            self._configure(runtime, Ports(launch.bolt, launch.http))
-            return self._run_admin(runtime, self.folder, args)
-
     def import_store(self, args: Sequence[str], *, replace_existing: bool = True) -> bool:
         """Replace the store by `database import full` with these options, whole or not at all.
 
@@ -195,31 +187,18 @@ class PrivateServer:
         self._store.settle()
         return Runtime.of(release)
 
-    def _configure(self, runtime: Runtime, ports: Ports) -> None:
-        conf = self.folder / "conf"
-        settings = configuration.server_settings(runtime.release, ports, conf / "local.conf")
-        configuration.write_settings(conf, settings)
-        write_privately(self._store.data / "dbms" / "auth.ini", configuration.initial_login(self._password()))
-
     def _start_anew(self, ready: str) -> None:
         heap = configuration.heap_megabytes()
         runtime = self._prepare()
+        quick = cache_flags(runtime)
         log.info("Starting the private Neo4j server. It stays up until: gbsflow db stop")
         for _ in range(3):
             last = self._last_launch()
             ports = configuration.free_ports(Ports(last.bolt, last.http))
-            self._configure(runtime, ports)
+            configuration.configure(self.folder, runtime.release, ports, self._password())
             launch = Launch(runtime.release.version, *ports)
             self._note(launch)
-            command = runtime.command(
-                processes.mark("server", self.folder),
-                f"-Xms{heap}m",
-                f"-Xmx{heap}m",
-                runtime.release.main_class,
-                "--console-mode",
-                f"--home-dir={self.folder}",
-                f"--config-dir={self.folder / 'conf'}",
-            )
+            command = runtime.server_command(self.folder, heap, processes.mark("server", self.folder), *quick)
             process = processes.launch(command, runtime.environment(), self._output)
             self._note(replace(launch, pid=process.pid))
             if self._wait(process, ready):
@@ -231,23 +210,20 @@ class PrivateServer:
         raise GbsflowError(f"The private Neo4j server did not start: {cause}. Its log is {self._output}.")
 
     def _wait(self, process: psutil.Process, ready: str) -> bool:
-        """Its own output is watched, not its port, on which a stranger might answer."""
-        deadline = time.monotonic() + START_SECONDS
-        while processes.is_alive(process):
-            if ready in console.read(self._output):
-                return True
-            if time.monotonic() > deadline:
-                raise GbsflowError(
-                    f"The private Neo4j server is not ready after {START_SECONDS // 60} minutes. "
-                    f"See {self._output}, or run gbsflow db stop and try again."
-                )
-            time.sleep(processes.POLL_SECONDS)
-        return False
+        try:
+            return console.wait_for(ready, self._output, process, START_SECONDS)
+        except TimeoutError:
+            raise GbsflowError(
+                f"The private Neo4j server is not ready after {START_SECONDS // 60} minutes. "
+                f"See {self._output}, or run gbsflow db stop and try again."
+            ) from None
 
     def _run_admin(self, runtime: Runtime, home: Path, args: Sequence[str]) -> str:
         heap = f"-Xmx{max(512, configuration.heap_megabytes())}m"
+        # An import waits on the disk and on its own threads more than it gains from Java's slower compiler.
+        flags = processes.mark("admin", self.folder), heap, "-XX:TieredStopAtLevel=1", *cache_flags(runtime)
         done = subprocess.run(
-            runtime.command(processes.mark("admin", self.folder), heap, "org.neo4j.cli.AdminTool", *args),
+            runtime.command(*flags, "org.neo4j.cli.AdminTool", *args),
             env=runtime.environment(NEO4J_HOME=str(home), NEO4J_CONF=str(home / "conf")),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,

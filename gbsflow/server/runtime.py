@@ -27,5 +27,10 @@ class Runtime:
     def command(self, *arguments: str) -> list[str]:
         return [str(self.java.executable), *self.java.flags(), *arguments]
 
+    def server_command(self, folder: Path, heap_megabytes: int, *flags: str) -> list[str]:
+        heap = f"-Xms{heap_megabytes}m", f"-Xmx{heap_megabytes}m"
+        options = "--console-mode", f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"
+        return self.command(*flags, *heap, self.release.main_class, *options)
+
     def environment(self, **variables: str) -> dict[str, str]:
         return java_environment(CLASSPATH=os.pathsep.join(map(str, self.jars)), **variables)

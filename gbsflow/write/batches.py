@@ -81,7 +81,7 @@ class Sender:
                 start = stop
 
 
-def runs_of(batch: pa.RecordBatch, column: str) -> Iterator[tuple[str, pa.RecordBatch]]:
+def runs_of(batch: pa.RecordBatch, column: str) -> Iterator[tuple[Any, pa.RecordBatch]]:
     """Split a batch where a column's value changes."""
     runs, start = pc.run_end_encode(batch[column]), 0
     for value, end in zip(runs.values.to_pylist(), runs.run_ends.to_pylist(), strict=True):

@@ -6,12 +6,14 @@ import numpy as np
 import pyarrow as pa
 from neo4j import ManagedTransaction
 
+from gbsflow.diff.changes import key_new_arcs
 from gbsflow.errors import GbsflowError
-from gbsflow.graph.connection import escaped, labelled
+from gbsflow.graph.connection import labelled
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 from gbsflow.write.batches import Sender, property_lists, runs_of
 
 _NEW_ARCS = "(FROM arc_changes WHERE action = 'created')"
+_SHARED = 5_000
 
 
 def create_nodes(sender: Sender) -> None:
@@ -24,14 +26,20 @@ def create_nodes(sender: Sender) -> None:
 
 def create_arcs(sender: Sender) -> None:
     """Follows `create_nodes`."""
-    ends = f"SELECT subject AS id FROM {_NEW_ARCS} UNION SELECT object FROM {_NEW_ARCS}"
+    ends = f"SELECT unnest([subject, object]) AS id FROM {_NEW_ARCS}"
     finder = Sender(sender.db, sender.turn, lambda done: None)
-    for _, found in finder.send(f"FROM ({ends}) ANTI JOIN handles USING (id)", _find_nodes):
+    for _, found in finder.send(
+        f"SELECT DISTINCT id FROM ({ends}) ANTI JOIN handles USING (id)", _find_nodes
+    ):
         sender.db.from_arrow(found).insert_into("handles")
+    key_new_arcs(sender.db)
+    # Properties that many arcs share are sent once for each batch, so those arcs go together.
     sender.send_all(
-        f"""SELECT type, s.handle AS subject, o.handle AS object, props, digest(props) AS key
-        FROM {_NEW_ARCS} JOIN handles AS s ON s.id = subject JOIN handles AS o ON o.id = object
-        ORDER BY type, s.handle, o.handle""",
+        f"""SELECT type, s.handle AS subject, o.handle AS object, props, key,
+                   hash(type, CASE WHEN arcs >= {_SHARED} THEN key END) AS kind
+        FROM {_NEW_ARCS} JOIN arc_values USING (type, props)
+        JOIN handles AS s ON s.id = subject JOIN handles AS o ON o.id = object
+        ORDER BY kind, s.handle, o.handle""",
         _create_arcs,
     )
 
@@ -63,24 +71,26 @@ def _find_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], pa.Tabl
 
 def _create_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
     statements = []
-    for name, rows in runs_of(batch, "type"):
+    for _, rows in runs_of(batch, "kind"):
         entries, parameters = property_lists(rows["props"])
         keys = rows["key"].to_numpy()
         one_key = keys.min() == keys.max()
         ends, indexes = np.unique(np.concatenate([rows["subject"], rows["object"]]), return_inverse=True)
         parameters |= {
+            "type": rows["type"][0].as_py(),
             "key": int(keys[0]) if one_key else keys.tolist(),
             "ends": ends.tolist(),
             "s": indexes[: len(rows)].tolist(),
             "o": indexes[len(rows) :].tolist(),
         }
         values = ", ".join(["_key: $key" if one_key else "_key: $key[i]", *entries])
+        # The type is a parameter, because a server that has just started is slow to plan each new statement.
         cypher = f"""
             UNWIND $ends AS handle MATCH (n) WHERE id(n) = handle
             WITH collect(n) AS ends WHERE size(ends) = size($ends)
             UNWIND range(0, size($s) - 1) AS i
             WITH i, ends[$s[i]] AS s, ends[$o[i]] AS o
-            CREATE (s)-[:{escaped(name)} {{{values}}}]->(o)"""
+            CREATE (s)-[:$($type) {{{values}}}]->(o)"""
         statements.append((cypher, parameters))
 
     def create(tx: ManagedTransaction) -> None:

@@ -5,12 +5,18 @@ import json
 import re
 from pathlib import Path
 
+from gbsflow.diff.changes import key_new_arcs
 from gbsflow.errors import GbsflowError
 from gbsflow.graph.head import Head
 from gbsflow.sql import Database, listed, literal, scalar
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 
-_TYPES = {"VARCHAR": "string", "DOUBLE": "double", "BOOLEAN": "boolean"}
+_TYPES = {
+    "VARCHAR": "string",
+    "DOUBLE": "double",
+    "BOOLEAN": "boolean",
+    **dict.fromkeys(["BIGINT", "UBIGINT", "HUGEINT"], "long"),
+}
 _PLAIN = re.compile(r"[\w/.-]+")
 
 
@@ -25,31 +31,64 @@ def write_import_files(db: Database, folder: Path, head: Head | None = None) -> 
         "CREATE OR REPLACE TABLE handles AS SELECT id, row_number() OVER (ORDER BY labels, id) - 1 AS handle "
         "FROM node_changes"
     )
-    arguments = ["--id-type=actual", "--multiline-fields=true", "--bad-tolerance=0"]
-    shapes = "SELECT {0}, json_group_structure(props::JSON) FROM (SELECT DISTINCT {0}, props FROM {1}) GROUP BY 1 ORDER BY 1"
-    for number, (labels, shape) in enumerate(db.execute(shapes.format("labels", "node_changes")).fetchall()):
-        names = ":".join(
-            _plain(label) for label in dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])
-        )
-        columns = {":ID": "handle", "_id:long": "id", "specialization": "entity"}
-        rows = f"node_changes JOIN handles USING (id) WHERE labels = {literal(labels)}"
-        path = _write(db, folder / f"nodes{number}.csv", columns, shape, rows, "handle")
-        arguments.append(f"--nodes={names}={path}")
+    arguments = ["--id-type=actual", "--multiline-fields=true", "--bad-tolerance=0", *_nodes(db, folder)]
     if head:
         path = folder / "head.csv"
         with path.open("w", encoding="utf-8", newline="") as file:
             last = scalar(db, "SELECT count(*) FROM handles")
             csv.writer(file).writerows([[":ID", "_head"], [last, head.model_dump_json()]])
         arguments.append(f"--nodes=_Graph={path}")
-    for number, (name, shape) in enumerate(db.execute(shapes.format("type", "arc_changes")).fetchall()):
-        columns = {":START_ID": "s.handle", ":END_ID": "o.handle", "_key:long": "digest(props)"}
+    return [*arguments, *_arcs(db, folder)]
+
+
+def _nodes(db: Database, folder: Path) -> list[str]:
+    arguments = []
+    for number, (labels, columns) in enumerate(_columns(db, "node_changes", "labels").items()):
         rows = (
-            "arc_changes JOIN handles AS s ON s.id = subject JOIN handles AS o ON o.id = object "
-            f"WHERE type = {literal(name)}"
+            f'SELECT handle AS ":ID", id AS "_id:long", entity AS specialization, {columns} '
+            f"FROM node_changes JOIN handles USING (id) WHERE labels = {literal(labels)} ORDER BY handle"
         )
-        path = _write(db, folder / f"arcs{number}.csv", columns, shape, rows, "s.handle")
-        arguments.append(f"--relationships={_plain(name)}={path}")
+        names = ":".join(map(_plain, dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])))
+        arguments.append(f"--nodes={names}={_write(db, rows, folder / f'nodes{number}.csv')}")
     return arguments
+
+
+def _arcs(db: Database, folder: Path) -> list[str]:
+    key_new_arcs(db)
+    db.execute(
+        """
+        CREATE OR REPLACE TABLE placed_arcs AS SELECT type, s.handle AS subject, o.handle AS object, key
+        FROM arc_changes JOIN arc_values USING (type, props)
+        JOIN handles AS s ON s.id = subject JOIN handles AS o ON o.id = object
+        """
+    )
+    arguments = []
+    for number, (name, columns) in enumerate(_columns(db, "arc_values", "type").items()):
+        rows = f"""
+            SELECT subject AS ":START_ID", object AS ":END_ID", cells.* FROM placed_arcs
+            JOIN (SELECT key AS "_key:long", {columns} FROM arc_values WHERE type = {literal(name)}) AS cells
+            ON key = "_key:long" WHERE type = {literal(name)} ORDER BY subject"""
+        arguments.append(f"--relationships={_plain(name)}={_write(db, rows, folder / f'arcs{number}.csv')}")
+    return arguments
+
+
+def _columns(db: Database, table: str, kind: str) -> dict[str, str]:
+    """For each kind of node or arc, SQL that spreads `props` over typed columns."""
+    found = {}
+    shapes = f"SELECT {kind}, json_group_structure(props::JSON) FROM {table} GROUP BY 1 ORDER BY 1"
+    for name, shape in db.execute(shapes).fetchall():
+        # DuckDB gives objects with no members the shape "JSON".
+        types = {} if shape == '"JSON"' else json.loads(shape)
+        if not set(types.values()) <= _TYPES.keys() or len({key.casefold() for key in types}) < len(types):
+            raise Unimportable(
+                "Two attributes differ only in their case, or in their type. Load with gbsflow ingest."
+            )
+        pointers = listed("/" + _plain(key).replace("/", "~1") for key in types)
+        found[name] = ", ".join(
+            f'json_extract_string(props, {pointers})[{index}] AS "{key}:{_TYPES[datatype]}"'
+            for index, (key, datatype) in enumerate(types.items(), 1)
+        )
+    return found
 
 
 def _plain(name: str) -> str:
@@ -58,17 +97,7 @@ def _plain(name: str) -> str:
     return name
 
 
-def _write(db: Database, path: Path, columns: dict[str, str], shape: str, rows: str, order: str) -> Path:
-    # DuckDB calls the shape "JSON" where it has none: objects with no members, or values of mixed types.
-    types = {} if shape == '"JSON"' else json.loads(shape)
-    if "JSON" in types.values():
-        raise Unimportable("An attribute has values of two types. Load with gbsflow ingest.")
-    pointers = listed("/" + _plain(name).replace("/", "~1") for name in types)
-    for index, (name, kind) in enumerate(types.items(), 1):
-        columns[f"{name}:{_TYPES.get(kind, 'long')}"] = f"json_extract_string(props, {pointers})[{index}]"
-    selected = ", ".join(f'{sql} AS "{header}"' for header, sql in columns.items())
-    if len({header.casefold() for header in columns}) < len(columns):
-        raise Unimportable("Two attributes differ only in their case. Load with gbsflow ingest.")
+def _write(db: Database, rows: str, path: Path) -> Path:
     target = str(path).replace("'", "''")
-    db.execute(f"COPY (SELECT {selected} FROM {rows} ORDER BY {order}) TO '{target}' (FORMAT csv, HEADER)")
+    db.execute(f"COPY ({rows}) TO '{target}' (FORMAT csv, HEADER)")
     return path

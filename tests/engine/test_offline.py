@@ -3,7 +3,7 @@
 import shlex
 
 import pytest
-from support.letters import RULES, letter, many
+from support.letters import RULES, letter, many, written
 from support.neo4j import LiveGraph
 
 import gbsflow
@@ -44,6 +44,14 @@ def test_the_importer_gives_the_graph_that_bolt_gives(letters, over_bolt, tmp_pa
             assert sum((private.dump() - over_bolt).values()) == 1
     finally:
         server.stop()
+
+
+def test_a_graph_that_was_imported_by_hand_is_taken_over(letters, graph, over_bolt):
+    graph.rows("MATCH (n:_Graph|_Claims) DELETE n")
+    graph.rows("DROP CONSTRAINT gbsflow_node")
+    assert written(letters.load(ROWS)) == 0
+    assert graph.rows("SHOW CONSTRAINTS YIELD name WHERE name = 'gbsflow_node'")
+    assert graph.dump() == over_bolt
 
 
 def test_import_files_come_with_their_command(letters, tmp_path):

@@ -71,6 +71,6 @@ def owl(
 
 def mapping() -> None:
     """Print the JSON Schema of mapping files, for an editor."""
-    from gbsflow.mapping.json_schema import mapping_schema
+    from gbsflow.scaffold.json_schema import mapping_schema
 
     print_json(mapping_schema())
