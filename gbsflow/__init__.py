@@ -26,8 +26,8 @@ if TYPE_CHECKING:
     from gbsflow.summary import Refused as Refused
     from gbsflow.summary import Summary as Summary
 
-# In a checkout, gbsflow.flows and its like lie beside this folder. Prefect and `python -m` look in the working
-# folder first, and would find only half of the package there.
+# In a checkout, gbsflow.flows and its like lie beside this folder. Prefect and `python -m` look in the
+# working folder first, and would find only half of the package there.
 if not Path(__file__).with_name("flows").is_dir():
     __path__.append(str(Path(__file__).parents[1]))
 

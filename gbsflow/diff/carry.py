@@ -38,7 +38,7 @@ def _carry_named(db: Database) -> int:
         UNION FROM last_arcs SEMI JOIN held_arcs USING (subject, type, object)
         UNION FROM last_arcs SEMI JOIN (FROM held_arcs WHERE object IS NULL) USING (subject, type)
         UNION FROM last_arcs SEMI JOIN (FROM held_arcs WHERE subject IS NULL) USING (type, object)"""
-    # What is kept must stay valid: an arc needs its ends, a node its attributes, and both their reified nodes.
+    # What is kept stays valid: an arc needs its ends, a node its attributes, and both their reified nodes.
     db.execute(
         f"""
         CREATE TABLE named_arcs AS {arcs};
@@ -47,7 +47,8 @@ def _carry_named(db: Database) -> int:
             (SELECT unnest([subject, object]) FROM named_arcs
              UNION SELECT s.subject FROM last_arcs AS s JOIN last_arcs AS o USING (subject)
                    JOIN last_nodes ON last_nodes.id = s.subject
-                   JOIN named_arcs AS arc ON (arc.subject, arc.type, arc.object) = (s.object, entity, o.object)
+                   JOIN named_arcs AS arc
+                        ON (arc.subject, arc.type, arc.object) = (s.object, entity, o.object)
                    WHERE s.slot = 'subject' AND o.slot = 'object')
             UNION
             SELECT object FROM last_arcs JOIN needed ON subject = id
@@ -84,7 +85,8 @@ def _carry(db: Database, ids: str, arcs: str, same: str) -> int:
         UPDATE nodes SET entity = carried.entity, labels = carried.labels FROM carried
         WHERE nodes.id = carried.id AND starts_with(carried.labels, nodes.labels || chr(31));
 
-        INSERT INTO nodes SELECT id, entity, labels, props, instant, {moved} FROM carried ANTI JOIN nodes USING (id);
+        INSERT INTO nodes
+        SELECT id, entity, labels, props, instant, {moved} FROM carried ANTI JOIN nodes USING (id);
 
         INSERT INTO arcs SELECT subject, type, object, props, slot, {moved} FROM ({arcs})
         ANTI JOIN arcs USING (subject, type, object, props) ANTI JOIN arcs AS replacing USING (subject, slot);

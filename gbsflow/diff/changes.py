@@ -71,10 +71,12 @@ def _plan_arcs(db: Database, trusted: bool, strays: bool) -> None:
             """
         )
         gone = f"""
-            SELECT {same_ends}, CASE WHEN kept THEN '{{}}' ELSE coalesce(old.props, new.props, live.props) END AS props,
+            SELECT {same_ends},
+                   CASE WHEN kept THEN '{{}}' ELSE coalesce(old.props, new.props, live.props) END AS props,
                    key, kept
             FROM live_arcs AS live ANTI JOIN intact USING ({same_ends}, key)
-            LEFT JOIN keyed_old AS old USING ({same_ends}, key) LEFT JOIN keyed_new AS new USING ({same_ends}, key)
+            LEFT JOIN keyed_old AS old USING ({same_ends}, key)
+            LEFT JOIN keyed_new AS new USING ({same_ends}, key)
             WHERE kept OR {strays} OR coalesce(old.props, new.props) IS NOT NULL"""
         fresh = f"SELECT {same_ends}, props FROM keyed_new ANTI JOIN intact USING ({same_ends}, key)"
     numbered = f"row_number() OVER (PARTITION BY {same_ends} ORDER BY props) AS n"
@@ -82,13 +84,15 @@ def _plan_arcs(db: Database, trusted: bool, strays: bool) -> None:
         f"""
         CREATE OR REPLACE TABLE gone AS SELECT *, {numbered} FROM ({gone});
         CREATE OR REPLACE TABLE fresh AS {fresh};
-        CREATE OR REPLACE TABLE rejoined AS SELECT *, {numbered} FROM fresh SEMI JOIN gone USING ({same_ends});
+        CREATE OR REPLACE TABLE rejoined AS
+        SELECT *, {numbered} FROM fresh SEMI JOIN gone USING ({same_ends});
         CREATE OR REPLACE VIEW arc_changes AS
         SELECT *, NULL AS old_props, NULL AS old_key, false AS kept, 'created' AS action
         FROM fresh ANTI JOIN gone USING ({same_ends})
         UNION ALL
         SELECT {same_ends}, rejoined.props, gone.props, key, coalesce(kept, false),
-               CASE WHEN key IS NULL THEN 'created' WHEN rejoined.props IS NULL THEN 'deleted' ELSE 'updated' END
+               CASE WHEN key IS NULL THEN 'created' WHEN rejoined.props IS NULL THEN 'deleted'
+                    ELSE 'updated' END
         FROM gone FULL JOIN rejoined USING ({same_ends}, n);
         """
     )

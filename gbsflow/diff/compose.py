@@ -26,8 +26,8 @@ def resolve_aliases(db: Database, name: str) -> None:
     """Make NAME_aliases: the node that stands for each alias, at the end of any chain."""
     present = f"(SELECT id FROM {name}_claimed_nodes)"
     pairs = db.execute(
-        f"SELECT alias, canonical FROM {name}_claimed_same WHERE alias IN {present} AND canonical IN {present} "
-        "ORDER BY rank, alias, canonical"
+        f"SELECT alias, canonical FROM {name}_claimed_same "
+        f"WHERE alias IN {present} AND canonical IN {present} ORDER BY rank, alias, canonical"
     ).fetchall()
     parents: dict[int, int] = {}
 
@@ -72,7 +72,8 @@ def _compose(db: Database, name: str, scoped: bool, overlapping: bool) -> None:
         FROM {name}_claimed_nodes AS claim LEFT JOIN {name}_aliases ON alias = id {nodes_in};
 
         CREATE OR REPLACE VIEW {name}_drawn AS
-        SELECT claim.* REPLACE (coalesce(s.canonical, subject) AS subject, coalesce(o.canonical, object) AS object,
+        SELECT claim.* REPLACE (coalesce(s.canonical, subject) AS subject,
+                                coalesce(o.canonical, object) AS object,
                                 rank + (s.alias IS NOT NULL)::INTEGER * {_ALIAS_RANK} AS rank),
                subject AS claimed_id
         FROM (FROM {name}_claimed_arcs {arcs_in}) AS claim

@@ -7,12 +7,14 @@ _VALUES = """
     SELECT claim.id, key AS name, value::VARCHAR AS value, value ->> '$' AS shown, dataset, rank
     FROM own_claims AS claim, json_each(props)
     UNION ALL
-    SELECT subject, slot, object::VARCHAR, (SELECT any_value(caption(props)) FROM new_claimed_nodes WHERE id = object),
-           dataset, rank
-    FROM new_drawn WHERE slot IS NOT NULL AND subject = claimed_id AND subject IN (SELECT id FROM own_claims)"""
+    SELECT subject, slot, object::VARCHAR,
+           (SELECT any_value(caption(props)) FROM new_claimed_nodes WHERE id = object), dataset, rank
+    FROM new_drawn
+    WHERE slot IS NOT NULL AND subject = claimed_id AND subject IN (SELECT id FROM own_claims)"""
 
 _ENTITIES = """
-    SELECT id, 'the entity' AS name, labels || chr(31) AS value, entity AS shown, dataset, rank FROM own_claims"""
+    SELECT id, 'the entity' AS name, labels || chr(31) AS value, entity AS shown, dataset, rank
+    FROM own_claims"""
 
 
 def conflicts(db: Database, datasets: list[str]) -> list[Finding]:
@@ -30,9 +32,9 @@ def conflicts(db: Database, datasets: list[str]) -> list[Finding]:
         rows = db.execute(
             f"""
             WITH claims AS ({claims})
-            SELECT count(*) OVER (), node.entity || ' ' || quoted(caption(node.props)) || ': ' || name || ' is '
-                   || quoted(won.shown) || ' in ' || won.dataset || ', which wins, and ' || quoted(lost.shown)
-                   || ' in ' || lost.dataset || '.'
+            SELECT count(*) OVER (), node.entity || ' ' || quoted(caption(node.props))
+                   || ': ' || name || ' is ' || quoted(won.shown) || ' in ' || won.dataset
+                   || ', which wins, and ' || quoted(lost.shown) || ' in ' || lost.dataset || '.'
             FROM (FROM claims QUALIFY rank = min(rank) OVER (PARTITION BY id, name)) AS won
             JOIN claims AS lost USING (id, name) JOIN new_nodes AS node USING (id)
             WHERE {differ} AND {ours} ORDER BY 2 LIMIT {EXAMPLES}

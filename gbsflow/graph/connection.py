@@ -52,8 +52,9 @@ def labelled(labels: Iterable[str]) -> str:
 def connect() -> Iterator[Graph]:
     """The server of NEO4J_URI, or else the private one."""
     address = server.address()
-    # The driver logs each failure that it also raises.
-    logging.getLogger("neo4j").addHandler(logging.NullHandler())
+    # The driver warns of each failure, although it then retries or raises it.
+    if not (driver_log := logging.getLogger("neo4j")).level:
+        driver_log.setLevel(logging.CRITICAL)
     try:
         driver = GraphDatabase.driver(
             address.uri,

@@ -16,7 +16,7 @@ from gbsflow.graph.connection import Graph, connect
 def query(
     cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
 ) -> list[dict[str, Any]]:
-    """The rows of a Cypher query, as values that JSON can hold. Neo4j refuses a write unless `write` is set."""
+    """The rows of a query, as values that JSON can hold. Neo4j refuses a write unless `write` is set."""
     with connect() as graph:
         return [
             {name: plain(value) for name, value in row.items()}

@@ -111,7 +111,8 @@ class _Watch:
     def __call__(self) -> None:
         for holder in self.graph.rows(
             "SHOW TRANSACTIONS YIELD transactionId AS id, metaData AS data, database "
-            "WHERE data.gbsflow IS NOT NULL AND data.beat IS NOT NULL AND database = coalesce($name, database) "
+            "WHERE data.gbsflow IS NOT NULL AND data.beat IS NOT NULL "
+            "AND database = coalesce($name, database) "
             "RETURN id, data",
             name=self.graph.address.database,
         ):

@@ -131,7 +131,8 @@ def _map_entity(rows: Rows, name: str, rule: NodeRule, entity: Entity, source: s
         f"({each.given} AND {each.value} IS NULL)" for each in from_row if _is_template(given.get(each.name))
     ]
     query.check(" OR ".join([f"({empty})", *partial]), "missing key", column, problem)
-    node = f"CASE WHEN NOT ({empty} OR {unreadable}) THEN digest({literal(entity.lineage[0])} || {as_json(identity)}) END"
+    digest = f"digest({literal(entity.lineage[0])} || {as_json(identity)})"
+    node = f"CASE WHEN NOT ({empty} OR {unreadable}) THEN {digest} END"
     if rule.graph_id is not None:
         node = f"coalesce(TRY_CAST({rows.cell(rule.graph_id)} AS BIGINT), {node})"
     plain = as_json(each for each in filled if each.arc_props is None)
@@ -178,7 +179,8 @@ def _map_relationship(rows: Rows, rule: ArcRule, name: str, source: str) -> None
         _node_rows(db, [relationship.name], "id IS NOT NULL")
         for role in ("subject", "object"):
             db.execute(
-                f"INSERT INTO arc_rows SELECT place, id, '{role}', {role}, '{{}}' FROM result WHERE id IS NOT NULL"
+                f"INSERT INTO arc_rows SELECT place, id, '{role}', {role}, '{{}}' "
+                "FROM result WHERE id IS NOT NULL"
             )
         _attribute_arcs(db, filled, "id IS NOT NULL")
 

@@ -85,7 +85,8 @@ def _missing_columns(staged: Staged, mapped: set[str]) -> list[str]:
             shapes.setdefault(frozenset(columns & mapped), origin.file)
     fullest = max(shapes, key=len, default=frozenset())
     return [
-        f"{file} lacks columns that {shapes[fullest]} has: {', '.join(sorted(names[c] for c in fullest - shape))}."
+        f"{file} lacks columns that {shapes[fullest]} has: "
+        f"{', '.join(sorted(names[c] for c in fullest - shape))}."
         for shape, file in shapes.items()
         if shape < fullest and len(shape) * 2 >= len(fullest)
     ][:5]

@@ -68,8 +68,8 @@ def _differences(db: Database) -> list[Finding]:
     )
     described = {
         "nodes": "SELECT action, kept, caption AS text FROM node_changes LEFT JOIN captions USING (id)",
-        "arcs": "SELECT action, kept, s.caption || ' -' || type || '-> ' || o.caption AS text FROM arc_changes "
-        "LEFT JOIN captions AS s ON s.id = subject LEFT JOIN captions AS o ON o.id = object",
+        "arcs": "SELECT action, kept, s.caption || ' -' || type || '-> ' || o.caption AS text "
+        "FROM arc_changes LEFT JOIN captions AS s ON s.id = subject LEFT JOIN captions AS o ON o.id = object",
     }
     return [
         Finding(kind=f"{things} {_KINDS[action]}", count=count, examples=examples or [])

@@ -130,7 +130,8 @@ def _cardinalities(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
         for name, relationship in schema.relationships.items():
             if all(other.relationships.get(name, relationship).functional for other in schemas):
                 tests["functional relationship", f"A node has only one {name}."] = (
-                    f"MATCH (n)-[:{escaped(name)}]->(o) WITH n, count(DISTINCT o) AS objects WHERE objects > 1"
+                    f"MATCH (n)-[:{escaped(name)}]->(o) "
+                    "WITH n, count(DISTINCT o) AS objects WHERE objects > 1"
                 )
         for entity in schema.entities.values():
             for attribute in schema.own_attributes(entity):

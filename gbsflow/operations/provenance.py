@@ -87,7 +87,8 @@ def _matching(
     tests = [f"toStringOrNull(n[$names[{index}]]) = $texts[{index}]" for index in range(len(values))]
     around = "COLLECT { MATCH (n)-[r]-() RETURN r LIMIT $limit }" if arcs else "[]"
     return graph.rows(
-        f"MATCH (n:{escaped(entity)}) WHERE {' AND '.join(tests) or 'true'} WITH n LIMIT $limit RETURN n, {around}",
+        f"MATCH (n:{escaped(entity)}) WHERE {' AND '.join(tests) or 'true'} "
+        f"WITH n LIMIT $limit RETURN n, {around}",
         names=list(values),
         texts=[
             normalize("NFC", value) if isinstance(value, str) else json.dumps(value)
@@ -153,7 +154,8 @@ def _claims(
             UNION ALL
             SELECT n, dataset, rank, place, props
             FROM now_claimed_arcs AS claim
-            LEFT JOIN now_aliases AS s ON s.alias = claim.subject LEFT JOIN now_aliases AS o ON o.alias = claim.object
+            LEFT JOIN now_aliases AS s ON s.alias = claim.subject
+            LEFT JOIN now_aliases AS o ON o.alias = claim.object
             JOIN asked_arcs AS asked ON asked.subject = coalesce(s.canonical, claim.subject)
                  AND asked.object = coalesce(o.canonical, claim.object) AND asked.type = claim.type
             WHERE key = digest(props))

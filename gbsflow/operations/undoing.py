@@ -32,8 +32,8 @@ def undo(run: str) -> Summary:
         earlier = store.recall(undone.before) if undone.before else None
         if undone.before and not earlier:
             raise Refused(
-                f"What {undone.dataset} held before run {undone.run} is no longer in the state folder, which keeps "
-                f"the last {KEPT_CHANGES} changes of a dataset. Ingest the older source instead.",
+                f"What {undone.dataset} held before run {undone.run} is no longer in the state folder, "
+                f"which keeps the last {KEPT_CHANGES} changes of a dataset. Ingest the older source instead.",
                 summary,
             )
         writer.replace(undone.dataset, earlier)

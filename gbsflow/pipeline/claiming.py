@@ -23,7 +23,7 @@ MOST_DELETED = 0.2
 
 @contextmanager
 def workspace(run: Run, dataset: Dataset) -> Iterator[Database]:
-    """A database with the claims that a run builds on: other datasets', its last run's, its earlier pieces'."""
+    """A database with what a run builds on: claims of other datasets, its last run and its earlier pieces."""
     last = [run.last] if run.last else []
     with database(run.work) as db:
         open_claims(db, "built_on", run.store, filter(None, run.built_on(dataset).values()))
@@ -81,8 +81,8 @@ def _report_rejects(db: Database, run: Run, staged: Staged) -> None:
             "\n".join(
                 [
                     *map(str, summary.violations),
-                    f"{count:,} of {summary.rows.read:,} rows {'is' if count == 1 else 'are'} invalid, so nothing "
-                    f"was written. All are listed in {shown(summary.rejects)}.",
+                    f"{count:,} of {summary.rows.read:,} rows {'is' if count == 1 else 'are'} invalid, "
+                    f"so nothing was written. All are listed in {shown(summary.rejects)}.",
                     "Mend the source, or load the rest with --on-error quarantine.",
                 ]
             ),

@@ -39,7 +39,7 @@ def begin(request: Request) -> Run:
 
 
 def graph_state(store: Store) -> tuple[State, bool]:
-    """What the graph holds, and whether it is intact. A private server is not started just to be found empty."""
+    """What the graph holds, and whether it is intact. No server is started just to be found empty."""
     if not (named_address(os.environ) or PrivateServer(store.home).has_store):
         return {}, True
     from gbsflow.graph import vault

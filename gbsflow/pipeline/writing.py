@@ -35,7 +35,7 @@ def publish(run: Run, dataset: Dataset, restage: Callable[[Run, Dataset], None])
     with writing(store, summary) as writer:
         current = writer.state.get(dataset.name)
         if current != run.last:
-            # Another run of this dataset got there first, and what ours carries over or deletes depends on it.
+            # Another run of this dataset came first, and what ours carries over or deletes depends on it.
             run.state = writer.state
             restage(run, dataset)
         version = run.version

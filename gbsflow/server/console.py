@@ -22,7 +22,7 @@ def read(path: Path) -> str:
 
 
 def wait_for(line: str, path: Path, process: psutil.Process, seconds: float) -> bool:
-    """False if the process ends first. Its output is watched, not its port, on which a stranger might answer."""
+    """False if the process ends first. Its output is watched, since a stranger might answer on its port."""
     deadline = time.monotonic() + seconds
     while processes.is_alive(process):
         if line in read(path):

@@ -170,8 +170,8 @@ class PrivateServer:
             system = [self._store.data / part / "system" for part in ("databases", "transactions")]
             if any(folder.exists() for folder in system):
                 raise GbsflowError(
-                    f"The password file {self.password_file} is gone. Put it back, or get a new password: run "
-                    f"gbsflow db stop and delete {system[0]} and {system[1]}. The graph is kept."
+                    f"The password file {self.password_file} is gone. Put it back, or get a new password: "
+                    f"run gbsflow db stop and delete {system[0]} and {system[1]}. The graph is kept."
                 )
             write_privately(self.password_file, secrets.token_hex(16))
         return self.password_file.read_text().strip()

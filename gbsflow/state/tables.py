@@ -18,11 +18,12 @@ def open_claims(
     ranked = sorted(versions, key=lambda version: (-version.precedence, version.dataset))
     for table, columns in CLAIMS.items():
         db.execute(
-            f"CREATE TABLE IF NOT EXISTS no_{table} ({columns}, dataset VARCHAR, domain VARCHAR, rank INTEGER)"
+            f"CREATE TABLE IF NOT EXISTS no_{table} "
+            f"({columns}, dataset VARCHAR, domain VARCHAR, rank INTEGER)"
         )
         parts = [
-            f"SELECT *, {literal(version.dataset)} AS dataset, {literal(version.domain)} AS domain, {rank} AS rank "
-            f"FROM {parquet(store.claims(version.run) / f'{table}.parquet')}"
+            f"SELECT *, {literal(version.dataset)} AS dataset, {literal(version.domain)} AS domain, "
+            f"{rank} AS rank FROM {parquet(store.claims(version.run) / f'{table}.parquet')}"
             for rank, version in enumerate(ranked)
         ]
         union = " UNION ALL ".join(parts) or f"FROM no_{table}"

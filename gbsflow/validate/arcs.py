@@ -27,7 +27,8 @@ def gather_arcs(db: Database, schema: Schema) -> None:
 
         CREATE OR REPLACE TABLE distinct_arcs AS
         SELECT arcs.*, s.kind AS start_kind, o.kind AS end_kind
-        FROM (SELECT subject, type, object, props, min(place) AS place FROM sound_arc_rows GROUP BY ALL) AS arcs
+        FROM (SELECT subject, type, object, props, min(place) AS place
+              FROM sound_arc_rows GROUP BY ALL) AS arcs
         JOIN ends AS s ON s.id = subject JOIN ends AS o ON o.id = object;
         """
     )
@@ -58,7 +59,8 @@ def gather_arcs(db: Database, schema: Schema) -> None:
         ) USING (subject, slot);
 
         INSERT INTO violations
-        SELECT DISTINCT place, kind, NULL, message FROM sound_arc_rows JOIN faulty USING (subject, type, object);
+        SELECT DISTINCT place, kind, NULL, message
+        FROM sound_arc_rows JOIN faulty USING (subject, type, object);
 
         CREATE OR REPLACE TABLE arcs AS
         SELECT subject, type, object, props, slot, place FROM judged WHERE NOT attribute

@@ -29,7 +29,8 @@ def write_rejects(db: Database, staged: Staged, path: Path) -> None:
     present = {column for column, *_ in db.execute("DESCRIBE rejected_rows").fetchall()}
     keys = [key for key in keys if key in present]
     query = f"""
-        SELECT file, sheet, unit, place % {1 << POSITION_BITS} AS position, problems, name, text, {", ".join(keys)}
+        SELECT file, sheet, unit, place % {1 << POSITION_BITS} AS position,
+               problems, name, text, {", ".join(keys)}
         FROM (SELECT place, string_agg(DISTINCT coalesce(field || ': ', '') || message, chr(10)
                                        ORDER BY coalesce(field || ': ', '') || message) AS problems
               FROM violations GROUP BY place)
@@ -56,7 +57,8 @@ def _gather(db: Database, staged: Staged) -> None:
     load(db, "unreadable", "place BIGINT, text VARCHAR", unreadable)
     parts = ["SELECT *, NULL::VARCHAR AS name, 0 AS serial FROM unreadable"]
     parts += [
-        f"SELECT *, {literal(table.name)} AS name FROM {parquet(*table.files)} SEMI JOIN rejected USING (place)"
+        f"SELECT *, {literal(table.name)} AS name FROM {parquet(*table.files)} "
+        "SEMI JOIN rejected USING (place)"
         for table in staged.tables.values()
         if table.files
     ]
@@ -65,7 +67,8 @@ def _gather(db: Database, staged: Staged) -> None:
         CREATE TABLE rejected_rows AS {" UNION ALL BY NAME ".join(parts)};
         CREATE VIEW rejected_text AS
         SELECT place, string_agg(cells, chr(30) ORDER BY serial) AS text
-        FROM (SELECT place, serial, concat_ws(chr(31), *COLUMNS('^(text|c[0-9]+)$')) AS cells FROM rejected_rows)
+        FROM (SELECT place, serial, concat_ws(chr(31), *COLUMNS('^(text|c[0-9]+)$')) AS cells
+              FROM rejected_rows)
         GROUP BY place;
         """
     )

@@ -28,10 +28,12 @@ def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine:
     db.execute(
         f"""
         CREATE MACRO placed(p) AS
-            (SELECT prefix FROM origin_names WHERE origin = p >> {POSITION_BITS}) || (p % {1 << POSITION_BITS});
+            (SELECT prefix FROM origin_names WHERE origin = p >> {POSITION_BITS})
+            || (p % {1 << POSITION_BITS});
 
         INSERT INTO violations
-        SELECT place, 'missing reference', field, 'the cell is empty, so the row names only one end of its arc.'
+        SELECT place, 'missing reference', field,
+               'the cell is empty, so the row names only one end of its arc.'
         FROM halves ANTI JOIN node_rows USING (place) ANTI JOIN arc_rows USING (place);
 
         CREATE TABLE mapping_violations AS SELECT DISTINCT place FROM violations;
@@ -64,7 +66,8 @@ def _add_times(db: Database) -> None:
         f"""
         CREATE TABLE used_times AS {used_times("time_nodes", arcs)};
         INSERT INTO nodes FROM time_nodes JOIN used_times USING (id);
-        INSERT INTO arcs SELECT subject, type, object, '{{}}', type, place FROM time_arcs JOIN used_times ON id = subject;
+        INSERT INTO arcs
+        SELECT subject, type, object, '{{}}', type, place FROM time_arcs JOIN used_times ON id = subject;
         """
     )
 

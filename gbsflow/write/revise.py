@@ -31,7 +31,7 @@ def revise_arcs(sender: Sender) -> None:
 
 
 def _patch(live: dict[str, Any], old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
-    """The changes to a node's or arc's properties. One that a user set before a source gave it stays theirs."""
+    """The changes to properties. One that a user set before a source gave it stays theirs."""
     theirs = {name for name in live.get("_theirs", ()) if name in live}
     theirs |= {name for name, value in new.items() if name not in old and live.get(name, value) != value}
     changes = {name: new.get(name) for name in {*old, *new} - theirs}
@@ -117,8 +117,8 @@ def _revise_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
                 patches.append([handle, _patch(live, row["old"], row["new"]) | marks])
             if patches:
                 tx.run(
-                    """UNWIND $patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0] SET r += patch[1]
-                    WITH s, r WHERE r._kept SET s:_Keeps""",
+                    """UNWIND $patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0]
+                    SET r += patch[1] WITH s, r WHERE r._kept SET s:_Keeps""",
                     patches=patches,
                 ).consume()
 

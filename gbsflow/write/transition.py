@@ -66,8 +66,8 @@ class Writer:
         self.state, self.trusted = new, not strays
         if strays:
             self.summary.warnings.append(
-                f"{strays:,} nodes and arcs were written by gbsflow, but the record of their dataset is lost. "
-                "Ingest that dataset again, or delete them with `gbsflow audit --repair`."
+                f"{strays:,} nodes and arcs were written by gbsflow, but the record of their dataset "
+                "is lost. Ingest that dataset again, or delete them with `gbsflow audit --repair`."
             )
         self.store.saw(new)
         vault.discard_others(self.turn, new)

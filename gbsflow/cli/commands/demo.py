@@ -31,9 +31,8 @@ def demo(as_json: JsonFlag = False) -> None:
         from gbsflow.settings import home
 
         print(f"See the graph in Neo4j Browser: {server.browser}")
-        print(
-            f"Connect to {server.uri} as {server.username}, with the password in {PrivateServer(home()).password_file}"
-        )
+        password = PrivateServer(home()).password_file
+        print(f"Connect to {server.uri} as {server.username}, with the password in {password}")
         print("The server stays up until: gbsflow db stop")
     else:
         print(f"See the graph in your server's Neo4j Browser, connected to {server.uri}")
