@@ -80,7 +80,7 @@ def generate(path: Path, count: int) -> None:
 
 
 def measure(label: str, home: Path, *arguments: str) -> tuple[float, float]:
-    """Runs Python with these arguments, and prints its time and peak memory."""
+    """Runs Python with these arguments. Prints its time, and the peak memory of it or its largest child."""
     environment = {key: value for key, value in os.environ.items() if not key.startswith("NEO4J_")}
     start = time.perf_counter()
     process = subprocess.Popen(
