@@ -33,7 +33,8 @@ def _lines(selection: Selection, node: Node) -> tuple[str, list[str]]:
     """The node's own line, and those of its relationships."""
     element = node.kind.element
     reified = isinstance(element, Relationship)
-    properties, orders, lines = dict(node.values), {}, []
+    properties, lines = dict(node.values), []
+    orders: dict[str, Order] = {}
     for arc in node.arcs:
         name, time = arc.link.name, selection.times.get(arc.object)
         if reified and name in ENDS:
@@ -47,21 +48,29 @@ def _lines(selection: Selection, node: Node) -> tuple[str, list[str]]:
             # A line of its own would have no subject, or be taken for the relationship of that name.
             properties[name] = arc.object
         elif not selection.is_reified(node.id, arc):
-            lines.append(_line("relationship", _ends(node.id, arc.object, name), arc.values))
+            lines.append(_relationship(node.id, arc.object, _plain_rest(name, *arc.values.items())))
     extras: Values = {"date_order": orders} if orders else {}
     if reified:
         ends = node.ends()
-        return "", [_line("relationship", _ends(*ends, element.name), properties, **extras)] if ends else []
+        return "", [_relationship(*ends, _rest({"name": element.name}, properties, extras))] if ends else []
     extras |= {"gbsflow": True} if node.id >= 0 else {}
-    return _line("node", {"identity": node.id, "label": element.name}, properties, **extras), lines
+    rest = _rest({"label": element.name}, properties, extras)
+    return f'{{"jtype": "node", "identity": {node.id}, {rest}', lines
 
 
-def _ends(subject: int, object_: int, name: str) -> Values:
-    return {"subject": subject, "object": object_, "name": name}
+def _relationship(subject: int, object_: int, rest: str) -> str:
+    return f'{{"jtype": "relationship", "subject": {subject}, "object": {object_}, {rest}'
 
 
-def _line(jtype: str, head: Values, properties: Values, **extras: object) -> str:
-    return _encode({"jtype": jtype, **head, "properties": dict(sorted(properties.items())), **extras}) + "\n"
+def _rest(head: Values, properties: Values, extras: Values) -> str:
+    """A line from after its identities."""
+    return _encode({**head, "properties": dict(sorted(properties.items())), **extras})[1:] + "\n"
+
+
+@lru_cache(1000)
+def _plain_rest(name: str, *properties: tuple[str, object]) -> str:
+    """Most arcs differ only in their ends."""
+    return _rest({"name": name}, dict(properties), {})
 
 
 @lru_cache(100_000)

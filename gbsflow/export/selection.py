@@ -149,7 +149,8 @@ class Selection:
             elements: Sequence[Element] = entities or reified
             element = max(elements, key=lambda each: len(each.lineage), default=None)
             above = dict.fromkeys(name for entity in entities for name in entity.lineage)
-            self._kinds[key] = element and Kind(element, [*above], sorted(self.domains.intersection(labels)))
+            domains = sorted(self.domains.intersection(labels))
+            self._kinds[key] = Kind(element, [*above], domains) if element else None
         return self._kinds[key]
 
     def _link(self, subject: Kind, name: str, object_: Kind | None) -> Link | None:

@@ -145,7 +145,8 @@ def _summed_up(schema: Schema, kinds: list[Kind], pairs: list[Pair]) -> tuple[li
         families[next((name for name in lineage if not schema.entities[name].abstract), kind.entity)].append(
             kind
         )
-    summed, names = [], {}
+    summed: list[Kind] = []
+    names: dict[str, str] = {}
     for name, members in families.items():
         if len(members) == 1:
             summed += members
