@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+from collections import defaultdict
 from pathlib import Path
 
 from gbsflow.diff.changes import key_new_arcs
@@ -11,12 +12,7 @@ from gbsflow.graph.head import Head
 from gbsflow.sql import Database, listed, literal, scalar
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 
-_TYPES = {
-    "VARCHAR": "string",
-    "DOUBLE": "double",
-    "BOOLEAN": "boolean",
-    **dict.fromkeys(["BIGINT", "UBIGINT", "HUGEINT"], "long"),
-}
+_TYPES = {"VARCHAR": "string", "DOUBLE": "double", "BOOLEAN": "boolean"}
 _PLAIN = re.compile(r"[\w/.-]+")
 
 
@@ -74,21 +70,25 @@ def _arcs(db: Database, folder: Path) -> list[str]:
 
 def _columns(db: Database, table: str, kind: str) -> dict[str, str]:
     """For each kind of node or arc, SQL that spreads `props` over typed columns."""
-    found = {}
-    shapes = f"SELECT {kind}, json_group_structure(props::JSON) FROM {table} GROUP BY 1 ORDER BY 1"
-    for name, shape in db.execute(shapes).fetchall():
-        # DuckDB gives objects with no members the shape "JSON".
-        types = {} if shape == '"JSON"' else json.loads(shape)
-        if not set(types.values()) <= _TYPES.keys() or len({key.casefold() for key in types}) < len(types):
-            raise Unimportable(
-                "Two attributes differ only in their case, or in their type. Load with gbsflow ingest."
-            )
-        pointers = listed("/" + _plain(key).replace("/", "~1") for key in types)
-        found[name] = ", ".join(
-            f'json_extract_string(props, {pointers})[{index}] AS "{key}:{_TYPES[datatype]}"'
-            for index, (key, datatype) in enumerate(types.items(), 1)
-        )
-    return found
+    types: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
+    for name, shape in db.execute(f"SELECT DISTINCT {kind}, json_structure(props) FROM {table}").fetchall():
+        types[name].update((key, _TYPES.get(found, "long")) for key, found in _members(shape))
+    return {name: _spread(sorted(types[name])) for name in sorted(types)}
+
+
+def _members(shape: str) -> list[tuple[str, str]]:
+    """DuckDB gives an object with no members the shape "JSON"."""
+    return [] if shape == '"JSON"' else list(json.loads(shape).items())
+
+
+def _spread(types: list[tuple[str, str]]) -> str:
+    if len({key.casefold() for key, _ in types}) < len(types):
+        raise Unimportable("Two attributes differ only in their case or type. Load with gbsflow ingest.")
+    pointers = listed("/" + _plain(key).replace("/", "~1") for key, _ in types)
+    return ", ".join(
+        f'json_extract_string(props, {pointers})[{index}] AS "{key}:{datatype}"'
+        for index, (key, datatype) in enumerate(types, 1)
+    )
 
 
 def _plain(name: str) -> str:
