@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
-from prefect import get_run_logger
+from prefect import State, get_run_logger
 from prefect.context import FlowRunContext
 from prefect.logging.handlers import APILogHandler
-from prefect.states import Failed, State
+from prefect.states import Failed
 
 from gbsflow.errors import GbsflowError, disk_errors
 

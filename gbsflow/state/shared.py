@@ -14,6 +14,7 @@ import secrets
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from tempfile import TemporaryDirectory
 
@@ -37,7 +38,7 @@ class SharedState:
 
         self.shown, self.runs = redact(url), runs
         # Some file systems connect as they are made, so that waits until one is needed.
-        self._open = lambda: fsspec.url_to_fs(url, use_listings_cache=False)
+        self._open = partial(fsspec.url_to_fs, url, use_listings_cache=False)
         self._warned = False
         try:
             fsspec.get_filesystem_class(fsspec.utils.get_protocol(url))
@@ -102,10 +103,10 @@ class SharedState:
             with zipfile.ZipFile(scratch / "packed", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
                 for file in files:
                     archive.write(file, file.relative_to(folder))
-            partial = f"{root}/{kind}/{run}.{secrets.token_hex(4)}"
+            unfinished = f"{root}/{kind}/{run}.{secrets.token_hex(4)}"
             store.makedirs(f"{root}/{kind}", exist_ok=True)
-            store.put_file(str(scratch / "packed"), partial)
-            store.mv(partial, f"{root}/{kind}/{run}.zip")
+            store.put_file(str(scratch / "packed"), unfinished)
+            store.mv(unfinished, f"{root}/{kind}/{run}.zip")
 
     @contextmanager
     def _download(self, kind: str, run: str) -> Iterator[Path]:

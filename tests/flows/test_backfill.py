@@ -3,12 +3,15 @@ import shutil
 from datetime import date, timedelta
 
 import pytest
+import yaml
 from support import http, oai
 from support.prefect_letters import INVALID, letters, write_mapping, years
 
 import gbsflow
 from gbsflow.backfilling import Stopped, templates
 from gbsflow.errors import UsageError
+from gbsflow.mapping.dataset import built_in
+from gbsflow.operations.demo import SAMPLES
 
 
 def march(*days):
@@ -54,7 +57,8 @@ def test_pieces_end_up_applied_in_order_however_they_arrive(graph, tmp_path):
 
     assert list(gbsflow.backfill(mapping, last="2026-03-02").runs) == march(1, 5)
     assert years(graph) == {1: 1801, 2: 1805, 5: 1805}
-    assert not gbsflow.backfill(mapping).runs
+    graph.rows("MATCH (l:Letter {shelfmark: 'L1'}) DETACH DELETE l")
+    assert not gbsflow.backfill(mapping).runs, "A damaged graph is mended from its claims."
 
     (tmp_path / "20260305.csv").write_text(letters([2, 5], 1905))
     assert list(gbsflow.backfill(mapping).runs) == march(5)
@@ -92,6 +96,18 @@ def test_a_folder_of_snapshots_may_hold_folders_and_archives(graph, tmp_path):
     assert list(gbsflow.backfill(mapping, folder.parent).runs) == march(1, 2)
     assert gbsflow.backfill(mapping, folder.parent / "{date}").skipped == march(1, 2)
     assert len(years(graph)) == 7
+
+
+def test_a_mapping_that_names_one_snapshot_on_a_server_stands_for_the_others(graph, tmp_path):
+    parts = {f"/2021-05-22/{part.name}": part.read_bytes() for part in (SAMPLES / "latin-wordnet").iterdir()}
+    # On a server, only a part of upstream's full size is taken to have a successor.
+    parts["/2021-05-22/synset_0.csv"] += parts.pop("/2021-05-22/synset_1.csv")
+    with http.serve(http.files(parts)) as server:
+        mapping = yaml.safe_load(built_in()["latin-wordnet"].read_bytes())
+        mapping["source"]["path"] = f"{server.url}/2021-05-24/"
+        (tmp_path / "mirror.yaml").write_text(yaml.safe_dump(mapping, sort_keys=False))
+        account = gbsflow.backfill(tmp_path / "mirror.yaml", first="2021-05-21", last="2021-05-22")
+    assert (account.missing, [*account.runs]) == ([date(2021, 5, 21)], [date(2021, 5, 22)])
 
 
 def test_a_harvest_goes_by_windows_and_asks_for_none_twice(graph):

@@ -37,11 +37,8 @@ def test_invalid_data_fails_the_flow_run_in_the_users_terms(graph, prefect_serve
 
 
 def test_a_backfill_retries_fetching_and_keeps_secrets(graph, prefect_server, tmp_path, cli):
-    kind = prefect_server.call("GET", "/block_types/slug/secret")
-    schema = prefect_server.find("block_schemas", block_schemas={"block_type_id": {"any_": [kind["id"]]}})[0]
-    block = {"block_type_id": kind["id"], "block_schema_id": schema["id"]}
     password = graph.address.password
-    prefect_server.call("POST", "/block_documents/", name="neo4j-password", data={"value": password}, **block)
+    prefect_server.keep_secret("neo4j-password", password)
 
     busy = http.Reply(status=503, headers={"Retry-After": "0"})
     # One round of attempts finds out whether the day is there, and one is the task's first.

@@ -18,6 +18,7 @@ import gbsflow
 from gbsflow.flows.schedules import GRAPHS
 from gbsflow.operations.demo import SAMPLES
 
+CHECKOUT = Path(__file__).parents[2]
 DEPLOYMENTS = {**dict.fromkeys(GRAPHS, "nightly"), "dataset": "any", "backfill": "any"}
 
 
@@ -27,7 +28,7 @@ def deployed(prefect_server):
     for command in (["work-pool", "create", "gbsflow", "--type", "process"], ["deploy", "--all"]):
         done = subprocess.run(
             [sys.executable, "-m", "prefect", "--no-prompt", *command],
-            cwd=Path(__file__).parents[2],
+            cwd=CHECKOUT,
             env=os.environ | prefect_server.environment,
             capture_output=True,
             text=True,
@@ -72,12 +73,19 @@ def test_every_flow_has_a_schedule_and_serve_keeps_the_same_hours(deployed):
     assert crons.items() > {name: graph.cron for name, graph in GRAPHS.items()}.items()
 
 
+def test_a_checkout_is_whole_without_an_editable_install():
+    """Prefect imports from the working folder first. -S keeps the install's own finder out."""
+    command = [sys.executable, "-S", "-c", "import gbsflow.flows, gbsflow.mappings"]
+    assert subprocess.run(command, cwd=CHECKOUT).returncode == 0
+
+
 def test_scheduled_runs_write_everything_then_nothing_then_the_change(
     graph, prefect_server, deployed, worker, tmp_path, monkeypatch
 ):
     same, changed = http.Reply(letters(range(10))), http.Reply(letters(range(1, 11)))
     with http.serve(http.in_turn(same, same, changed)) as server:
-        parameters = {"dataset": str(write_mapping(tmp_path, f"{server.url}/letters.csv"))}
+        prefect_server.keep_secret("letters-url", f"{server.url}/letters.csv?token=hunter2")
+        parameters = {"dataset": str(write_mapping(tmp_path, "unused.csv")), "paths": ["secret:letters-url"]}
         schedule = {"schedule": {"interval": 4}, "parameters": parameters}
         deployment = deployed["dataset"]
         prefect_server.call("PATCH", f"/deployments/{deployment['id']}", schedules=[schedule])
@@ -90,6 +98,15 @@ def test_scheduled_runs_write_everything_then_nothing_then_the_change(
     assert written == [("done", "+13", "+21"), ("unchanged", "", ""), ("done", "+1 -1", "+2 -2")]
     assert "| nodes | 1 | 0 | 1 |" in prefect_server.artifacts(runs[2])["letters-counts"]
     assert "letters: unchanged, so nothing to write." in prefect_server.log(runs[1])
+    assert server.requests[0].params == {"token": "hunter2"}
+    assert "hunter2" not in json.dumps([runs, prefect_server.log(runs[0]), prefect_server.artifacts(runs[0])])
+
+
+def test_a_credential_in_a_parameter_is_refused(prefect_server, deployed, worker):
+    with http.serve(http.files({})) as server:
+        run = prefect_server.start(deployed["library"], paths=[f"{server.url}/oai?token=hunter2"])
+        message = prefect_server.ended(run)["state"]["message"]
+    assert "secret:BLOCK" in message and "hunter2" not in message and not server.requests
 
 
 def test_the_latin_graph_loads_side_by_side_and_in_order(graph, prefect_server, deployed, worker):
@@ -103,6 +120,16 @@ def test_the_latin_graph_loads_side_by_side_and_in_order(graph, prefect_server, 
     assert max(tasks[f"{name}: begin"]["start_time"] for name in first) < min(ends)
     assert max(ends) < tasks["latin-links: begin"]["start_time"]
     assert {f"{name}-counts" for name in GRAPHS["latin"].datasets} <= prefect_server.artifacts(run).keys()
+
+
+def test_a_failure_holds_back_only_the_datasets_that_require_it(graph, prefect_server, deployed, worker):
+    sources = {name: ["nowhere"] for name in ("latin-wordnet", "latinise", "semeval-latin")}
+    run = prefect_server.ended(prefect_server.start(deployed["latin"], sources=sources))
+    assert run["state_type"] == "FAILED"
+    assert "semeval-latin: nowhere does not exist." in run["state"]["message"]
+    assert "latin-links: It was not run, because semeval-latin and latin-wordnet" in run["state"]["message"]
+    assert "gbsflow.errors" not in prefect_server.log(run) + (worker[0] / "output.log").read_text("utf-8")
+    assert [each.name for each in gbsflow.datasets() if each.status == "loaded"] == ["wikidata-authors"]
 
 
 def test_two_workers_overlap_and_one_finishes_for_the_other(

@@ -62,12 +62,23 @@ class Prefect:
         self._client.close()
 
     def call(self, method, path, **body):
-        answer = self._client.request(method, path, json=None if method in ("GET", "DELETE") else body)
+        def ask():
+            """503 means that SQLite was busy, and Prefect's own client asks again too."""
+            answer = self._client.request(method, path, json=None if method in ("GET", "DELETE") else body)
+            return answer.status_code != 503 and answer
+
+        answer = eventually(ask)
         assert answer.is_success, answer.text
         return answer.json() if answer.content else None
 
     def find(self, what, **filters):
         return self.call("POST", f"/{what}/filter", **filters)
+
+    def keep_secret(self, name, value):
+        kind = self.call("GET", "/block_types/slug/secret")["id"]
+        schema = self.find("block_schemas", block_schemas={"block_type_id": {"any_": [kind]}})[0]["id"]
+        block = {"name": name, "data": {"value": value}, "block_type_id": kind, "block_schema_id": schema}
+        self.call("POST", "/block_documents/", **block)
 
     def deployment(self, flow, name):
         return self.call("GET", f"/deployments/name/gbsflow-{flow}/{name}")
