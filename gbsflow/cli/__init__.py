@@ -1,5 +1,6 @@
 """The `gbsflow` command."""
 
+import gc
 import importlib
 import sys
 
@@ -43,9 +44,14 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    # Imports and batches make many objects and little garbage.
+    gc.set_threshold(100_000)
     try:
         with terminal(), disk_errors():
             build_app()()
     except GbsflowError as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    finally:
+        # Spares the exit a last collection.
+        gc.freeze()

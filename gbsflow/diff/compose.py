@@ -1,7 +1,7 @@
 """The graph that a set of claims amounts to. Nothing here depends on the order or history of runs."""
 
 from gbsflow.sql import Database, listed, load, scalar
-from gbsflow.state.claims import State
+from gbsflow.state.claims import State, Version
 from gbsflow.state.store import Store
 from gbsflow.state.tables import open_claims, used_times
 
@@ -14,10 +14,9 @@ def compose_both(db: Database, store: Store, old: State, new: State, whole: bool
     for name, state in (("old", old), ("new", new)):
         open_claims(db, f"{name}_claimed", store, state.values())
         resolve_aliases(db, name)
-    changed = [name for name in {*old, *new} if old.get(name) != new.get(name)]
-    scoped = not whole and len(changed) < len({*old, *new})
+    scoped = bool(old) and not whole
     if scoped:
-        _scope(db, changed)
+        _scope(db, old, new)
     for name, state in (("old", old), ("new", new)):
         _compose(db, name, scoped, overlapping=len(state) > 1)
 
@@ -42,22 +41,41 @@ def resolve_aliases(db: Database, name: str) -> None:
     load(db, f"{name}_aliases", "alias BIGINT, canonical BIGINT", [(alias, root(alias)) for alias in parents])
 
 
-def _scope(db: Database, changed: list[str]) -> None:
-    """The nodes whose properties or outgoing arcs can differ. Time nodes and aliases always can."""
+def _scope(db: Database, old: State, new: State) -> None:
+    """The nodes whose properties or outgoing arcs can differ, and those on which datasets can disagree.
+
+    A node's claims are compared by checksum. Time nodes and aliases can always differ.
+    """
+    changed = [name for name in {*old, *new} if old.get(name) != new.get(name)]
+    reranked = [name for name in changed if _standing(old.get(name)) != _standing(new.get(name))]
     ours = f"list_contains({listed(changed)}, dataset)"
+    both = "SELECT *, -1 AS side FROM old_claimed_{0} UNION ALL SELECT *, 1 FROM new_claimed_{0}"
     db.execute(
         f"""
+        CREATE OR REPLACE VIEW both_nodes AS {both.format("nodes")};
+        CREATE OR REPLACE VIEW both_arcs AS {both.format("arcs")};
+
+        CREATE OR REPLACE TABLE unsettled AS
+        SELECT id FROM both_nodes WHERE {ours} GROUP BY id, dataset HAVING count(*) = 1
+        UNION SELECT id FROM both_nodes WHERE instant IS NOT NULL
+        UNION SELECT unnest([alias, canonical]) FROM (FROM old_aliases UNION FROM new_aliases);
+
         CREATE OR REPLACE TABLE scope AS
-        WITH nodes AS NOT MATERIALIZED (FROM old_claimed_nodes UNION ALL FROM new_claimed_nodes),
-        arcs AS NOT MATERIALIZED (FROM old_claimed_arcs UNION ALL FROM new_claimed_arcs WHERE {ours}),
-        unsettled AS (
-            SELECT id FROM nodes WHERE {ours} GROUP BY id, dataset HAVING count(*) = 1
-            UNION SELECT id FROM nodes WHERE instant IS NOT NULL
-            UNION SELECT unnest([alias, canonical]) FROM (FROM old_aliases UNION FROM new_aliases))
-        FROM unsettled UNION SELECT id FROM nodes WHERE {ours}
-        UNION SELECT subject FROM arcs WHERE {ours} OR object IN (FROM unsettled)
+        FROM unsettled
+        UNION SELECT id FROM both_nodes WHERE {ours}
+              GROUP BY id, dataset HAVING sum(side * hash(labels, props)::HUGEINT) <> 0
+        UNION SELECT subject FROM both_arcs WHERE {ours} GROUP BY subject, dataset
+              HAVING list_contains({listed(reranked)}, dataset)
+                  OR sum(side * hash(type, object, props, slot)::HUGEINT) <> 0
+        UNION SELECT id FROM both_nodes WHERE list_contains({listed(reranked)}, dataset)
+        UNION SELECT id FROM new_claimed_nodes GROUP BY id HAVING count(*) > 1 AND bool_or({ours})
+        UNION SELECT subject FROM old_claimed_arcs WHERE object IN (FROM unsettled)
         """
     )
+
+
+def _standing(version: Version | None) -> tuple[str, int] | None:
+    return (version.domain, version.precedence) if version else None
 
 
 def _compose(db: Database, name: str, scoped: bool, overlapping: bool) -> None:

@@ -37,6 +37,7 @@ def stage(readings: Iterable[Reading], folder: Path, advance: Callable[[int], No
                     "gbsflow.source.Table(name, rows, Origin(file.name))."
                 )
     staging.flush()
+    pa.default_memory_pool().release_unused()
     return staged
 
 
@@ -100,8 +101,9 @@ class _Staging:
             files = self.staged.tables[name].files
             files.append(self.folder / f"table{list(self.staged.tables).index(name)}-{len(files)}.parquet")
             rows = pa.concat_tables(parts, promote_options="default")
+            # Row groups are what DuckDB's threads share out.
             pq.write_table(
-                rows, files[-1], row_group_size=122_880, use_dictionary=False, write_statistics=False
+                rows, files[-1], row_group_size=32_768, use_dictionary=False, write_statistics=False
             )
         self.waiting.clear()
         self.waiting_bytes = 0

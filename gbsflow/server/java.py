@@ -28,6 +28,14 @@ class Java:
             *(["--sun-misc-unsafe-memory-access=allow"] if self.version >= (23,) else []),
             # A load wants throughput, not short pauses.
             "-XX:+UseParallelGC",
+            *(["-XX:+UseTransparentHugePages"] if sys.platform == "linux" else []),
+            # By default, the optimising compiler takes as much CPU during a load as the load does.
+            "-XX:Tier4InvocationThreshold=50000",
+            "-XX:Tier4MinInvocationThreshold=6000",
+            "-XX:Tier4CompileThreshold=150000",
+            "-XX:MaxInlineLevel=8",
+            "-XX:InlineSmallCode=1000",
+            "-XX:FreqInlineSize=150",
             # The jars are pinned by their hashes, and verifying their bytecode is a large part of a start.
             "-XX:+UnlockDiagnosticVMOptions",
             "-XX:-BytecodeVerificationRemote",

@@ -219,9 +219,8 @@ class PrivateServer:
             ) from None
 
     def _run_admin(self, runtime: Runtime, home: Path, args: Sequence[str]) -> str:
-        heap = f"-Xmx{max(512, configuration.heap_megabytes())}m"
-        # An import waits on the disk and on its own threads more than it gains from Java's slower compiler.
-        flags = processes.mark("admin", self.folder), heap, "-XX:TieredStopAtLevel=1", *cache_flags(runtime)
+        # The importer keeps its data outside the heap.
+        flags = processes.mark("admin", self.folder), "-Xmx448m", *cache_flags(runtime)
         done = subprocess.run(
             runtime.command(*flags, "org.neo4j.cli.AdminTool", *args),
             env=runtime.environment(NEO4J_HOME=str(home), NEO4J_CONF=str(home / "conf")),

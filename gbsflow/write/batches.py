@@ -2,9 +2,10 @@
 
 import json
 import logging
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -33,40 +34,44 @@ class Sender:
     db: Database
     turn: Turn
     advance: Advance
-    rows: int = MAX_ROWS
+    rows: int = field(default_factory=lambda: MAX_ROWS)
 
-    def send(self, query: str, prepare: Prepare[T]) -> Iterator[tuple[pa.RecordBatch, T]]:
-        """Write a query's rows, and yield each batch with its result. The next is prepared meanwhile."""
-        prepared = ((batch, prepare(batch)) for batch in self._bounded(query))
-        with ThreadPoolExecutor(1) as ahead:
-            coming = ahead.submit(next, prepared, None)
-            while ready := coming.result():
-                coming = ahead.submit(next, prepared, None)
-                yield from self._commit(*ready, prepare)
+    def send(self, query: str, prepare: Prepare[T], lanes: int = 1) -> Iterator[tuple[pa.RecordBatch, T]]:
+        """Write a query's rows, and yield each batch with its result.
 
-    def send_all(self, query: str, prepare: Prepare[Any]) -> None:
-        for _ in self.send(query, prepare):
+        With two lanes, Neo4j runs one batch's statements while it commits the last. The fence makes commits
+        take turns, so statements that lock nothing until they commit cannot deadlock.
+        """
+        with ThreadPoolExecutor(lanes) as pool:
+            sent: deque[Future[list[tuple[pa.RecordBatch, T]]]] = deque()
+            for batch in self._bounded(query):
+                while len(sent) >= (lanes if self.rows == MAX_ROWS else 1):
+                    yield from self._received(sent.popleft())
+                sent.append(pool.submit(self._commit, batch, prepare))
+            for each in sent:
+                yield from self._received(each)
+
+    def send_all(self, query: str, prepare: Prepare[Any], lanes: int = 1) -> None:
+        for _ in self.send(query, prepare, lanes):
             pass
 
-    def _commit(
-        self, batch: pa.RecordBatch, work: Callable[[ManagedTransaction], T], prepare: Prepare[T]
-    ) -> Iterator[tuple[pa.RecordBatch, T]]:
+    def _received(self, sent: Future[list[tuple[pa.RecordBatch, T]]]) -> list[tuple[pa.RecordBatch, T]]:
+        self.advance(sum(len(batch) for batch, _ in sent.result()))
+        return sent.result()
+
+    def _commit(self, batch: pa.RecordBatch, prepare: Prepare[T]) -> list[tuple[pa.RecordBatch, T]]:
         try:
-            result = self.turn.write(work)
+            return [(batch, self.turn.write(prepare(batch)))]
         except OutOfMemory:
             if len(batch) == 1:
                 raise GbsflowError(
                     "Neo4j has too little memory to write one row. Give it a larger heap."
                 ) from None
-            half = len(batch) // 2
-            if half < self.rows:
-                self.rows = half
-                log.info("Neo4j is short of memory. Going on with %s rows a transaction.", f"{half:,}")
-            for part in (batch[:half], batch[half:]):
-                yield from self._commit(part, prepare(part), prepare)
-        else:
-            self.advance(len(batch))
-            yield batch, result
+        half = len(batch) // 2
+        if half < self.rows:
+            self.rows = half
+            log.info("Neo4j is short of memory. Going on with %s rows a transaction.", f"{half:,}")
+        return self._commit(batch[:half], prepare) + self._commit(batch[half:], prepare)
 
     def _bounded(self, query: str) -> Iterator[pa.RecordBatch]:
         for batch in batches(self.db, query, MAX_ROWS):

@@ -20,7 +20,7 @@ def create_nodes(sender: Sender) -> None:
     """Also fills `handles` with Neo4j's own id for each, by which arcs find their ends fastest."""
     sender.db.execute("CREATE OR REPLACE TABLE handles (id BIGINT, handle BIGINT)")
     new = "SELECT id, entity, labels, props FROM node_changes WHERE action = 'created' ORDER BY labels, id"
-    for batch, handles in sender.send(new, _create_nodes):
+    for batch, handles in sender.send(new, _create_nodes, lanes=2):
         sender.db.from_arrow(pa.table({"id": batch["id"], "handle": handles})).insert_into("handles")
 
 
@@ -39,8 +39,9 @@ def create_arcs(sender: Sender) -> None:
                    hash(type, CASE WHEN arcs >= {_SHARED} THEN key END) AS kind
         FROM {_NEW_ARCS} JOIN arc_values USING (type, props)
         JOIN handles AS s ON s.id = subject JOIN handles AS o ON o.id = object
-        ORDER BY kind, s.handle, o.handle""",
+        ORDER BY kind, o.handle, s.handle""",
         _create_arcs,
+        lanes=2,
     )
 
 

@@ -10,9 +10,8 @@ from typing import Any
 import pyarrow as pa
 from neo4j import ManagedTransaction
 
-from gbsflow.graph.connection import escaped
 from gbsflow.state.claims import LINEAGE_SEPARATOR
-from gbsflow.write.batches import Sender, runs_of
+from gbsflow.write.batches import Sender
 
 _NODE_MARKS = ["_id", "_was", "specialization"]
 _ARC_MARKS = ["_key", "_kept"]
@@ -91,36 +90,35 @@ def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]
 
 
 def _revise_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
-    by_type = [(name, _decoded(rows)) for name, rows in runs_of(batch, "type")]
+    rows = _decoded(batch)
 
     def revise(tx: ManagedTransaction) -> None:
-        for name, rows in by_type:
-            # The WITH binds both ends first, so that Neo4j looks from the one with fewer arcs.
-            staying = tx.run(
-                f"""UNWIND range(0, size($keys) - 1) AS i
-                MATCH (s:_Node {{_id: $subjects[i]}}), (o:_Node {{_id: $objects[i]}}) WITH i, s, o SKIP 0
-                MATCH (s)-[r:{escaped(name)}]->(o) WHERE r._key = $keys[i]
-                WITH i, r, $ours[i] IS NOT NULL AND all(key IN keys(r) WHERE key IN $ours[i] + $marks) AS goes
-                WITH r, goes, CASE WHEN NOT goes THEN [i, elementId(r), properties(r)] END AS live
-                FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE r)
-                RETURN collect(live)""",
-                subjects=[row["subject"] for row in rows],
-                objects=[row["object"] for row in rows],
-                keys=[row["old_key"] for row in rows],
-                ours=[None if row["props"] else list(row["old"]) for row in rows],
-                marks=_ARC_MARKS,
-            ).value()[0]
-            patches = []
-            for index, handle, live in staying:
-                row = rows[index]
-                marks = {"_key": row["key"], "_kept": None} if row["props"] else {"_kept": True}
-                patches.append([handle, _patch(live, row["old"], row["new"]) | marks])
-            if patches:
-                tx.run(
-                    """UNWIND $patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0]
-                    SET r += patch[1] WITH s, r WHERE r._kept SET s:_Keeps""",
-                    patches=patches,
-                ).consume()
+        # The WITH binds both ends first, so that Neo4j looks from the one with fewer arcs.
+        staying = tx.run(
+            """UNWIND range(0, size($keys) - 1) AS i
+            MATCH (s:_Node {_id: $subjects[i]}), (o:_Node {_id: $objects[i]}) WITH i, s, o SKIP 0
+            MATCH (s)-[r]->(o) WHERE type(r) = $types[i] AND r._key = $keys[i]
+            WITH i, r, $ours[i] IS NOT NULL AND all(key IN keys(r) WHERE key IN $ours[i]) AS goes
+            WITH r, goes, CASE WHEN NOT goes THEN [i, elementId(r), properties(r)] END AS live
+            FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE r)
+            RETURN collect(live)""",
+            subjects=[row["subject"] for row in rows],
+            objects=[row["object"] for row in rows],
+            types=[row["type"] for row in rows],
+            keys=[row["old_key"] for row in rows],
+            ours=[None if row["props"] else [*row["old"], *_ARC_MARKS] for row in rows],
+        ).value()[0]
+        patches = []
+        for index, handle, live in staying:
+            row = rows[index]
+            marks = {"_key": row["key"], "_kept": None} if row["props"] else {"_kept": True}
+            patches.append([handle, _patch(live, row["old"], row["new"]) | marks])
+        if patches:
+            tx.run(
+                """UNWIND $patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0]
+                SET r += patch[1] WITH s, r WHERE r._kept SET s:_Keeps""",
+                patches=patches,
+            ).consume()
 
     return revise
 

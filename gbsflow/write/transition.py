@@ -6,6 +6,7 @@ a change pending, or data missing, reads the graph back and writes whatever is s
 
 import logging
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -53,9 +54,10 @@ class Writer:
 
     def move_to(self, new: State, strays: bool = False) -> None:
         turn, store, graph = self.turn, self.store, self.turn.graph
-        with database(store.work(self.summary.run)) as db:
+        with database(store.work(self.summary.run)) as db, ThreadPoolExecutor(1) as meanwhile:
+            deposited = meanwhile.submit(vault.deposit, turn, store, new)
             plan(db, store, self.state, new, graph, self.trusted and not strays, strays).add_to(self.summary)
-            vault.deposit(turn, store, new)
+            deposited.result()
             turn.save(Head(applied=self.state, pending=Pending(run=self.summary.run, state=new)))
             left = 0 if self.trusted or strays else count_strays(db)
             self._write(db)
@@ -101,8 +103,10 @@ def writing(store: Store, summary: Summary, imported: bool = False) -> Iterator[
         trusted = state == head.applied and is_intact(graph, head)
         writer = Writer(turn, store, summary, state, trusted)
         if imported and head.pending and head.pending.run == summary.run:
-            ensure_constraint(graph, "_Node", "_id")
-            vault.deposit(turn, store, head.state)
+            with ThreadPoolExecutor(1) as meanwhile:
+                deposited = meanwhile.submit(vault.deposit, turn, store, head.state)
+                ensure_constraint(graph, "_Node", "_id")
+                deposited.result()
             writer.commit(head.state)
         elif head.pending:
             log.info("Run %s did not finish. Finishing it first.", head.pending.run)
