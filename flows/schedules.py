@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gbsflow.backfilling.templates import is_template
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.flows.sources import SOURCES_FILE, listed_sources
 from gbsflow.mapping.dataset import load_dataset
+from gbsflow.pipeline.templates import is_template
 
 
 @dataclass(frozen=True)

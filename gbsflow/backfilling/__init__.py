@@ -13,11 +13,11 @@ from typing import Unpack
 from pydantic import BaseModel
 
 from gbsflow.api import Settings, request_for, validated
-from gbsflow.backfilling.series import Series
 from gbsflow.backfilling.windows import Window, takes_windows, windows
 from gbsflow.errors import GbsflowError, UsageError, disk_errors
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.pipeline import Request, execute
+from gbsflow.pipeline.series import Series
 from gbsflow.pipeline.stages import graph_state
 from gbsflow.state.recording import operation
 from gbsflow.state.store import Store

@@ -5,11 +5,11 @@ from datetime import UTC, date, datetime, timedelta
 from itertools import groupby
 from typing import Literal, TypeAlias
 
-from gbsflow.backfilling.series import short_digest
 from gbsflow.fetch import is_url, redact
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.pipeline.inputs import locations
 from gbsflow.pipeline.run import Dated, Request
+from gbsflow.pipeline.series import short_digest
 from gbsflow.read.connectors import find_connector
 
 Window: TypeAlias = Literal["day", "week", "month", "year"]

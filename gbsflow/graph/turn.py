@@ -75,8 +75,7 @@ def take_turn(graph: Graph, run: str) -> Iterator[Turn]:
         try:
             with _repeating(_Watch(graph)):
                 tx.run("CREATE (:_Lock {_name: 'write'})").consume()
-            _beat(tx, run)
-            with _repeating(lambda: _beat(tx, run)):
+            with _repeating(lambda: _beat(tx)):
                 token = secrets.token_hex(8)
                 graph.rows("MERGE (g:_Graph) SET g._turn = $token", token=token)
                 yield Turn(graph, token)
@@ -96,8 +95,12 @@ def ensure_constraint(graph: Graph, label: str, key: str) -> None:
             raise
 
 
-def _beat(tx: Transaction, run: str) -> None:
-    tx.run("CALL tx.setMetaData({gbsflow: $run, beat: $beat})", run=run, beat=secrets.token_hex(4)).consume()
+def _beat(tx: Transaction) -> None:
+    """Any read raises the count of page hits, which those who wait can see.
+
+    `tx.setMetaData` would not do: it can fail for as long as anyone's terminated transaction stays open.
+    """
+    tx.run("MATCH (g:_Graph) RETURN g._turn").consume()
 
 
 class _Watch:
@@ -110,10 +113,9 @@ class _Watch:
 
     def __call__(self) -> None:
         for holder in self.graph.rows(
-            "SHOW TRANSACTIONS YIELD transactionId AS id, metaData AS data, database "
-            "WHERE data.gbsflow IS NOT NULL AND data.beat IS NOT NULL "
-            "AND database = coalesce($name, database) "
-            "RETURN id, data",
+            "SHOW TRANSACTIONS YIELD transactionId AS id, metaData AS data, pageHits, status, database "
+            "WHERE data.gbsflow IS NOT NULL AND status = 'Running' AND database = coalesce($name, database) "
+            "RETURN id, data, pageHits",
             name=self.graph.address.database,
         ):
             if holder["id"] != self.holder.get("id"):

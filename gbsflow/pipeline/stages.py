@@ -58,7 +58,7 @@ def graph_state(store: Store) -> tuple[State, bool]:
 def _fetch(run: Run, dataset: Dataset) -> None:
     """Find or download the files. If nothing has changed since the last run, that is the end."""
     if any("{date" in location for location in inputs.locations(run.request, dataset)):
-        from gbsflow.backfilling.series import Series
+        from gbsflow.pipeline.series import Series
 
         run.request = Series(run.request, dataset).newest()
     run.summary.sources = [redact(location) for location in inputs.locations(run.request, dataset)]

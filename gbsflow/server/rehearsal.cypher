@@ -1,7 +1,6 @@
 // Statements of the kinds that a load sends, so that Java meets the code which plans and runs them.
 SHOW CONSTRAINTS YIELD name WHERE name = $name;
 CREATE CONSTRAINT part IF NOT EXISTS FOR (n:Part) REQUIRE n.id IS UNIQUE;
-CALL tx.setMetaData($values);
 MERGE (g:Whole) SET g.name = $name, g.passing = 1 REMOVE g.passing RETURN g.name;
 UNWIND range(0, size($ids) - 1) AS i CREATE (n:Part:Thing {id: $ids[i], name: $name}) RETURN collect(id(n));
 CREATE CONSTRAINT thing IF NOT EXISTS FOR (n:Thing) REQUIRE n.id IS UNIQUE;

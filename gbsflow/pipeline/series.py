@@ -7,11 +7,11 @@ from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from gbsflow.backfilling import templates
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import http, is_url, redact
 from gbsflow.fetch.downloads import checksum
 from gbsflow.mapping.dataset import Dataset
+from gbsflow.pipeline import templates
 from gbsflow.pipeline.inputs import locations
 from gbsflow.pipeline.run import Dated, Request
 from gbsflow.read.connectors import find_connector, read_options
