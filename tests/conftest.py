@@ -31,14 +31,15 @@ def home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def neo4j_home(tmp_path_factory):
+def neo4j_home(tmp_path_factory, worker_id):
     """GBSFLOW_TEST_HOME names a home whose running server is used, and emptied, instead of a new one."""
-    return Path(os.environ.get("GBSFLOW_TEST_HOME") or tmp_path_factory.mktemp("neo4j"))
+    named = worker_id == "master" and os.environ.get("GBSFLOW_TEST_HOME")
+    return Path(named or tmp_path_factory.mktemp("neo4j"))
 
 
 @pytest.fixture(scope="session")
 def neo4j(neo4j_home):
-    """One server for all tests."""
+    """One server for all the tests of a process."""
     server = PrivateServer(neo4j_home)
     was_running = server.running
     try:

@@ -12,6 +12,8 @@ from gbsflow.fetch import redact
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.pipeline import inputs
 from gbsflow.pipeline.run import Request, Run
+from gbsflow.pipeline.series import Series
+from gbsflow.pipeline.templates import is_template
 from gbsflow.read.staged import Staged
 from gbsflow.server import PrivateServer
 from gbsflow.server.location import named_address
@@ -57,9 +59,7 @@ def graph_state(store: Store) -> tuple[State, bool]:
 
 def _fetch(run: Run, dataset: Dataset) -> None:
     """Find or download the files. If nothing has changed since the last run, that is the end."""
-    if any("{date" in location for location in inputs.locations(run.request, dataset)):
-        from gbsflow.pipeline.series import Series
-
+    if any(map(is_template, inputs.locations(run.request, dataset))):
         run.request = Series(run.request, dataset).newest()
     run.summary.sources = [redact(location) for location in inputs.locations(run.request, dataset)]
     with progress.step("Fetching"), inputs.script_errors(dataset):

@@ -1,5 +1,7 @@
 """Two runs on one graph."""
 
+from concurrent.futures import ThreadPoolExecutor, wait
+
 import pytest
 from support.crashes import launch
 from support.letters import Letters, many
@@ -20,6 +22,24 @@ def test_runs_from_separate_homes_take_turns(letters, graph, fresh, tmp_path, mo
         process.join()
     assert [process.exitcode for process in running] == [0, 0, 0]
     assert graph.dump() == fresh(*mappings)
+
+
+def test_a_holder_that_beats_is_waited_for(graph, monkeypatch, caplog):
+    monkeypatch.setattr(turn, "BEAT_SECONDS", 0.05)
+    monkeypatch.setattr(turn, "SILENT_SECONDS", 2)
+    caplog.set_level("INFO", "gbsflow")
+
+    def follow():
+        with turn.take_turn(connection, "next"):
+            return "written"
+
+    with connect() as connection, ThreadPoolExecutor(1) as other:
+        with turn.take_turn(connection, "first") as first:
+            following = other.submit(follow)
+            assert wait([following], timeout=4).not_done
+            first.run("CREATE (:Note)")
+        assert following.result() == "written"
+    assert "Waiting for run first" in caplog.text
 
 
 def test_a_holder_that_falls_silent_loses_its_turn_and_can_write_no_more(graph, monkeypatch):
