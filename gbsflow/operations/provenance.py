@@ -103,7 +103,8 @@ def _elements(value: object) -> Iterator[Node | Relationship]:
         case Node() | Relationship():
             yield value
         case Path():
-            yield from (*value.nodes, *value.relationships)
+            yield from value.nodes
+            yield from value.relationships
         case dict() | list():
             for item in value.values() if isinstance(value, dict) else value:
                 yield from _elements(item)
