@@ -1,6 +1,7 @@
 """A connection to Neo4j whose failures are sentences."""
 
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,15 +11,32 @@ from neo4j import READ_ACCESS, Driver, GraphDatabase, NotificationMinimumSeverit
 from neo4j.exceptions import (
     AuthError,
     ConfigurationError,
+    DatabaseUnavailable,
     DriverError,
     Neo4jError,
     ServiceUnavailable,
     SessionExpired,
 )
 
-from gbsflow import server
+from gbsflow import server, settings
 from gbsflow.errors import GbsflowError
 from gbsflow.server import Address
+
+log = logging.getLogger(__name__)
+
+_HALTED = re.compile("needs to be restarted|No space left|Could not (append|apply) (the )?transaction")
+
+
+class _Halted(GbsflowError):
+    """After a failed write, Neo4j answers nothing more until it is restarted."""
+
+
+def _halted(address: Address) -> _Halted:
+    restart = "" if address.private else ", restart it"
+    return _Halted(
+        f"Neo4j at {address.uri} could not write, so its disk is probably full. Free some space{restart}, "
+        "and run the command again: it finishes whatever was begun."
+    )
 
 
 @dataclass(frozen=True)
@@ -51,10 +69,35 @@ def labelled(labels: Iterable[str]) -> str:
 @contextmanager
 def connect() -> Iterator[Graph]:
     """The server of NEO4J_URI, or else the private one."""
-    address = server.address()
     # The driver warns of each failure, although it then retries or raises it.
     if not (driver_log := logging.getLogger("neo4j")).level:
         driver_log.setLevel(logging.CRITICAL)
+    address = server.address()
+    try:
+        graph = _open(address)
+    except _Halted:
+        if not address.private:
+            raise
+        log.info("The private Neo4j server has halted, as it does when its disk is full. Restarting it.")
+        server.PrivateServer(settings.home()).stop()
+        graph = _open(address := server.address())
+    with graph.driver:
+        try:
+            yield graph
+        except (ServiceUnavailable, SessionExpired):
+            raise GbsflowError(
+                f"Neo4j at {address.uri} stopped answering; once it is back, run the command again to finish."
+            ) from None
+        except (Neo4jError, DriverError) as error:
+            cause = str(error.message if isinstance(error, Neo4jError) else error).rstrip(".")
+            if _HALTED.search(cause):
+                raise _halted(address) from None
+            raise GbsflowError(
+                f"Neo4j at {address.uri} failed: {cause}. See its log, then run the command again to finish."
+            ) from None
+
+
+def _open(address: Address) -> Graph:
     try:
         driver = GraphDatabase.driver(
             address.uri,
@@ -66,31 +109,26 @@ def connect() -> Iterator[Graph]:
         )
     except (ConfigurationError, ValueError):
         raise GbsflowError("NEO4J_URI is not an address such as bolt://localhost:7687.") from None
-    with driver:
-        try:
-            with driver.session(database=address.database) as session:
-                session.run("RETURN 1").consume()
-        except AuthError:
-            raise GbsflowError(
-                f'Neo4j at {address.uri} refused the user "{address.username}" with this password; '
-                "check NEO4J_USERNAME and NEO4J_PASSWORD."
-            ) from None
-        except Neo4jError as error:
-            raise GbsflowError(f"Neo4j at {address.uri} refused the connection: {error.message}") from None
-        except (DriverError, ValueError):
-            raise GbsflowError(
-                f"No Neo4j answers at {address.uri}; start it, or correct NEO4J_URI, or unset that to use "
-                "a private server."
-            ) from None
-        try:
-            yield Graph(driver, address)
-        except (ServiceUnavailable, SessionExpired):
-            raise GbsflowError(
-                f"Neo4j at {address.uri} stopped answering; once it is back, run the command again to finish."
-            ) from None
-        except (Neo4jError, DriverError) as error:
-            cause = error.message if isinstance(error, Neo4jError) else error
-            raise GbsflowError(
-                f"Neo4j at {address.uri} failed: {str(cause).rstrip('.')}. Check its free disk space and its "
-                "log, then run the command again to finish."
-            ) from None
+    try:
+        with driver.session(database=address.database) as session:
+            session.run("RETURN 1").consume()
+    except (Neo4jError, DriverError, ValueError) as error:
+        driver.close()
+        raise _refusal(address, error) from None
+    return Graph(driver, address)
+
+
+def _refusal(address: Address, error: Exception) -> GbsflowError:
+    if isinstance(error, AuthError):
+        return GbsflowError(
+            f'Neo4j at {address.uri} refused the user "{address.username}" with this password; '
+            "check NEO4J_USERNAME and NEO4J_PASSWORD."
+        )
+    if not isinstance(error, Neo4jError):
+        return GbsflowError(
+            f"No Neo4j answers at {address.uri}; start it, or correct NEO4J_URI, or unset that to use "
+            "a private server."
+        )
+    if _HALTED.search(error.message or "") or (address.private and isinstance(error, DatabaseUnavailable)):
+        return _halted(address)
+    return GbsflowError(f"Neo4j at {address.uri} refused the connection: {error.message}")

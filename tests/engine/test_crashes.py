@@ -9,7 +9,7 @@ import time
 import psutil
 import pytest
 from support.crashes import launch
-from support.letters import letter
+from support.letters import letter, many
 from support.neo4j import LiveGraph
 
 import gbsflow
@@ -103,11 +103,17 @@ def small_disk(tmp_path):
     folder = tmp_path / "disk"
     folder.mkdir()
     if subprocess.run(
-        ["mount", "-t", "tmpfs", "-o", "size=4m", "tmpfs", folder], capture_output=True
+        ["mount", "-t", "tmpfs", "-o", "size=100m", "tmpfs", folder], capture_output=True
     ).returncode:
         pytest.skip("a small disk needs the right to mount one")
     yield folder
     subprocess.run(["umount", "--lazy", folder], check=True)
+
+
+def fill(filler, but):
+    """Take all of a disk but some kilobytes."""
+    disk = os.statvfs(filler.parent)
+    filler.write_bytes(bytes(disk.f_bavail * disk.f_frsize - but * 1024))
 
 
 def test_a_full_disk_is_a_clear_error_and_the_next_run_recovers(
@@ -119,8 +125,7 @@ def test_a_full_disk_is_a_clear_error_and_the_next_run_recovers(
     letters.load(archive(0))
     filler, failures = small_disk / "filler", 0
     for kilobytes in itertools.count(0, 24):
-        disk = os.statvfs(small_disk)
-        filler.write_bytes(bytes(disk.f_bavail * disk.f_frsize - kilobytes * 1024))
+        fill(filler, but=kilobytes)
         try:
             letters.load(archive(1))
             break
@@ -131,3 +136,19 @@ def test_a_full_disk_is_a_clear_error_and_the_next_run_recovers(
             filler.unlink()
     assert failures > 2
     assert graph.dump() == expected
+
+
+def test_a_private_server_that_a_full_disk_halted_is_restarted(letters, small_disk, monkeypatch):
+    monkeypatch.setenv("GBSFLOW_HOME", str(small_disk))
+    rows = many(5000, Subject="Rain " * 100)
+    try:
+        letters.load(rows[:10])
+        fill(small_disk / "filler", but=2500)
+        with pytest.raises(gbsflow.GbsflowError, match="its disk is probably full"):
+            letters.load(rows)
+        (small_disk / "filler").unlink()
+        letters.load(rows)
+        assert gbsflow.query("MATCH (l:Letter) RETURN count(l) AS n") == [{"n": 5000}]
+        assert gbsflow.audit().ok
+    finally:
+        PrivateServer(small_disk).stop()
