@@ -31,7 +31,10 @@ class _Halted(GbsflowError):
     """After a failed write, Neo4j answers nothing more until it is restarted."""
 
 
-def _halted(address: Address) -> _Halted:
+def _give_up(address: Address) -> _Halted:
+    if address.private:
+        # Killed: an orderly stop appends to a transaction that was cut, which leaves the log unreadable.
+        server.PrivateServer(settings.home()).stop(patience=0)
     restart = "" if address.private else ", restart it"
     return _Halted(
         f"Neo4j at {address.uri} could not write, so its disk is probably full. Free some space{restart}, "
@@ -79,7 +82,6 @@ def connect() -> Iterator[Graph]:
         if not address.private:
             raise
         log.info("The private Neo4j server has halted, as it does when its disk is full. Restarting it.")
-        server.PrivateServer(settings.home()).stop()
         graph = _open(address := server.address())
     with graph.driver:
         try:
@@ -91,7 +93,7 @@ def connect() -> Iterator[Graph]:
         except (Neo4jError, DriverError) as error:
             cause = str(error.message if isinstance(error, Neo4jError) else error).rstrip(".")
             if _HALTED.search(cause):
-                raise _halted(address) from None
+                raise _give_up(address) from None
             raise GbsflowError(
                 f"Neo4j at {address.uri} failed: {cause}. See its log, then run the command again to finish."
             ) from None
@@ -130,5 +132,5 @@ def _refusal(address: Address, error: Exception) -> GbsflowError:
             "a private server."
         )
     if _HALTED.search(error.message or "") or (address.private and isinstance(error, DatabaseUnavailable)):
-        return _halted(address)
+        return _give_up(address)
     return GbsflowError(f"Neo4j at {address.uri} refused the connection: {error.message}")

@@ -106,14 +106,14 @@ class PrivateServer:
             launch = self._last_launch()
             return Address(launch.uri, USERNAME, self._password(), DATABASE, launch.browser, private=True)
 
-    def stop(self) -> bool:
-        """Stop the server, and say whether it was running."""
+    def stop(self, patience: float = STOP_SECONDS) -> bool:
+        """Stop the server, and say whether it was running. After `patience` seconds it is killed."""
         if not self.folder.exists() and not self.running:
             return False
         with self._locked():
             self._end_helpers()
             if process := self._process():
-                processes.end(process, STOP_SECONDS)
+                processes.end(process, patience)
             return process is not None
 
     def import_store(self, args: Sequence[str], *, replace_existing: bool = True) -> bool:

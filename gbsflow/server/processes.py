@@ -69,7 +69,8 @@ def is_alive(process: psutil.Process) -> bool:
 
 def end(process: psutil.Process, patience: float = 0) -> None:
     """Ask a process to stop, and kill it after `patience` seconds."""
-    for send, seconds in ((process.terminate, patience), (process.kill, 30)):
+    asked = [(process.terminate, patience)] if patience else []
+    for send, seconds in [*asked, (process.kill, 30)]:
         with suppress(psutil.NoSuchProcess):
             send()
         deadline = time.monotonic() + seconds
