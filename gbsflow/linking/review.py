@@ -14,7 +14,7 @@ from gbsflow.errors import GbsflowError, suggest
 from gbsflow.linking.evidence import Party
 from gbsflow.linking.resolve import Verdict
 from gbsflow.source import File
-from gbsflow.spreadsheet import as_text
+from gbsflow.spreadsheet import as_text, as_written
 from gbsflow.text import read_text
 
 log = logging.getLogger(__name__)
@@ -116,4 +116,4 @@ def _rows(path: Path, rule: str) -> Iterator[tuple[int, str, str]]:
 
 
 def _unescaped(cell: str) -> str:
-    return (cell[1:] if as_text(cell[1:]) == cell else cell).strip()
+    return as_written(cell).strip()

@@ -27,7 +27,7 @@ def workspace(run: Run, dataset: Dataset) -> Iterator[Database]:
     last = [run.last] if run.last else []
     with database(run.work) as db:
         open_claims(db, "built_on", run.store, filter(None, run.built_on(dataset).values()))
-        for prefix, versions in (("last", last), ("earlier", last if run.in_pieces(dataset) else [])):
+        for prefix, versions in (("last", last), ("earlier", last if run.request.in_pieces(dataset) else [])):
             open_claims(db, prefix, run.store, versions, labelled=False)
         yield db
 
@@ -122,7 +122,7 @@ def _carry(db: Database, run: Run, dataset: Dataset, staged: Staged, claims: Pat
     """Only a read that is known to be complete deletes anything."""
     summary = run.summary
     summary.warnings += [f"The read is incomplete, so it deletes nothing: {why}" for why in staged.incomplete]
-    if run.in_pieces(dataset) or staged.incomplete:
+    if run.request.in_pieces(dataset) or staged.incomplete:
         carry_all(db)
     elif summary.rows.rejected:
         name_held(db)

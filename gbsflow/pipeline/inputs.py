@@ -84,7 +84,7 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
         dataset.mapping.model_dump_json(exclude={"description", "schedule"}),
         dataset.schema.model_dump_json(exclude={"files", "warnings"}),
         run.request.model_dump_json(include={"options", "dated"}),
-        run.in_pieces(dataset),
+        run.request.in_pieces(dataset),
         [(file.name, _digest(file.path)) for file in run.files],
         sorted(_digest(path) for path in code),
         [_digest(path) for path in decisions if path.exists()],

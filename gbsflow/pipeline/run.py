@@ -42,6 +42,9 @@ class Request(BaseModel, extra="forbid"):
     """DataFrames, saved as Parquet, to read instead of any paths."""
     dated: Dated | None = None
 
+    def in_pieces(self, dataset: Dataset) -> bool:
+        return (self.mode or dataset.mapping.source.mode) == "pieces"
+
 
 class Run(BaseModel):
     request: Request
@@ -73,13 +76,10 @@ class Run(BaseModel):
     def dataset(self) -> Dataset:
         return load_dataset(self.request.dataset, self.request.schema_file)
 
-    def in_pieces(self, dataset: Dataset) -> bool:
-        return (self.request.mode or dataset.mapping.source.mode) == "pieces"
-
     def days(self, dataset: Dataset) -> dict[date, str]:
         """The dated sources that the dataset holds after this run."""
         dated = self.request.dated
-        adds = self.in_pieces(dataset) or (dated and dated.window)
+        adds = self.request.in_pieces(dataset) or (dated and dated.window)
         held = self.last.days if self.last and adds else {}
         if dated is None:
             return held

@@ -24,7 +24,7 @@ SEARCHED_DAYS = 366
 class Series:
     def __init__(self, request: Request, dataset: Dataset) -> None:
         self.request, self.dataset = request, dataset
-        self.pieces = (request.mode or dataset.mapping.source.mode) == "pieces"
+        self.pieces = request.in_pieces(dataset)
         given = locations(request, dataset)
         if not request.paths and not any(map(templates.is_template, given)):
             given = [_beside(location, dataset) for location in given]

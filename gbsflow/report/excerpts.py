@@ -7,7 +7,7 @@ from itertools import groupby, islice
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
-from gbsflow.spreadsheet import as_text
+from gbsflow.spreadsheet import as_written
 
 SHOWN_ROWS = 100
 
@@ -39,7 +39,7 @@ def read_excerpt(path: Path) -> Excerpt:
         # A person may have mended the file since, and saved it in any way.
         with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
             for row in islice(csv.DictReader(file, restval=""), SHOWN_ROWS + 1):
-                rows.append({_unguarded(name): _unguarded(cell) for name, cell in row.items() if name})
+                rows.append({as_written(name): as_written(cell) for name, cell in row.items() if name})
     except (OSError, csv.Error):
         return Excerpt(path, rows, has_more=True)
     return Excerpt(path, rows[:SHOWN_ROWS], len(rows) > SHOWN_ROWS)
@@ -59,8 +59,3 @@ def as_rejects(rows: Iterable[dict[str, str]]) -> list[Reject]:
         where = [PureWindowsPath(file).name, sheet, f"{unit} {position}".strip()]
         rejects.append(Reject(file, ", ".join(filter(None, where)), problem, list(cells)))
     return rejects
-
-
-def _unguarded(cell: str) -> str:
-    """Without the apostrophe that only a spreadsheet needs."""
-    return cell[1:] if cell and as_text(cell[1:]) == cell else cell

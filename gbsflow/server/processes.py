@@ -68,7 +68,7 @@ def is_alive(process: psutil.Process) -> bool:
 
 
 def end(process: psutil.Process, patience: float = 0) -> None:
-    """Ask a process to stop, and kill it after `patience` seconds."""
+    """Ask a process to stop, and kill it after `patience` seconds. With none, it is not asked."""
     asked = [(process.terminate, patience)] if patience else []
     for send, seconds in [*asked, (process.kill, 30)]:
         with suppress(psutil.NoSuchProcess):
