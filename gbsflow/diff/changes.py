@@ -98,17 +98,6 @@ def _plan_arcs(db: Database, trusted: bool, strays: bool) -> None:
     )
 
 
-def key_new_arcs(db: Database) -> None:
-    """Make `arc_values`: the properties that created arcs have, each with its key and its number of arcs."""
-    db.execute(
-        """
-        CREATE OR REPLACE TABLE arc_values AS
-        SELECT *, digest(props) AS key
-        FROM (SELECT type, props, count(*) AS arcs FROM arc_changes WHERE action = 'created' GROUP BY ALL)
-        """
-    )
-
-
 def count_strays(db: Database) -> int:
     """What is marked as ours but has no claim. Follows a plan for a graph that is not trusted."""
     arc = "USING (subject, type, object, key)"

@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
 from gbsflow import settings
+from gbsflow.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch.http import receive
 from gbsflow.fetch.urls import redact
@@ -35,11 +36,6 @@ class _Receipt:
     name: str
     sha256: str
     conditions: dict[str, str]
-
-
-def checksum(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def download(url: str, *, sha256: str | None = None, once: bool = False) -> Path:

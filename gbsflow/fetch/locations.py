@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath, PurePosixPath
 from urllib.parse import unquote
 
+from gbsflow.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError, UsageError, suggest
 from gbsflow.fetch import archives, downloads
 from gbsflow.fetch.urls import as_path, is_url, redact
@@ -189,7 +190,7 @@ class _Search:
 def _verify(path: Path, location: str, sha256: str) -> None:
     if not path.is_file():
         raise GbsflowError(f"sha256 is the checksum of one file, and {location} is not a file.")
-    if (found := downloads.checksum(path)) != sha256:
+    if (found := checksum(path)) != sha256:
         raise GbsflowError(f"{location} is corrupt or has changed: its SHA-256 is {found}, not {sha256}.")
 
 

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from gbsflow.sql import literal
+from gbsflow.sql import Database, literal
 
 _COMPUTED = re.compile(r"\bv\d+\b")
 
@@ -67,8 +67,23 @@ class Query:
                 query = f"(SELECT own.*, {added} FROM {query} AS own {join})"
         return query
 
+    @property
+    def computed(self) -> list[str]:
+        return list(self._depths)
+
+    def continued(self, source: str, checked: bool = True) -> "Query":
+        """A query that goes on from this one, over rows which already have its `computed` columns."""
+        checks = list(self._checks) if checked else []
+        return Query(source, dict(self._names), dict(self._depths), _checks=checks)
+
     def _declare(self, expression: str, uses: str | None = None) -> tuple[str, int]:
         used = _COMPUTED.findall(uses or expression)
         name = self._names[expression] = f"v{len(self._names)}"
         self._depths[name] = 1 + max((self._depths.get(other, 0) for other in used), default=0)
         return name, self._depths[name]
+
+
+def record_problems(db: Database, table: str) -> None:
+    """Make violations of a table's column `problems`, which `Query.problems` filled."""
+    found = f"SELECT place, unnest(problems, recursive := true) FROM {table} WHERE problems IS NOT NULL"
+    db.execute(f"INSERT INTO violations {found}")

@@ -7,7 +7,7 @@ from gbsflow.map.rows import Rows
 from gbsflow.map.values import text_of
 from gbsflow.mapping.model import Reference, as_value
 from gbsflow.mapping.yaml_file import Spot
-from gbsflow.sql import listed, literal
+from gbsflow.sql import literal
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def resolve(rows: Rows, query: Query, reference: Reference, spot: Spot) -> Targe
 
 
 def by_id(rows: Rows, query: Query, reference: Reference, text: str, column: str | None) -> Target:
-    ids = f"(SELECT source_id, id FROM ids WHERE rule IN (SELECT unnest({listed(reference.node)})))"
+    ids = f"(SELECT source_id, id FROM ids WHERE rule IN ({', '.join(map(literal, reference.node))}))"
     found, node = query.look_up(ids, {"source_id": text}, "source_id", "id")
     if reference.absent == "skip":
         return Target(node, f"{found} IS NOT NULL", column)

@@ -1,10 +1,11 @@
 """Applies node and arc rules. Invalid rows keep their claims here: validation sets them aside."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
-from gbsflow.gbs import Entity, Relationship, Schema
+from gbsflow.gbs import Entity, Relationship
 from gbsflow.map.attributes import Filled, as_json, fill, fillings, takes_node
-from gbsflow.map.query import Query
+from gbsflow.map.kinds import by_kind
+from gbsflow.map.query import Query, record_problems
 from gbsflow.map.references import Target, resolve
 from gbsflow.map.rows import Rows, Workbench
 from gbsflow.map.values import text_of
@@ -13,33 +14,34 @@ from gbsflow.mapping.model import ArcRule, NodeRule, Reference, Value, as_refere
 from gbsflow.sql import Database, literal
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 
-Judge = Callable[[Schema, str], tuple[str, str] | None]
-
 
 def map_nodes(bench: Workbench, name: str) -> None:
     """A node rule's nodes, with all their attributes but those that refer to nodes outside the key."""
     rule = bench.dataset.mapping.nodes[name]
     rows = Rows(bench, rule, ("nodes", name))
-    for kind, source in _by_kind(rows, rule.entity, entity_problem):
+    if not rows.files:
+        return
+    for kind, query in by_kind(rows, Query(rows.sql()), rule.entity, entity_problem):
         if kind is None:
-            _map_unknown(rows, name, rule, source)
+            _map_unknown(rows, query, name, rule)
         else:
-            _map_entity(rows, name, rule, bench.dataset.schema.entities[kind], source)
+            _map_entity(rows, query, name, rule, bench.dataset.schema.entities[kind])
 
 
 def map_node_references(bench: Workbench, name: str) -> None:
     """The rest of a node rule's attributes, once every node that they may refer to is known."""
     rule, schema = bench.dataset.mapping.nodes[name], bench.dataset.schema
     rows = Rows(bench, rule, ("nodes", name))
-    for kind, source in _by_kind(rows, rule.entity, entity_problem, report=False):
+    if not rows.files:
+        return
+    for kind, query in by_kind(rows, Query(rows.sql()), rule.entity, entity_problem, report=False):
         if kind is None:
             continue
-        entity, given = schema.entities[kind], fillings(rows, source, rule)
+        entity, given = schema.entities[kind], fillings(rows, query.source, rule)
         key = key_of(rule, entity, given)
         if wanted := {
             a: filling for a, filling in given.items() if a not in key and takes_node(entity, a, filling)
         }:
-            query = Query(source)
             node = resolve(rows, query, Reference(node=[name]), rows.spot)
             filled = fill(rows, query, rule.model_copy(update={"properties": None}), entity, wanted)
             _run(bench.db, query, node.named, filled, id=node.id)
@@ -52,50 +54,19 @@ def map_arcs(bench: Workbench, index: int) -> None:
     optional = rule.optional or any(node.optional for rules in mapping.same_row(rule) for node in rules)
     rule = rule.model_copy(update={"optional": optional, "table": mapping.tables_of(rule)})
     rows = Rows(bench, rule, ("arcs", index))
-    for kind, source in _by_kind(rows, rule.relationship, relationship_problem):
-        if kind is not None:
-            _map_relationship(rows, rule, kind, source)
-
-
-def _by_kind(
-    rows: Rows, chosen: str | Value, judge: Judge, report: bool = True
-) -> Iterator[tuple[str | None, str]]:
-    """The rows for each entity or relationship that a rule comes to, and under None those with a bad one."""
     if not rows.files:
         return
-    if isinstance(chosen, str):
-        yield chosen, rows.sql()
-        return
-    db, dataset = rows.bench.db, rows.bench.dataset
-    query = Query(rows.sql())
-    text = text_of(rows, query, chosen, rows.spot)
-    cells = [rows.cell(column, rows.spot, chosen.optional) for column in chosen.columns]
-    if chosen.default is None and cells:
-        problem = "'the cell that names the entity or relationship is empty. Fill it, or give a default.'"
-        query.check(f"coalesce({', '.join(cells)}) IS NULL", "missing value", text.column, problem)
-    db.execute(
-        f"CREATE OR REPLACE TABLE chosen AS SELECT place, serial, COLUMNS('^c[0-9]+$'), {text.sql} AS kind, "
-        f"{query.problems()} AS problems FROM {query.sql()}"
-    )
-    if report:
-        _record_problems(db, "chosen")
-    yield None, "(SELECT * FROM chosen WHERE problems IS NOT NULL)"
-    for (written,) in db.execute(
-        "SELECT DISTINCT kind FROM chosen WHERE kind IS NOT NULL ORDER BY 1"
-    ).fetchall():
-        source = f"(SELECT * EXCLUDE (kind, problems) FROM chosen WHERE kind = {literal(written)})"
-        if (kind := dataset.mapping.rename.get(written, written)) is None:
-            continue
-        found = judge(dataset.schema, kind)
-        if found and report:
-            values = ", ".join(map(literal, (found[0], text.column, found[1])))
-            db.execute(f"INSERT INTO violations SELECT place, {values} FROM {source}")
-        yield None if found else kind, source
+    # The ends are looked up once, however many relationships the rows name.
+    ends = Query(rows.sql())
+    start = resolve(rows, ends, as_reference(rule.subject), (*rows.spot, "subject"))
+    end = resolve(rows, ends, as_reference(rule.object), (*rows.spot, "object"))
+    for kind, query in by_kind(rows, ends, rule.relationship, relationship_problem):
+        if kind is not None:
+            _map_relationship(rows, query, rule, kind, start, end)
 
 
-def _map_unknown(rows: Rows, name: str, rule: NodeRule, source: str) -> None:
+def _map_unknown(rows: Rows, query: Query, name: str, rule: NodeRule) -> None:
     """Rows of a bad entity still have ids, so that what refers to them does not seem to dangle."""
-    query = Query(source)
     source_id = text_of(rows, query, as_value(rule.id), rows.spot).sql if rule.id is not None else "NULL"
     mentions = rows.bench.mentions(name)
     rows.bench.db.execute(
@@ -103,9 +74,8 @@ def _map_unknown(rows: Rows, name: str, rule: NodeRule, source: str) -> None:
     )
 
 
-def _map_entity(rows: Rows, name: str, rule: NodeRule, entity: Entity, source: str) -> None:
-    db, query = rows.bench.db, Query(source)
-    given = fillings(rows, source, rule)
+def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Entity) -> None:
+    db, given = rows.bench.db, fillings(rows, query.source, rule)
     key = key_of(rule, entity, given)
     wanted = {a: filling for a, filling in given.items() if a in key or not takes_node(entity, a, filling)}
     filled = fill(rows, query, rule, entity, wanted)
@@ -146,12 +116,10 @@ def _is_template(filling: object) -> bool:
     return isinstance(filling, Value) and len(filling.columns) > 1
 
 
-def _map_relationship(rows: Rows, rule: ArcRule, name: str, source: str) -> None:
-    db, query = rows.bench.db, Query(source)
+def _map_relationship(rows: Rows, query: Query, rule: ArcRule, name: str, start: Target, end: Target) -> None:
+    db = rows.bench.db
     relationship, inverted = rows.bench.dataset.schema.relationship(name) or (None, False)
-    start = resolve(rows, query, as_reference(rule.subject), (*rows.spot, "subject"))
-    end = resolve(rows, query, as_reference(rule.object), (*rows.spot, "object"))
-    filled = fill(rows, query, rule, relationship, fillings(rows, source, rule))
+    filled = fill(rows, query, rule, relationship, fillings(rows, query.source, rule))
     if relationship:
         _check_mandatory(query, relationship, filled)
     subject, object_ = (end.id, start.id) if inverted else (start.id, end.id)
@@ -214,12 +182,7 @@ def _run(db: Database, query: Query, where: str, filled: Sequence[Filled], **col
         f"CREATE OR REPLACE TABLE result AS SELECT place, serial, {selected}, {query.problems()} AS problems "
         f"FROM {query.sql()} WHERE {where}"
     )
-    _record_problems(db, "result" if "whole" not in columns else "(FROM result WHERE whole)")
-
-
-def _record_problems(db: Database, table: str) -> None:
-    found = f"SELECT place, unnest(problems, recursive := true) FROM {table} WHERE problems IS NOT NULL"
-    db.execute(f"INSERT INTO violations {found}")
+    record_problems(db, "result" if "whole" not in columns else "(FROM result WHERE whole)")
 
 
 def _node_rows(db: Database, lineage: Sequence[str], where: str) -> None:

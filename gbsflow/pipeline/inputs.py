@@ -10,6 +10,7 @@ from importlib.resources import files as package_files
 from pathlib import Path
 from tempfile import mkdtemp
 
+from gbsflow.checksum import checksum
 from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.fetch import as_path, gather, is_url
 from gbsflow.mapping.dataset import Dataset
@@ -85,20 +86,15 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
         dataset.schema.model_dump_json(exclude={"files", "warnings"}),
         run.request.model_dump_json(include={"options", "dated"}),
         run.request.in_pieces(dataset),
-        [(file.name, _digest(file.path)) for file in run.files],
-        sorted(_digest(path) for path in code),
-        [_digest(path) for path in decisions if path.exists()],
+        [(file.name, checksum(file.path)) for file in run.files],
+        sorted(checksum(path) for path in code),
+        [checksum(path) for path in decisions if path.exists()],
     ]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
 def contents(built_on: dict[str, Version | None]) -> dict[str, str | None]:
     return {name: version.content if version else None for name, version in built_on.items()}
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager

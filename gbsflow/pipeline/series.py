@@ -7,9 +7,9 @@ from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from gbsflow.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import http, is_url, redact
-from gbsflow.fetch.downloads import checksum
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.pipeline import templates
 from gbsflow.pipeline.inputs import locations

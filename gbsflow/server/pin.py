@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from gbsflow.server.jars import sha256
+from gbsflow.checksum import checksum
 from gbsflow.server.java import find_java
 from gbsflow.server.maven import Mvn, coordinates_xml
 from gbsflow.server.releases import Release, choose_release
@@ -28,7 +28,7 @@ def pin(release: Release, mvn: Mvn) -> None:
     lines = [f"# Written by: python -m gbsflow.server.pin {release.version}"]
     for jar in LISTED.finditer(listing):
         coordinates = ":".join(filter(None, jar.group("group", "artifact", "version", "classifier")))
-        lines.append(f"{sha256(Path(jar['path']))} {coordinates}")
+        lines.append(f"{checksum(Path(jar['path']))} {coordinates}")
     release.pins.write_text("\n".join(lines) + "\n")
 
 

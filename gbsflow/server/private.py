@@ -14,7 +14,7 @@ import psutil
 from filelock import FileLock
 
 from gbsflow.errors import GbsflowError
-from gbsflow.server import configuration, console, processes
+from gbsflow.server import configuration, console, importer, processes
 from gbsflow.server.configuration import LOOPBACK, USERNAME, Ports, write_privately
 from gbsflow.server.location import Address
 from gbsflow.server.rehearsal import cache_flags
@@ -127,14 +127,9 @@ class PrivateServer:
             if self.running:
                 raise GbsflowError("An import needs the private server to be stopped: run gbsflow db stop.")
             runtime = self._prepare()
-            side = self._store.partial
-            configuration.write_settings(
-                side / "conf", {**configuration.DEFAULTS, **runtime.release.settings}
-            )
-            # The name goes first, because --nodes and --relationships would take it for a file.
-            command = ["database", "import", "full", DATABASE, f"--report-file={side / 'report'}"]
+            flags = [processes.mark("admin", self.folder), *cache_flags(runtime, "importer")]
             try:
-                self._run_admin(runtime, side, [*command, *args])
+                self._check_import(importer.run(runtime, self._store.partial, flags, args))
                 self._note(replace(self._last_launch(), version=runtime.release.version))
                 self._store.commit()
             finally:
@@ -190,7 +185,7 @@ class PrivateServer:
     def _start_anew(self, ready: str) -> None:
         heap = configuration.heap_megabytes()
         runtime = self._prepare()
-        quick = cache_flags(runtime)
+        quick = cache_flags(runtime, "server")
         log.info("Starting the private Neo4j server. It stays up until: gbsflow db stop")
         for _ in range(3):
             last = self._last_launch()
@@ -218,20 +213,8 @@ class PrivateServer:
                 f"See {self._output}, or run gbsflow db stop and try again."
             ) from None
 
-    def _run_admin(self, runtime: Runtime, home: Path, args: Sequence[str]) -> str:
-        # The importer keeps its data outside the heap.
-        flags = processes.mark("admin", self.folder), "-Xmx448m", *cache_flags(runtime)
-        done = subprocess.run(
-            runtime.command(*flags, "org.neo4j.cli.AdminTool", *args),
-            env=runtime.environment(NEO4J_HOME=str(home), NEO4J_CONF=str(home / "conf")),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-        )
+    def _check_import(self, done: subprocess.CompletedProcess[str]) -> None:
         path = self._output.with_name("admin.log")
         write_privately(path, done.stdout)
         if done.returncode:
             raise GbsflowError(f"neo4j-admin failed: {console.cause(done.stdout)}. Its log is {path}.")
-        return done.stdout

@@ -79,20 +79,15 @@ def account(db: Database, staged: Staged) -> tuple[Rows, dict[str, int]]:
     """
     files = [file for table in staged.tables.values() for file in table.files]
     staged_places = f"SELECT place FROM {parquet(*files)} UNION ALL " if files else ""
-    fates = db.execute(
-        f"""
-        SELECT fate, count(*) FROM (
-            SELECT place, max(fate) AS fate FROM (
-                SELECT place, 0 AS fate FROM ({staged_places} FROM rejected)
-                UNION ALL SELECT place, 1 FROM skipped
-                UNION ALL SELECT place, 2 FROM node_rows UNION ALL SELECT place, 2 FROM arc_rows
-                UNION ALL SELECT place, 3 FROM variants UNION ALL SELECT place, 3 FROM arcs
-                UNION ALL SELECT place, 4 FROM rejected)
-            GROUP BY place)
-        GROUP BY fate
-        """
-    ).fetchall()
-    unmapped, _, duplicate, loaded, rejected = (dict(fates).get(fate, 0) for fate in range(5))
+    # Each outranks those before it.
+    fates = [
+        f"({staged_places} FROM rejected)",
+        "skipped",
+        "(SELECT place FROM node_rows UNION ALL SELECT place FROM arc_rows)",
+        "(SELECT place FROM variants UNION ALL SELECT place FROM arcs)",
+        "rejected",
+    ]
+    unmapped, _, duplicate, loaded, rejected = counts = _count_by_last(db, fates)
     by_rule = db.execute(
         "SELECT rule, count(*) FROM (SELECT min(rule) AS rule FROM skipped ANTI JOIN rejected USING (place) "
         "GROUP BY place) GROUP BY rule ORDER BY rule"
@@ -102,8 +97,23 @@ def account(db: Database, staged: Staged) -> tuple[Rows, dict[str, int]]:
         skipped[rule] = skipped.get(rule, 0) + count
     skipped = {rule: count for rule, count in skipped.items() if count}
     rows = Rows(loaded=loaded, duplicate=duplicate, rejected=rejected, skipped=sum(skipped.values()))
-    rows.read = sum(count for _, count in fates) + sum(staged.skipped.values())
+    rows.read = sum(counts) + sum(staged.skipped.values())
     return rows, skipped
+
+
+def _count_by_last(db: Database, tables: list[str]) -> list[int]:
+    """For each table, how many places it has that no later one has.
+
+    Places are bits, 32 to a word, since grouping by a million places takes four times as long.
+    """
+    words = " UNION ALL BY NAME ".join(
+        f"SELECT place >> 5 AS word, bit_or(1::BIGINT << (place & 31)) AS in{n} FROM {table} GROUP BY word"
+        for n, table in enumerate(tables)
+    )
+    bits = [f"coalesce(bit_or(in{n}), 0)" for n in range(len(tables))]
+    own = [f"bit_count({each} & ~({' | '.join(['0', *bits[n + 1 :]])}))" for n, each in enumerate(bits)]
+    query = f"SELECT coalesce(sum(COLUMNS(*)), 0) FROM (SELECT {', '.join(own)} FROM ({words}) GROUP BY word)"
+    return list(db.execute(query).fetchall()[0])
 
 
 def findings(db: Database) -> list[Finding]:

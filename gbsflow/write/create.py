@@ -6,13 +6,12 @@ import numpy as np
 import pyarrow as pa
 from neo4j import ManagedTransaction
 
-from gbsflow.diff.changes import key_new_arcs
 from gbsflow.errors import GbsflowError
 from gbsflow.graph.connection import labelled
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 from gbsflow.write.batches import Sender, property_lists, runs_of
+from gbsflow.write.handles import NEW_ARCS, place_arcs
 
-_NEW_ARCS = "(FROM arc_changes WHERE action = 'created')"
 _SHARED = 5_000
 
 
@@ -26,20 +25,17 @@ def create_nodes(sender: Sender) -> None:
 
 def create_arcs(sender: Sender) -> None:
     """Follows `create_nodes`."""
-    ends = f"SELECT unnest([subject, object]) AS id FROM {_NEW_ARCS}"
+    ends = f"SELECT unnest([subject, object]) AS id FROM {NEW_ARCS}"
     finder = Sender(sender.db, sender.turn, lambda done: None)
     for _, found in finder.send(
         f"SELECT DISTINCT id FROM ({ends}) ANTI JOIN handles USING (id)", _find_nodes
     ):
         sender.db.from_arrow(found).insert_into("handles")
-    key_new_arcs(sender.db)
+    place_arcs(sender.db)
     # Properties that many arcs share are sent once for each batch, so those arcs go together.
     sender.send_all(
-        f"""SELECT type, s.handle AS subject, o.handle AS object, props, key,
-                   hash(type, CASE WHEN arcs >= {_SHARED} THEN key END) AS kind
-        FROM {_NEW_ARCS} JOIN arc_values USING (type, props)
-        JOIN handles AS s ON s.id = subject JOIN handles AS o ON o.id = object
-        ORDER BY kind, o.handle, s.handle""",
+        f"""SELECT * EXCLUDE (arcs), hash(type, CASE WHEN arcs >= {_SHARED} THEN key END) AS kind
+        FROM placed_arcs ORDER BY kind, object, subject""",
         _create_arcs,
         lanes=2,
     )

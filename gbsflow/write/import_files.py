@@ -5,15 +5,20 @@ import json
 import re
 from collections import defaultdict
 from pathlib import Path
+from typing import TypeAlias
 
-from gbsflow.diff.changes import key_new_arcs
 from gbsflow.errors import GbsflowError
 from gbsflow.graph.head import Head
 from gbsflow.sql import Database, listed, literal, scalar
 from gbsflow.state.claims import LINEAGE_SEPARATOR
+from gbsflow.write.handles import place_arcs
 
 _TYPES = {"VARCHAR": "string", "DOUBLE": "double", "BOOLEAN": "boolean"}
 _PLAIN = re.compile(r"[\w/.-]+")
+_SMALLEST_BUFFER = 512 << 10
+
+Columns: TypeAlias = set[tuple[str, str]]
+"""Names, each with the importer's word for its datatype."""
 
 
 class Unimportable(GbsflowError):
@@ -34,14 +39,19 @@ def write_import_files(db: Database, folder: Path, head: Head | None = None) -> 
             last = scalar(db, "SELECT count(*) FROM handles")
             csv.writer(file).writerows([[":ID", "_head"], [last, head.model_dump_json()]])
         arguments.append(f"--nodes=_Graph={path}")
-    return [*arguments, *_arcs(db, folder)]
+    arguments += _arcs(db, folder)
+    # The importer first samples a buffer of each file, so a small one is quicker. It must hold any row.
+    longest = max(
+        scalar(db, f"SELECT max(strlen(props)) FROM {table}") or 0 for table in ("node_changes", "arc_values")
+    )
+    return [f"--read-buffer-size={_SMALLEST_BUFFER + 4 * longest}", *arguments]
 
 
 def _nodes(db: Database, folder: Path) -> list[str]:
     arguments = []
     for number, (labels, columns) in enumerate(_columns(db, "node_changes", "labels").items()):
         rows = (
-            f'SELECT handle AS ":ID", id AS "_id:long", entity AS specialization, {columns} '
+            f'SELECT handle AS ":ID", id AS "_id:long", entity AS specialization, {_spread(columns)} '
             f"FROM node_changes JOIN handles USING (id) WHERE labels = {literal(labels)} ORDER BY handle"
         )
         names = ":".join(map(_plain, dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])))
@@ -50,30 +60,38 @@ def _nodes(db: Database, folder: Path) -> list[str]:
 
 
 def _arcs(db: Database, folder: Path) -> list[str]:
-    key_new_arcs(db)
-    db.execute(
-        """
-        CREATE OR REPLACE TABLE placed_arcs AS SELECT type, s.handle AS subject, o.handle AS object, key
-        FROM arc_changes JOIN arc_values USING (type, props)
-        JOIN handles AS s ON s.id = subject JOIN handles AS o ON o.id = object
-        """
-    )
+    place_arcs(db)
     arguments = []
-    for number, (name, columns) in enumerate(_columns(db, "arc_values", "type").items()):
+    for number, (names, columns) in enumerate(_sharing_files(_columns(db, "arc_values", "type"))):
+        chosen = f"list_contains({listed(map(_plain, names))}, type)"
+        cells = f'SELECT DISTINCT key AS "_key:long", {_spread(columns)} FROM arc_values WHERE {chosen}'
         rows = f"""
-            SELECT subject AS ":START_ID", object AS ":END_ID", cells.* FROM placed_arcs
-            JOIN (SELECT key AS "_key:long", {columns} FROM arc_values WHERE type = {literal(name)}) AS cells
-            ON key = "_key:long" WHERE type = {literal(name)} ORDER BY subject"""
-        arguments.append(f"--relationships={_plain(name)}={_write(db, rows, folder / f'arcs{number}.csv')}")
+            SELECT subject AS ":START_ID", object AS ":END_ID", type AS ":TYPE", cells.* FROM placed_arcs
+            JOIN ({cells}) AS cells ON key = "_key:long" WHERE {chosen} ORDER BY subject"""
+        arguments.append(f"--relationships={_write(db, rows, folder / f'arcs{number}.csv')}")
     return arguments
 
 
-def _columns(db: Database, table: str, kind: str) -> dict[str, str]:
-    """For each kind of node or arc, SQL that spreads `props` over typed columns."""
-    types: defaultdict[str, set[tuple[str, str]]] = defaultdict(set)
+def _sharing_files(kinds: dict[str, Columns]) -> list[tuple[list[str], Columns]]:
+    """Each file costs the importer a tenth of a second, so kinds share one unless their columns clash."""
+    files: list[tuple[list[str], Columns]] = []
+    for name, columns in kinds.items():
+        for names, shared in files:
+            if not _clash(shared | columns):
+                names.append(name)
+                shared.update(columns)
+                break
+        else:
+            files.append(([name], set(columns)))
+    return files
+
+
+def _columns(db: Database, table: str, kind: str) -> dict[str, Columns]:
+    """Those that each kind of node or arc needs for its `props`."""
+    found: defaultdict[str, Columns] = defaultdict(set)
     for name, shape in db.execute(f"SELECT DISTINCT {kind}, json_structure(props) FROM {table}").fetchall():
-        types[name].update((key, _TYPES.get(found, "long")) for key, found in _members(shape))
-    return {name: _spread(sorted(types[name])) for name in sorted(types)}
+        found[name].update((key, _TYPES.get(datatype, "long")) for key, datatype in _members(shape))
+    return dict(sorted(found.items()))
 
 
 def _members(shape: str) -> list[tuple[str, str]]:
@@ -81,13 +99,18 @@ def _members(shape: str) -> list[tuple[str, str]]:
     return [] if shape == '"JSON"' else list(json.loads(shape).items())
 
 
-def _spread(types: list[tuple[str, str]]) -> str:
-    if len({key.casefold() for key, _ in types}) < len(types):
+def _clash(columns: Columns) -> bool:
+    return len({key.casefold() for key, _ in columns}) < len(columns)
+
+
+def _spread(columns: Columns) -> str:
+    """SQL that spreads `props` over these columns."""
+    if _clash(columns):
         raise Unimportable("Two attributes differ only in their case or type. Load with gbsflow ingest.")
-    pointers = listed("/" + _plain(key).replace("/", "~1") for key, _ in types)
+    pointers = listed("/" + _plain(key).replace("/", "~1") for key, _ in sorted(columns))
     return ", ".join(
         f'json_extract_string(props, {pointers})[{index}] AS "{key}:{datatype}"'
-        for index, (key, datatype) in enumerate(types, 1)
+        for index, (key, datatype) in enumerate(sorted(columns), 1)
     )
 
 
