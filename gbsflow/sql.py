@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -33,6 +34,8 @@ def database(folder: Path) -> Iterator[Database]:
         "threads": min(os.cpu_count() or 1, 4),
         "preserve_insertion_order": False,
         "autoinstall_known_extensions": False,
+        # Even in memory, a checkpoint stops all work for half a second.
+        "checkpoint_threshold": "1TB",
     }
     with (
         TemporaryDirectory(dir=folder, prefix="spill-") as spill,
@@ -59,10 +62,19 @@ def parquet(*paths: Path) -> str:
     return f"read_parquet({listed(names)}, union_by_name = true, hive_partitioning = false)"
 
 
-def save(db: Database, query: str, path: Path, compression: str = "snappy") -> int:
-    """Write a query's rows as Parquet, and count them."""
-    target = str(path).replace("'", "''")
-    return int(scalar(db, f"COPY ({query}) TO '{target}' (FORMAT parquet, COMPRESSION {compression})"))
+def save(db: Database, queries: Mapping[Path, str], form: str) -> None:
+    """Write each query's rows to its file, as `COPY` does with the options `form`.
+
+    Two at a time, because DuckDB writes a table of modest size with one thread.
+    """
+
+    def copy(path: Path) -> None:
+        target = str(path).replace("'", "''")
+        with db.cursor() as cursor:
+            cursor.execute(f"COPY ({queries[path]}) TO '{target}' ({form})")
+
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(copy, queries))
 
 
 def scalar(db: Database, query: str) -> Any:

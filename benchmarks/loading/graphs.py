@@ -19,6 +19,7 @@ MERGE_KEYS = {"expresses": "sense"}
 """The attribute that tells parallel arcs apart. A MERGE without it would collapse them."""
 
 _IMPORT_TYPES = {"int64": "long", "bool": "boolean", "double": "double", "string": "string"}
+_NODE_HEADERS = {"_id": ":ID", "_copy": "_id:long"}
 _NODES = "MATCH (n) WHERE n.specialization IS NOT NULL"
 
 Properties = dict[str, Any]
@@ -62,7 +63,8 @@ def save_clean_files(address: Address, folder: Path, numbers: dict[int, int]) ->
     for index, ((entity, labels, _), nodes) in enumerate(node_groups.items()):
         entities.update(dict.fromkeys((node.id for node in nodes), entity))
         rows = [{"_id": numbers.setdefault(node.id, len(numbers)), **node.properties} for node in nodes]
-        _save(pa.Table.from_pylist(rows), folder / f"nodes{index}", {"_id": ":ID"})
+        pq.write_table(table := pa.Table.from_pylist(rows), folder / f"nodes{index}.parquet")
+        _save_csv(table.append_column("_copy", table["_id"]), folder / f"nodes{index}.csv", _NODE_HEADERS)
         manifest["nodes"].append({"file": f"nodes{index}", "entity": entity, "labels": labels})
     arc_groups: dict[tuple[Any, ...], list[Properties]] = defaultdict(list)
     for subject, kind, target, properties in _arcs(address):
@@ -70,20 +72,22 @@ def save_clean_files(address: Address, folder: Path, numbers: dict[int, int]) ->
         pattern = f"{kind} {{{key}: {json.dumps(properties[key])}}}" if key in properties else kind
         row = {"_subject": numbers[subject], "_object": numbers[target], **properties}
         arc_groups[kind, pattern, entities[subject], entities[target], tuple(properties)].append(row)
+    typed = []
     for index, (group, rows) in enumerate(arc_groups.items()):
         table = pa.Table.from_pylist(rows).sort_by("_subject")
-        _save(table, folder / f"arcs{index}", {"_subject": ":START_ID", "_object": ":END_ID"})
-        about = dict(zip(["type", "pattern", "subject", "object"], group, strict=False))
+        pq.write_table(table, folder / f"arcs{index}.parquet")
+        typed.append(table.append_column("_type", pa.repeat(group[0], len(table))))
+        about = dict(zip(["pattern", "subject", "object"], group[1:], strict=False))
         manifest["arcs"].append({"file": f"arcs{index}", **about})
+    # The importer is quickest with few files.
+    arcs = pa.concat_tables(typed, promote_options="default").sort_by("_subject")
+    _save_csv(arcs, folder / "arcs.csv", {"_subject": ":START_ID", "_object": ":END_ID", "_type": ":TYPE"})
     (folder / "manifest.json").write_text(json.dumps(manifest))
 
 
-def _save(table: pa.Table, stem: Path, id_headers: dict[str, str]) -> None:
-    pq.write_table(table, stem.with_suffix(".parquet"))
-    headers = [id_headers.get(f.name) or f"{f.name}:{_IMPORT_TYPES[str(f.type)]}" for f in table.schema]
-    if "_id" in id_headers:
-        table, headers = table.append_column("copy", table["_id"]), [*headers, "_id:long"]
-    pyarrow.csv.write_csv(table.rename_columns(headers), stem.with_suffix(".csv"))
+def _save_csv(table: pa.Table, path: Path, special: dict[str, str]) -> None:
+    headers = [special.get(f.name) or f"{f.name}:{_IMPORT_TYPES[str(f.type)]}" for f in table.schema]
+    pyarrow.csv.write_csv(table.rename_columns(headers), path)
 
 
 def _nodes(address: Address) -> Iterator[Node]:

@@ -81,8 +81,9 @@ def importer(folder: Path, manifest: Manifest) -> None:
         [
             "--id-type=actual",
             "--multiline-fields=true",
+            "--read-buffer-size=512k",
             *(f"--nodes={':'.join(g['labels'])}={folder / g['file']}.csv" for g in manifest["nodes"]),
-            *(f"--relationships={g['type']}={folder / g['file']}.csv" for g in manifest["arcs"]),
+            f"--relationships={folder / 'arcs.csv'}",
         ]
     )
     address = server.start()

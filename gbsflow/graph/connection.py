@@ -70,12 +70,12 @@ def labelled(labels: Iterable[str]) -> str:
 
 
 @contextmanager
-def connect() -> Iterator[Graph]:
-    """The server of NEO4J_URI, or else the private one."""
+def connect(address: Address | None = None) -> Iterator[Graph]:
+    """By default the server of NEO4J_URI, or else the private one."""
     # The driver warns of each failure, although it then retries or raises it.
     if not (driver_log := logging.getLogger("neo4j")).level:
         driver_log.setLevel(logging.CRITICAL)
-    address = server.address()
+    address = address or server.address()
     try:
         graph = _open(address)
     except _Halted:

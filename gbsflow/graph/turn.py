@@ -85,9 +85,16 @@ def take_turn(graph: Graph, run: str) -> Iterator[Turn]:
 
 
 def ensure_constraint(graph: Graph, label: str, key: str) -> None:
-    name = f"gbsflow{label.lower()}"
-    if graph.rows("SHOW CONSTRAINTS YIELD name WHERE name = $name", name=name):
-        return
+    if not graph.rows("SHOW CONSTRAINTS YIELD name WHERE name = $name", name=_constraint(label)):
+        create_constraint(graph, label, key)
+
+
+def _constraint(label: str) -> str:
+    return f"gbsflow{label.lower()}"
+
+
+def create_constraint(graph: Graph, label: str, key: str) -> None:
+    name = _constraint(label)
     try:
         graph.rows(f"CREATE CONSTRAINT {name} IF NOT EXISTS FOR (n:{label}) REQUIRE n.{key} IS UNIQUE")
     except ClientError as error:

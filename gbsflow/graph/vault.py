@@ -18,9 +18,11 @@ _PART_BYTES = 4 << 20
 
 def deposit(turn: Turn, store: Store, state: State) -> None:
     for version in state.values():
-        if _is_whole(turn.graph, version.run):
+        found = _parts(turn.graph, version.run)
+        if _is_whole(found):
             continue
-        turn.run("MATCH (c:_Claims {_run: $run}) DELETE c", run=version.run)
+        if found:
+            turn.run("MATCH (c:_Claims {_run: $run}) DELETE c", run=version.run)
         for part, parts, data in _packed(store.claims(version.run)):
             properties = {"_run": version.run, "_part": part, "_parts": parts, "_bytes": data}
             turn.run("CREATE (c:_Claims $properties)", properties=properties)
@@ -37,9 +39,13 @@ def available(graph: Graph, store: Store, state: State) -> State:
     return {name: v for name, v in state.items() if store.version(v.run) or _withdraw(graph, store, v)}
 
 
-def _is_whole(graph: Graph, run: str) -> bool:
-    parts = graph.rows("MATCH (c:_Claims {_run: $run}) RETURN c._parts AS parts", run=run)
-    return bool(parts) and len(parts) == parts[0]["parts"]
+def _parts(graph: Graph, run: str) -> list[int]:
+    """For each part that the graph has of a run's claims, how many there should be."""
+    return [row["n"] for row in graph.rows("MATCH (c:_Claims {_run: $run}) RETURN c._parts AS n", run=run)]
+
+
+def _is_whole(parts: list[int]) -> bool:
+    return bool(parts) and len(parts) == parts[0]
 
 
 def _packed(folder: Path) -> Iterator[tuple[int, int, bytes]]:
@@ -56,7 +62,7 @@ def _packed(folder: Path) -> Iterator[tuple[int, int, bytes]]:
 
 
 def _withdraw(graph: Graph, store: Store, version: Version) -> bool:
-    if not _is_whole(graph, version.run):
+    if not _is_whole(_parts(graph, version.run)):
         return False
     log.info("The state folder lacks %s as the graph holds it. Restoring it from the graph.", version.dataset)
     store.folder(version.run).mkdir(parents=True, exist_ok=True)

@@ -46,8 +46,7 @@ def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> 
         map_arcs(bench, index)
     append(db, "time_nodes", bench.times.nodes)
     append(db, "time_arcs", bench.times.arcs)
-    for table in MAPPED:
-        save(db, f"FROM {table}", folder / f"{table}.parquet")
+    save(db, {folder / f"{table}.parquet": f"FROM {table}" for table in MAPPED}, "FORMAT parquet")
     return _missing_columns(staged, bench.mapped_columns)
 
 

@@ -24,6 +24,9 @@ from gbsflow.summary import Summary
 
 log = logging.getLogger(__name__)
 
+_LARGE_BYTES = 4 << 20
+"""A source of this size takes long enough to stage for Neo4j to plan meanwhile."""
+
 
 def begin(request: Request) -> Run:
     """Check the mapping against its schema, and find out what the graph holds."""
@@ -41,8 +44,8 @@ def begin(request: Request) -> Run:
 
 
 def graph_state(store: Store) -> tuple[State, bool]:
-    """What the graph holds, and whether it is intact. No server is started just to be found empty."""
-    if not (named_address(os.environ) or PrivateServer(store.home).has_store):
+    """What the graph holds, and whether that is intact. No server is started just to be found empty."""
+    if not _has_graph(store):
         return {}, True
     from gbsflow.graph import vault
     from gbsflow.graph.connection import connect
@@ -54,7 +57,11 @@ def graph_state(store: Store) -> tuple[State, bool]:
         if lost := sorted(store.last_seen().keys() - state.keys()):
             log.info("This graph does not hold %s, which the state folder last saw.", ", ".join(lost))
         store.saw(state)
-        return state, state == head.state and is_intact(graph, head)
+        return state, state == head.state and (not state or is_intact(graph, head))
+
+
+def _has_graph(store: Store) -> bool:
+    return bool(named_address(os.environ)) or PrivateServer(store.home).has_store
 
 
 def _fetch(run: Run, dataset: Dataset) -> None:
@@ -83,12 +90,20 @@ def _fetch(run: Run, dataset: Dataset) -> None:
 
 def _read(run: Run, dataset: Dataset) -> None:
     """Stage the connector's tables as Parquet."""
+    if not run.request.check and _has_graph(run.store) and _size(run) >= _LARGE_BYTES:
+        from gbsflow.write.statements import plan_ahead
+
+        plan_ahead(revising=bool(run.state))
     from gbsflow.read.staging import stage
 
     with progress.step("Reading") as advance, inputs.script_errors(dataset):
         connector = inputs.connector_for(run, dataset)
         staged = stage(connector.read(inputs.source_for(run, dataset, connector)), run.work, advance)
     staged.save(run.work)
+
+
+def _size(run: Run) -> int:
+    return sum(file.path.stat().st_size for file in run.files)
 
 
 def _map_rows(run: Run, dataset: Dataset) -> None:

@@ -1,8 +1,7 @@
 // Statements of the kinds that a load sends, so that Java meets the code which plans and runs them.
 SHOW CONSTRAINTS YIELD name WHERE name = $name;
 CREATE CONSTRAINT whole IF NOT EXISTS FOR (n:Whole) REQUIRE n.name IS UNIQUE;
-CREATE (n:Whole {name: $name}) DELETE n;
-MERGE (g:Whole) SET g.name = $name RETURN g.name;
+MERGE (g:Whole) SET g.name = $name, g.passing = 1 REMOVE g.passing RETURN g.name;
 CREATE (n:Bytes $values) SET n.data = $data;
 MATCH (n:Bytes) WHERE NOT n.a IN [$name] WITH n LIMIT 4 DELETE n RETURN 1;
 UNWIND range(0, size($ids) - 1) AS i

@@ -33,8 +33,8 @@ def open_claims(
 
 def save_claims(db: Database, folder: Path) -> None:
     folder.mkdir(exist_ok=True)
-    for table in CLAIMS:
-        save(db, f"FROM {table}", folder / f"{table}.parquet", "zstd, COMPRESSION_LEVEL 1")
+    queries = {folder / f"{table}.parquet": f"FROM {table}" for table in CLAIMS}
+    save(db, queries, "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1")
 
 
 def content(db: Database) -> str:

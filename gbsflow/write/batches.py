@@ -95,7 +95,7 @@ def runs_of(batch: pa.RecordBatch, column: str) -> Iterator[tuple[Any, pa.Record
 
 
 def property_lists(props: pa.Array) -> tuple[list[str], dict[str, Any]]:
-    """JSON objects as the entries of a Cypher map for row `i`, and their parameters.
+    """JSON objects as the entries of a Cypher map for row `i`, and what they read from `$b`.
 
     One list for each property is far cheaper, for both sides, than a map for each row.
     """
@@ -103,8 +103,8 @@ def property_lists(props: pa.Array) -> tuple[list[str], dict[str, Any]]:
     distinct = json.loads(f"[{','.join(encoded.dictionary.to_pylist())}]")
     names = sorted({name for values in distinct for name in values})
     if len(distinct) == 1:
-        parameters = {f"p{n}": distinct[0][name] for n, name in enumerate(names)}
-        return [f"{escaped(name)}: $p{n}" for n, name in enumerate(names)], parameters
+        shared = {f"p{n}": distinct[0][name] for n, name in enumerate(names)}
+        return [f"{escaped(name)}: $b.p{n}" for n, name in enumerate(names)], shared
     rows = [distinct[index] for index in encoded.indices.to_pylist()]
-    parameters = {f"p{n}": [row.get(name) for row in rows] for n, name in enumerate(names)}
-    return [f"{escaped(name)}: $p{n}[i]" for n, name in enumerate(names)], parameters
+    lists = {f"p{n}": [row.get(name) for row in rows] for n, name in enumerate(names)}
+    return [f"{escaped(name)}: $b.p{n}[i]" for n, name in enumerate(names)], lists

@@ -7,8 +7,8 @@ import pyarrow as pa
 from neo4j import ManagedTransaction
 
 from gbsflow.errors import GbsflowError
-from gbsflow.graph.connection import labelled
 from gbsflow.state.claims import LINEAGE_SEPARATOR
+from gbsflow.write import statements
 from gbsflow.write.batches import Sender, property_lists, runs_of
 from gbsflow.write.handles import NEW_ARCS, place_arcs
 
@@ -42,24 +42,19 @@ def create_arcs(sender: Sender) -> None:
 
 
 def _create_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
-    statements = []
+    runs = []
     for labels, rows in runs_of(batch, "labels"):
-        entries, parameters = property_lists(rows["props"])
-        values = ", ".join(["_id: $ids[i]", "specialization: $entity", *entries])
-        pattern = f"(n{labelled([*labels.split(LINEAGE_SEPARATOR), '_Node'])} {{{values}}})"
-        parameters |= {"ids": rows["id"].to_pylist(), "entity": rows["entity"][0].as_py()}
-        statements.append(
-            (f"UNWIND range(0, size($ids) - 1) AS i CREATE {pattern} RETURN collect(id(n))", parameters)
-        )
-    return lambda tx: [handle for statement in statements for handle in tx.run(*statement).value()[0]]
+        entries, values = property_lists(rows["props"])
+        values |= {"ids": rows["id"].to_pylist(), "entity": rows["entity"][0].as_py()}
+        runs.append((statements.create_nodes(labels.split(LINEAGE_SEPARATOR), entries), values))
+    return lambda tx: [handle for cypher, values in runs for handle in tx.run(cypher, b=values).value()[0]]
 
 
 def _find_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], pa.Table]:
     ids = batch["id"].to_pylist()
 
     def find(tx: ManagedTransaction) -> pa.Table:
-        cypher = "UNWIND $ids AS id MATCH (n:_Node {_id: id}) RETURN collect(id), collect(id(n))"
-        found, handles = tx.run(cypher, ids=ids).single(strict=True)
+        found, handles = tx.run(statements.FIND_NODES, b={"ids": ids}).single(strict=True)
         _expect(len(ids), len(found))
         return pa.table({"id": found, "handle": handles})
 
@@ -67,33 +62,24 @@ def _find_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], pa.Tabl
 
 
 def _create_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
-    statements = []
+    runs = []
     for _, rows in runs_of(batch, "kind"):
-        entries, parameters = property_lists(rows["props"])
+        entries, values = property_lists(rows["props"])
         keys = rows["key"].to_numpy()
         one_key = keys.min() == keys.max()
         ends, indexes = np.unique(np.concatenate([rows["subject"], rows["object"]]), return_inverse=True)
-        parameters |= {
+        values |= {
             "type": rows["type"][0].as_py(),
             "key": int(keys[0]) if one_key else keys.tolist(),
             "ends": ends.tolist(),
             "s": indexes[: len(rows)].tolist(),
             "o": indexes[len(rows) :].tolist(),
         }
-        values = ", ".join(["_key: $key" if one_key else "_key: $key[i]", *entries])
-        # The type is a parameter, because a server that has just started is slow to plan each new statement.
-        cypher = f"""
-            UNWIND $ends AS handle MATCH (n) WHERE id(n) = handle
-            WITH collect(n) AS ends WHERE size(ends) = size($ends)
-            UNWIND range(0, size($s) - 1) AS i
-            WITH i, ends[$s[i]] AS s, ends[$o[i]] AS o
-            CREATE (s)-[:$($type) {{{values}}}]->(o)"""
-        statements.append((cypher, parameters))
+        runs.append((statements.create_arcs(entries, one_key), values))
 
     def create(tx: ManagedTransaction) -> None:
-        _expect(
-            len(batch), sum(tx.run(*each).consume().counters.relationships_created for each in statements)
-        )
+        done = (tx.run(cypher, b=values).consume() for cypher, values in runs)
+        _expect(len(batch), sum(each.counters.relationships_created for each in done))
 
     return create
 

@@ -1,15 +1,15 @@
 """The planned nodes and arcs as files for Neo4j's offline importer."""
 
-import csv
 import json
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeAlias
 
 from gbsflow.errors import GbsflowError
 from gbsflow.graph.head import Head
-from gbsflow.sql import Database, listed, literal, scalar
+from gbsflow.sql import Database, listed, literal, save, scalar
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 from gbsflow.write.handles import place_arcs
 
@@ -32,44 +32,48 @@ def write_import_files(db: Database, folder: Path, head: Head | None = None) -> 
         "CREATE OR REPLACE TABLE handles AS SELECT id, row_number() OVER (ORDER BY labels, id) - 1 AS handle "
         "FROM node_changes"
     )
-    arguments = ["--id-type=actual", "--multiline-fields=true", "--bad-tolerance=0", *_nodes(db, folder)]
-    if head:
-        path = folder / "head.csv"
-        with path.open("w", encoding="utf-8", newline="") as file:
-            last = scalar(db, "SELECT count(*) FROM handles")
-            csv.writer(file).writerows([[":ID", "_head"], [last, head.model_dump_json()]])
-        arguments.append(f"--nodes=_Graph={path}")
-    arguments += _arcs(db, folder)
-    # The importer first samples a buffer of each file, so a small one is quicker. It must hold any row.
+    place_arcs(db)
+    arguments = ["--id-type=actual", "--multiline-fields=true", "--bad-tolerance=0", _buffer_size(db)]
+    queries = {}
+    for name, files in (("arcs", _arcs(db)), ("nodes", _nodes(db, head))):
+        for number, (option, rows) in enumerate(files):
+            path = folder / f"{name}{number}.csv"
+            queries[path] = rows
+            arguments.append(f"{option}={path}")
+    save(db, queries, "FORMAT csv, HEADER")
+    return arguments
+
+
+def _buffer_size(db: Database) -> str:
+    """The importer first samples a buffer of each file, so a small one is quicker. It must hold any row."""
     longest = max(
         scalar(db, f"SELECT max(strlen(props)) FROM {table}") or 0 for table in ("node_changes", "arc_values")
     )
-    return [f"--read-buffer-size={_SMALLEST_BUFFER + 4 * longest}", *arguments]
+    return f"--read-buffer-size={_SMALLEST_BUFFER + 4 * longest}"
 
 
-def _nodes(db: Database, folder: Path) -> list[str]:
-    arguments = []
-    for number, (labels, columns) in enumerate(_columns(db, "node_changes", "labels").items()):
+def _nodes(db: Database, head: Head | None) -> Iterator[tuple[str, str]]:
+    """The option and the query of each file."""
+    for labels, columns in _columns(db, "node_changes", "labels").items():
+        names = ":".join(map(_plain, dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])))
         rows = (
             f'SELECT handle AS ":ID", id AS "_id:long", entity AS specialization, {_spread(columns)} '
             f"FROM node_changes JOIN handles USING (id) WHERE labels = {literal(labels)} ORDER BY handle"
         )
-        names = ":".join(map(_plain, dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])))
-        arguments.append(f"--nodes={names}={_write(db, rows, folder / f'nodes{number}.csv')}")
-    return arguments
+        yield f"--nodes={names}", rows
+    if head:
+        text = literal(head.model_dump_json())
+        yield "--nodes=_Graph", f'SELECT count(*) AS ":ID", {text} AS _head FROM handles'
 
 
-def _arcs(db: Database, folder: Path) -> list[str]:
-    place_arcs(db)
-    arguments = []
-    for number, (names, columns) in enumerate(_sharing_files(_columns(db, "arc_values", "type"))):
+def _arcs(db: Database) -> Iterator[tuple[str, str]]:
+    for names, columns in _sharing_files(_columns(db, "arc_values", "type")):
         chosen = f"list_contains({listed(map(_plain, names))}, type)"
         cells = f'SELECT DISTINCT key AS "_key:long", {_spread(columns)} FROM arc_values WHERE {chosen}'
         rows = f"""
             SELECT subject AS ":START_ID", object AS ":END_ID", type AS ":TYPE", cells.* FROM placed_arcs
             JOIN ({cells}) AS cells ON key = "_key:long" WHERE {chosen} ORDER BY subject"""
-        arguments.append(f"--relationships={_write(db, rows, folder / f'arcs{number}.csv')}")
-    return arguments
+        yield "--relationships", rows
 
 
 def _sharing_files(kinds: dict[str, Columns]) -> list[tuple[list[str], Columns]]:
@@ -118,9 +122,3 @@ def _plain(name: str) -> str:
     if not _PLAIN.fullmatch(name):
         raise Unimportable(f'Neo4j\'s importer cannot take the name "{name}". Load with gbsflow ingest.')
     return name
-
-
-def _write(db: Database, rows: str, path: Path) -> Path:
-    target = str(path).replace("'", "''")
-    db.execute(f"COPY ({rows}) TO '{target}' (FORMAT csv, HEADER)")
-    return path

@@ -11,11 +11,11 @@ import pyarrow as pa
 from neo4j import ManagedTransaction
 
 from gbsflow.state.claims import LINEAGE_SEPARATOR
+from gbsflow.write import statements
 from gbsflow.write.batches import Sender
 
 _NODE_MARKS = ["_id", "_was", "specialization"]
 _ARC_MARKS = ["_key", "_kept"]
-_FIND_NODE = "UNWIND range(0, size($ids) - 1) AS i MATCH (n:_Node {_id: $ids[i]})"
 
 
 def revise_nodes(sender: Sender, action: str) -> None:
@@ -60,16 +60,7 @@ def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]
     ]
 
     def revise(tx: ManagedTransaction) -> None:
-        staying = tx.run(
-            f"""{_FIND_NODE}
-            WITH i, n, $ours[i] IS NOT NULL AND all(key IN keys(n) WHERE key IN $ours[i][0])
-                 AND all(label IN labels(n) WHERE label IN $ours[i][1]) AND NOT EXISTS {{ (n)--() }} AS goes
-            WITH i, n, goes, CASE WHEN NOT goes THEN properties(n) END AS live
-            FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE n)
-            WITH i, live WHERE NOT goes RETURN collect([i, live])""",
-            ids=ids,
-            ours=ours,
-        ).value()[0]
+        staying = tx.run(statements.DELETE_OR_READ_NODES, b={"ids": ids, "ours": ours}).value()[0]
         relabelled: dict[tuple[str | None, str | None], list[tuple[int, dict[str, Any]]]] = {}
         for index, live in staying:
             row = rows[index]
@@ -78,47 +69,36 @@ def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]
             relabelled.setdefault((row["old_labels"], row["labels"]), []).append((row["id"], patch))
         for (old, new), patches in relabelled.items():
             added = _labels(new) or ["_Kept"]
-            tx.run(
-                f"{_FIND_NODE} SET n += $patches[i] REMOVE n:$($removed) SET n:$($added)",
-                ids=[node for node, _ in patches],
-                patches=[patch for _, patch in patches],
-                removed=[label for label in [*_labels(old), "_Kept"] if label not in added],
-                added=added,
-            ).consume()
+            values = {
+                "ids": [node for node, _ in patches],
+                "patches": [patch for _, patch in patches],
+                "removed": [label for label in [*_labels(old), "_Kept"] if label not in added],
+                "added": added,
+            }
+            tx.run(statements.PATCH_NODES, b=values).consume()
 
     return revise
 
 
 def _revise_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
     rows = _decoded(batch)
+    sought = {
+        "subjects": [row["subject"] for row in rows],
+        "objects": [row["object"] for row in rows],
+        "types": [row["type"] for row in rows],
+        "keys": [row["old_key"] for row in rows],
+        "ours": [None if row["props"] else [*row["old"], *_ARC_MARKS] for row in rows],
+    }
 
     def revise(tx: ManagedTransaction) -> None:
-        # The WITH binds both ends first, so that Neo4j looks from the one with fewer arcs.
-        staying = tx.run(
-            """UNWIND range(0, size($keys) - 1) AS i
-            MATCH (s:_Node {_id: $subjects[i]}), (o:_Node {_id: $objects[i]}) WITH i, s, o SKIP 0
-            MATCH (s)-[r]->(o) WHERE type(r) = $types[i] AND r._key = $keys[i]
-            WITH i, r, $ours[i] IS NOT NULL AND all(key IN keys(r) WHERE key IN $ours[i]) AS goes
-            WITH r, goes, CASE WHEN NOT goes THEN [i, elementId(r), properties(r)] END AS live
-            FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE r)
-            RETURN collect(live)""",
-            subjects=[row["subject"] for row in rows],
-            objects=[row["object"] for row in rows],
-            types=[row["type"] for row in rows],
-            keys=[row["old_key"] for row in rows],
-            ours=[None if row["props"] else [*row["old"], *_ARC_MARKS] for row in rows],
-        ).value()[0]
+        staying = tx.run(statements.DELETE_OR_READ_ARCS, b=sought).value()[0]
         patches = []
         for index, handle, live in staying:
             row = rows[index]
             marks = {"_key": row["key"], "_kept": None} if row["props"] else {"_kept": True}
             patches.append([handle, _patch(live, row["old"], row["new"]) | marks])
         if patches:
-            tx.run(
-                """UNWIND $patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0]
-                SET r += patch[1] WITH s, r WHERE r._kept SET s:_Keeps""",
-                patches=patches,
-            ).consume()
+            tx.run(statements.PATCH_ARCS, b={"patches": patches}).consume()
 
     return revise
 

@@ -15,7 +15,7 @@ from gbsflow.diff.changes import count_strays
 from gbsflow.graph import vault
 from gbsflow.graph.connection import connect
 from gbsflow.graph.head import Head, Pending, is_intact, read_head, take_census
-from gbsflow.graph.turn import Turn, ensure_constraint, take_turn
+from gbsflow.graph.turn import Turn, create_constraint, ensure_constraint, take_turn
 from gbsflow.sql import Database, database, scalar
 from gbsflow.state.claims import State, Version, replaced, stale_on
 from gbsflow.state.store import Store
@@ -62,6 +62,7 @@ class Writer:
             left = 0 if self.trusted or strays else count_strays(db)
             self._write(db)
         self.commit(new, left)
+        vault.discard_others(turn, new)
 
     def commit(self, new: State, strays: int = 0) -> None:
         self.turn.save(Head(applied=new, census=take_census(self.turn.graph), strays=strays))
@@ -72,7 +73,6 @@ class Writer:
                 "is lost. Ingest that dataset again, or delete them with `gbsflow audit --repair`."
             )
         self.store.saw(new)
-        vault.discard_others(self.turn, new)
 
     def _write(self, db: Database) -> None:
         graph = self.turn.graph
@@ -105,7 +105,7 @@ def writing(store: Store, summary: Summary, imported: bool = False) -> Iterator[
         if imported and head.pending and head.pending.run == summary.run:
             with ThreadPoolExecutor(1) as meanwhile:
                 deposited = meanwhile.submit(vault.deposit, turn, store, head.state)
-                ensure_constraint(graph, "_Node", "_id")
+                create_constraint(graph, "_Node", "_id")
                 deposited.result()
             writer.commit(head.state)
         elif head.pending:

@@ -1,6 +1,8 @@
 """Getting jars without mvn, from a Maven repository on loopback."""
 
 import hashlib
+from io import BytesIO
+from zipfile import ZipFile, ZipInfo
 
 import pytest
 from support.http import files, serve
@@ -10,7 +12,15 @@ from gbsflow.server.jars import install
 from gbsflow.server.java import find_java
 from gbsflow.server.releases import Jar
 
-CONTENT = b"not really a jar"
+
+def packed(entries):
+    with ZipFile(data := BytesIO(), "w") as jar:
+        for name, text in entries.items():
+            jar.writestr(ZipInfo(name), text)
+    return data.getvalue()
+
+
+CONTENT = packed({"Part.class": "code"})
 JARS = [
     Jar(hashlib.sha256(CONTENT).hexdigest(), "org.example", "part", "1.0", kind) for kind in ("", "linux")
 ]
@@ -37,6 +47,23 @@ def test_jars_are_fetched_once_and_again_when_damaged(repository, tmp_path):
     assert {request.path.partition(".jar")[0] for request in requests} == {
         "/org/example/part/1.0/part-1.0-linux"
     }
+
+
+def test_a_signed_jar_runs_from_a_copy_without_its_signature(repository, tmp_path):
+    main = "Multi-Release: true\r\n\r\n"
+    signature = {"META-INF/OWN.SF": "digests", "META-INF/OWN.RSA": "key"}
+    signed = packed(
+        {"META-INF/MANIFEST.MF": f"{main}Name: A\r\nSHA-256-Digest: 1\r\n\r\n", **signature, "A": "a"}
+    )
+    jar = Jar(hashlib.sha256(signed).hexdigest(), "org.example", "signed", "1.0")
+    repository[0][f"/org/example/signed/1.0/{jar.filename}"] = signed
+    [copy] = install([jar], tmp_path, find_java(17))
+    copy.write_bytes(b"cut")
+    assert install([jar], tmp_path, find_java(17)) == [copy]
+    with ZipFile(copy) as unsigned:
+        entries = {name: unsigned.read(name).decode() for name in unsigned.namelist()}
+    assert entries == {"META-INF/MANIFEST.MF": main, "A": "a"}
+    assert (tmp_path / jar.filename).read_bytes() == signed
 
 
 @pytest.mark.parametrize(

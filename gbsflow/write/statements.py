@@ -1,0 +1,68 @@
+"""The Cypher that writes a batch.
+
+Each statement takes its batch as the one map `$b`. Given lists as parameters of their own, Neo4j would plan
+anew for every combination of their sizes. An arc's type is a value, too, so that one plan serves all types.
+"""
+
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+
+from gbsflow import server
+from gbsflow.errors import GbsflowError
+from gbsflow.graph.connection import connect, labelled
+
+_EACH_NODE = "UNWIND range(0, size($b.ids) - 1) AS i"
+_FIND_NODE = f"{_EACH_NODE} MATCH (n:_Node {{_id: $b.ids[i]}})"
+
+FIND_NODES = "UNWIND $b.ids AS id MATCH (n:_Node {_id: id}) RETURN collect(id), collect(id(n))"
+
+DELETE_OR_READ_NODES = f"""{_FIND_NODE}
+    WITH i, n, $b.ours[i] IS NOT NULL AND all(key IN keys(n) WHERE key IN $b.ours[i][0])
+         AND all(label IN labels(n) WHERE label IN $b.ours[i][1]) AND NOT EXISTS {{ (n)--() }} AS goes
+    WITH i, n, goes, CASE WHEN NOT goes THEN properties(n) END AS live
+    FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE n)
+    WITH i, live WHERE NOT goes RETURN collect([i, live])"""
+
+PATCH_NODES = f"{_FIND_NODE} SET n += $b.patches[i] REMOVE n:$($b.removed) SET n:$($b.added)"
+
+# The first WITH binds both ends, so that Neo4j looks from the one with fewer arcs.
+DELETE_OR_READ_ARCS = """UNWIND range(0, size($b.keys) - 1) AS i
+    MATCH (s:_Node {_id: $b.subjects[i]}), (o:_Node {_id: $b.objects[i]}) WITH i, s, o SKIP 0
+    MATCH (s)-[r]->(o) WHERE type(r) = $b.types[i] AND r._key = $b.keys[i]
+    WITH i, r, $b.ours[i] IS NOT NULL AND all(key IN keys(r) WHERE key IN $b.ours[i]) AS goes
+    WITH r, goes, CASE WHEN NOT goes THEN [i, elementId(r), properties(r)] END AS live
+    FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE r)
+    RETURN collect(live)"""
+
+PATCH_ARCS = """UNWIND $b.patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0]
+    SET r += patch[1] WITH s, r WHERE r._kept SET s:_Keeps"""
+
+
+def create_nodes(labels: Sequence[str], entries: Sequence[str]) -> str:
+    values = ", ".join(["_id: $b.ids[i]", "specialization: $b.entity", *entries])
+    return f"{_EACH_NODE} CREATE (n{labelled([*labels, '_Node'])} {{{values}}}) RETURN collect(id(n))"
+
+
+def create_arcs(entries: Sequence[str], one_key: bool) -> str:
+    values = ", ".join(["_key: $b.key" if one_key else "_key: $b.key[i]", *entries])
+    return f"""UNWIND $b.ends AS handle MATCH (n) WHERE id(n) = handle
+        WITH collect(n) AS ends WHERE size(ends) = size($b.ends)
+        UNWIND range(0, size($b.s) - 1) AS i
+        WITH i, ends[$b.s[i]] AS s, ends[$b.o[i]] AS o
+        CREATE (s)-[:$($b.type) {{{values}}}]->(o)"""
+
+
+def plan_ahead(revising: bool) -> None:
+    """Have Neo4j plan these statements in the background. A server that is new to them takes seconds."""
+    revisions = [DELETE_OR_READ_NODES, PATCH_NODES, DELETE_OR_READ_ARCS, PATCH_ARCS, FIND_NODES]
+    coming = [create_nodes([], []), create_arcs([], one_key=True), *(revisions if revising else [])]
+    address = server.address()
+
+    def explain() -> None:
+        # What is wrong with the server is the run's to report.
+        with suppress(GbsflowError), connect(address) as graph:
+            for cypher in coming:
+                list(graph.stream(f"EXPLAIN {cypher}", b={}))
+
+    threading.Thread(target=explain, daemon=True).start()
