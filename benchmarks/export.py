@@ -1,7 +1,7 @@
 """How fast, and in how much memory, the graph is exported, beside the bare driver's time to read it.
 
-The targets are under 1 GB, and at most twice the time of the driver, which reads a row for each node and each
-arc. The driver's quickest way, a row for each node with its arcs, is timed too. All run as whole commands.
+The targets are under 1 GB, and at most twice the time of the driver, which reads a row for each node with its
+arcs and keeps nothing. A row for each arc would take it five times as long. All run as whole commands.
 """
 
 import argparse
@@ -31,17 +31,12 @@ address = gbsflow.server.address()
 login = (address.username, address.password)
 driver = neo4j.GraphDatabase.driver(address.uri, auth=login, telemetry_disabled=True)
 with driver, driver.session(database=address.database, fetch_size=20_000) as session:
-    for cypher in sys.argv[1:]:
-        for record in session.run(cypher):
-            pass
+    for record in session.run(sys.argv[1]):
+        pass
 """
-NODES = "MATCH (n:_Node) RETURN n._id, labels(n), properties(n)"
-READS = {
-    "bare driver": [NODES, "MATCH (s)-[r]->(o) RETURN s._id, type(r), o._id, properties(r)"],
-    "bare driver, by node": [
-        f"{NODES}, COLLECT {{ MATCH (n)-[r]->(o) RETURN [type(r), o._id, properties(r)] }}"
-    ],
-}
+READ = """MATCH (n:_Node)
+RETURN n._id, labels(n), properties(n),
+       COLLECT { MATCH (n)-[r]->(o) RETURN [type(r), o._id, properties(r)] }"""
 
 
 def measure(command: list[str]) -> tuple[float, float, float]:
@@ -57,8 +52,8 @@ def measure(command: list[str]) -> tuple[float, float, float]:
 
 
 def compare(work: Path, rounds: int, formats: list[str]) -> None:
-    commands = {name: [sys.executable, "-c", BARE, *queries] for name, queries in READS.items()}
-    measure(commands["bare driver, by node"])  # Fills the server's cache, which nobody should pay for.
+    commands = {"bare driver": [sys.executable, "-c", BARE, READ]}
+    measure(commands["bare driver"])  # Fills the server's cache, which nobody should pay for.
     for name in formats:
         commands[name] = [*GBSFLOW, "export", "--format", name, "-o", str(work / name / "graph")]
     runs = defaultdict(list)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, takewhile
+from itertools import islice
 from pathlib import PurePath
 from typing import BinaryIO, Literal
 
@@ -14,16 +14,9 @@ from pydantic import BaseModel, ConfigDict, PositiveInt, field_validator
 
 from gbsflow.connectors import csv_blocks
 from gbsflow.connectors.csv_blocks import Block, Dialect, Row, read_blocks, split_rows
-from gbsflow.connectors.header import (
-    SAMPLE_ROWS,
-    TOTALS,
-    Headings,
-    column_names,
-    find_header,
-    is_closing_row,
-    usual,
-)
-from gbsflow.errors import GbsflowError
+from gbsflow.connectors.header import SAMPLE_ROWS, Headings, column_names, find_header, usual
+from gbsflow.connectors.totals import Totals, closing_rows
+from gbsflow.errors import GbsflowError, NeedsOption
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
 from gbsflow.text import open_utf8
 
@@ -49,7 +42,7 @@ class DelimitedOptions(BaseModel):
     """Whether double quotes enclose cells."""
     pad_rows: bool = False
     """Whether a short row has its last cells left empty."""
-    totals: Literal["skip", "keep"] | None = None
+    totals: Totals = None
     """What to do with closing totals."""
 
     @field_validator("delimiter")
@@ -92,8 +85,8 @@ def read_file(file: File, options: DelimitedOptions, name: str | None = None) ->
         blocks = read_blocks(stream.read, layout.dialect, len(names), line, origin.at)
         decimal: Literal[","] | None = "," if layout.dialect.delimiter == ";" else None
         empty = True
-        for block in _without_totals(map(without_empty_rows, blocks), layout, options):
-            if isinstance(block, Skipped):
+        for block in _without_totals(map(without_empty_rows, blocks), origin, layout, options):
+            if not isinstance(block, Block):
                 yield block
                 continue
             for row in block.faulty:
@@ -137,8 +130,8 @@ def _repeated_headers(block: Block, header: Sequence[str]) -> list[int]:
 
 
 def _without_totals(
-    blocks: Iterable[Block], layout: _Layout, options: DelimitedOptions
-) -> Iterator[Block | Skipped]:
+    blocks: Iterable[Block], origin: Origin, layout: _Layout, options: DelimitedOptions
+) -> Iterator[Block | Rejected | Skipped]:
     last = None
     for block in blocks:
         if not len(block.lines):
@@ -150,14 +143,10 @@ def _without_totals(
     if last is None:
         return
     tail = [[cell or "" for cell in row.values()] for row in last.table[-_CLOSING_ROWS:].to_pylist()]
-    closing = [] if options.totals == "keep" else list(takewhile(is_closing_row, reversed(tail)))
-    rest = _drop(last, range(-len(closing), 0)) if closing else last
-    for cells, line in zip(closing, last.lines[::-1], strict=False):
-        if options.totals == "skip":
-            yield Skipped("totals row")
-        else:
-            rest.faulty.append(Row(int(line), layout.dialect.delimiter.join(cells).encode(), cells, TOTALS))
-    yield rest
+    last_first = zip(map(int, last.lines[::-1]), reversed(tail), strict=False)
+    closing = closing_rows(last_first, origin, options.totals, layout.dialect.delimiter)
+    yield _drop(last, range(-len(closing), 0)) if closing else last
+    yield from closing
 
 
 def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _Layout:
@@ -187,10 +176,10 @@ def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _La
     if options.header:
         index = next((n for n, row in enumerate(rows) if row.line == options.header), None)
         if index is None:
-            raise GbsflowError(f"{file.name}: no row starts on line {options.header}, the option `header`.")
+            raise NeedsOption(f"{file.name}: no row starts on line {options.header}, the option `header`.")
     place, header = Origin(file.name).at(rows[index].line), rows[index]
     if header.fault:
-        raise GbsflowError(f"{place}: {header.fault}")
+        raise NeedsOption(f"{place}: {header.fault}")
     if len(header.cells) > MAX_COLUMNS:
         raise GbsflowError(f"{place}: {len(header.cells):,} columns are over the limit of {MAX_COLUMNS:,}.")
     return _Layout(dialect, options.columns or _fit(header.cells, rows[index + 1 :]), rows[: index + 1])

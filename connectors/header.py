@@ -11,24 +11,13 @@ from pydantic import BeforeValidator
 SAMPLE_ROWS = 100
 """How many of a table's first rows `find_header` needs."""
 
-TOTALS = (
-    "This row at the end looks like totals or a footnote, not a record. "
-    "Set the option `totals: skip` to leave it out, or `totals: keep` to load it."
-)
-
 Cells = Sequence[str | None]
 Headings = Annotated[
     list[str], BeforeValidator(lambda given: given.split(",") if isinstance(given, str) else given)
 ]
 """An option that lists column names. On the command line they are joined by commas."""
 
-_NUMERIC = re.compile(r"[-+−(]?[$€£]?\s?\d[\d\s.,:/'-]*[%$€£)]?")
-_TOTAL = re.compile(r"(grand |sub)?total[es]?|totaal|sum|summe|somma|suma|gesamt", re.IGNORECASE)
-_FOOTNOTE = re.compile(
-    r"(sources?|notes?|quelle|fonte|fuente)\s*:|[*†©]+\s*\w+ "
-    r"|(exported|generated|printed|last updated)\b.*\d",
-    re.IGNORECASE,
-)
+NUMERIC = re.compile(r"[-+−(]?[$€£]?\s?\d[\d\s.,:/'-]*[%$€£)]?")
 
 
 def find_header(rows: Sequence[Cells]) -> int | None:
@@ -36,7 +25,7 @@ def find_header(rows: Sequence[Cells]) -> int | None:
 
     A title, notes and a row of group names all fill fewer cells than the table below them.
     """
-    filled = {index: cells for index, row in enumerate(rows) if (cells := _filled(row))}
+    filled = {index: cells for index, row in enumerate(rows) if (cells := filled_cells(row))}
     body = [index for index in filled if not _is_comment(rows[index])] or list(filled)
     if not body:
         return None
@@ -71,32 +60,24 @@ def column_names(header: Cells) -> list[str]:
                 names[index] = f"{name} ({seen[_folded(name)]})"
 
 
-def is_closing_row(row: Cells) -> bool:
-    """Whether a row is the word "Total" and then only numbers, or a lone note such as "Source: ..."."""
-    label, *figures = _filled(row) or [""]
-    if not figures:
-        return len(row) > 1 and bool((row[0] or "").strip() and _FOOTNOTE.match(label))
-    return bool(_TOTAL.fullmatch(label.rstrip(": ")) and all(map(_NUMERIC.fullmatch, figures)))
-
-
 def usual(counts: Iterable[int]) -> int:
     """The most frequent count; of several, the largest."""
     frequency = Counter(counts)
     return max(frequency, key=lambda count: (frequency[count], count), default=0)
 
 
-def _filled(row: Cells) -> list[str]:
+def filled_cells(row: Cells) -> list[str]:
     return [text for cell in row if cell and (text := cell.strip())]
 
 
 def _is_comment(row: Cells) -> bool:
     first = row[0] or ""
     # "# of pages" and "# id" can name a column, but "# Source: X, Y" does not.
-    return first.startswith(("#", "//", "```")) and (len(_filled(row)) == 1 or ": " in first)
+    return first.startswith(("#", "//", "```")) and (len(filled_cells(row)) == 1 or ": " in first)
 
 
 def _could_be_names(cells: Sequence[str]) -> bool:
-    return not any(map(_NUMERIC.fullmatch, cells))
+    return not any(map(NUMERIC.fullmatch, cells))
 
 
 def _folded(name: str) -> str:

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from gbsflow.connectors.json_stream import MAX_DEPTH, Values, as_record, read_values
 from gbsflow.connectors.records import Names, Row, flatten, tables
-from gbsflow.errors import GbsflowError, suggest
+from gbsflow.errors import NeedsOption, suggest
 from gbsflow.source import Connector, Reading, Rejected, Source
 
 
@@ -48,13 +48,13 @@ def _unwrapped(values: Values, path: str | None) -> Values:
         if not filled:
             return values
         if len(filled) > 1:
-            raise GbsflowError(
+            raise NeedsOption(
                 f"{values.origin.file} holds several lists of records: {', '.join(filled[:12])}. Name one "
                 f'with the option `records: {filled[0]}`, or `records: "."` for the file as one record.'
             )
         path = filled[0]
     if path not in lists:
-        raise GbsflowError(
+        raise NeedsOption(
             f'{values.origin.file} has no list "{path}" for the option `records`. {suggest(path, lists)}'
         )
     return Values(values.origin, enumerate(lists[path], 1))

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Annotated, Literal
 
@@ -90,6 +91,18 @@ def tables(name: str, origin: Origin, rows: Iterable[tuple[int, Row] | Rejected]
         table = pa.table({column: pa.array(texts, pa.string()) for column, texts in cells.items()})
         decimal = decimal_of(chain.from_iterable(cells.values()))
         yield Table(name, table, origin, [position for position, _ in good], decimal=decimal)
+
+
+def tables_by_origin(
+    name: str, columns: Sequence[str], rows: Iterable[tuple[Origin, int, Mapping[str, object]]]
+) -> Iterator[Table]:
+    """Rows of several files, each with its place. No rows still make a table."""
+    grouped: defaultdict[Origin, list[tuple[int, Mapping[str, object]]]] = defaultdict(list)
+    for origin, position, cells in rows:
+        grouped[origin].append((position, cells))
+    yield Table(name, [], Origin(name), columns=columns)
+    for origin, placed in grouped.items():
+        yield Table(name, [cells for _, cells in placed], origin, [at for at, _ in placed], columns)
 
 
 def _one_spelling(cells: dict[str, list[str | None]]) -> dict[str, list[str | None]]:

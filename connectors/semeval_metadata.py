@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from gbsflow.connectors.latin_authors import author_name, mend
-from gbsflow.dates import DateError, read_date
+from gbsflow.dates import date_or_none
 
 # A comma within a name or a title is followed by a space; one between fields is not.
 _SEPARATOR = re.compile(r",(?!\s)|,\s+(?=cent\.)")
@@ -64,10 +64,4 @@ def settle(versions: Sequence[Metadata]) -> Metadata:
 
 
 def _is_date(text: str) -> bool:
-    if not any(map(str.isdigit, text)):
-        return False
-    try:
-        read_date(text)
-    except DateError:
-        return False
-    return True
+    return any(map(str.isdigit, text)) and date_or_none(text) is not None

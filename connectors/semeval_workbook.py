@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from python_calamine import CalamineError, CalamineWorkbook
 
 from gbsflow.errors import GbsflowError
+from gbsflow.read.scalars import as_text
 from gbsflow.source import File, Origin
 
 _FILE_NAME = re.compile(r"(?:annotation_task_)?([^\W\d_]+)", re.IGNORECASE)
@@ -97,12 +98,9 @@ def _first_sheet(file: File) -> tuple[str, list[list[str]]]:
     try:
         with CalamineWorkbook.from_path(file.path) as workbook:
             sheet = workbook.get_sheet_by_index(0)
-            return sheet.name, [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            rows = sheet.to_python(skip_empty_area=False)
+            return sheet.name, [[as_text(cell) or "" for cell in row] for row in rows]
     except (CalamineError, OSError) as error:
         raise GbsflowError(
             f"{file.name}: this is not a readable workbook ({error}). Save it again."
         ) from error
-
-
-def _text(cell: object) -> str:
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)

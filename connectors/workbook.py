@@ -4,19 +4,19 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain, takewhile
+from itertools import chain
 from pathlib import Path
-from typing import Literal
 
 import pyarrow as pa
 from pydantic import BaseModel, ConfigDict, PositiveInt
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from gbsflow.connectors.header import SAMPLE_ROWS, TOTALS, Headings, column_names, find_header, is_closing_row
+from gbsflow.connectors.header import SAMPLE_ROWS, Headings, column_names, find_header
 from gbsflow.connectors.ods_cells import Oddities, Span, ods_oddities
 from gbsflow.connectors.records import Names, decimal_of
+from gbsflow.connectors.totals import Totals, closing_rows
 from gbsflow.connectors.xlsx_cells import Uncalculated, odd_cells
-from gbsflow.errors import GbsflowError, suggest
+from gbsflow.errors import GbsflowError, NeedsOption, suggest
 from gbsflow.fetch.archives import Allowance
 from gbsflow.read.scalars import as_text
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
@@ -31,7 +31,7 @@ class WorkbookOptions(BaseModel):
     """The header's row. By default it is detected."""
     columns: Headings | None = None
     """The column names of a sheet that has no header."""
-    totals: Literal["skip", "keep"] | None = None
+    totals: Totals = None
     """What to do with closing totals."""
 
 
@@ -143,13 +143,10 @@ def _table(
         del body[number]
     if repeats:
         yield Skipped("repeated header", len(repeats))
-    if options.totals != "keep":
-        for number in list(takewhile(lambda number: is_closing_row(body[number][left:]), reversed(body))):
-            if options.totals == "skip":
-                del body[number]
-                yield Skipped("totals row")
-            else:
-                faults[number] = TOTALS
+    last_first = ((number, body[number][left:]) for number in reversed(body))
+    for closing in closing_rows(last_first, origin, options.totals, "\t"):
+        body.popitem()
+        yield closing
     for number in sorted(faults.keys() & body.keys()):
         yield Rejected(origin, number, faults[number], "\t".join(body.pop(number)))
     columns = {}
@@ -165,7 +162,7 @@ def _header_index(
 ) -> int:
     if options.header:
         if options.header > len(grid) or not any(grid[options.header - 1]):
-            raise GbsflowError(f"{origin.at(options.header)} is empty, but the option `header` names it.")
+            raise NeedsOption(f"{origin.at(options.header)} is empty, but the option `header` names it.")
         return options.header - 1
     if options.columns:
         return -1

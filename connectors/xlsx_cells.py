@@ -14,7 +14,7 @@ from datetime import date
 from typing import Literal
 
 from gbsflow.errors import GbsflowError
-from gbsflow.safe_xml import parse_xml_bytes
+from gbsflow.safe_xml import local_name, parse_xml_bytes
 
 MAX_CELLS = 50_000_000
 
@@ -106,7 +106,7 @@ def _sheet_part(archive: zipfile.ZipFile, sheet: str, place: str) -> str:
     links = parse_xml_bytes(archive.read("xl/_rels/workbook.xml.rels"), place)
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     entries = {entry.get("name"): entry for entry in book.iter("{*}sheet")}
-    link = {str(key).rpartition("}")[2]: str(value) for key, value in entries[sheet].attrib.items()}["id"]
+    link = {local_name(key): str(value) for key, value in entries[sheet].attrib.items()}["id"]
     return posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
 
 

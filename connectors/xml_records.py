@@ -12,9 +12,9 @@ from lxml import etree
 from pydantic import BaseModel, ConfigDict
 
 from gbsflow.connectors.records import Row, tables
-from gbsflow.errors import GbsflowError
+from gbsflow.errors import NeedsOption
 from gbsflow.read.scalars import as_text
-from gbsflow.safe_xml import parse_xml
+from gbsflow.safe_xml import local_name, parse_xml
 from gbsflow.source import Connector, File, Note, Origin, Reading, Source
 
 Element = etree._Element
@@ -57,7 +57,7 @@ def _read_file(file: File, options: XmlOptions) -> Iterator[Reading]:
         parents = {record.getparent() for record in records}
         beside = sum(len(parent) for parent in parents if parent is not None) - len(records)
         if beside > 0:
-            yield Note(f"elements beside the <{_local(records[0].tag)}> records, not read", beside)
+            yield Note(f"elements beside the <{local_name(records[0].tag)}> records, not read", beside)
     columns = {name: _XPath(path, namespaces, file) for name, path in options.columns.items()}
     lines = [cast(int, record.sourceline) for record in records]
     by_line = len(set(lines)) == len(lines) and max(lines, default=0) <= _LAST_EXACT_LINE
@@ -78,24 +78,24 @@ class _XPath:
         try:
             self._evaluate = etree.XPath(path, namespaces=namespaces, smart_strings=False)
         except (etree.XPathError, ValueError, TypeError) as error:
-            raise GbsflowError(f"{self._refusal}: {error}.") from None
+            raise NeedsOption(f"{self._refusal}: {error}.") from None
 
     def __call__(self, context: Element) -> Any:
         try:
             return self._evaluate(context)
         except etree.XPathError as error:
             remedy = " Declare it in the option `namespaces`." if "prefix" in str(error) else ""
-            raise GbsflowError(f"{self._refusal}: {error}.{remedy}") from None
+            raise NeedsOption(f"{self._refusal}: {error}.{remedy}") from None
 
 
 def _selected(root: Element, path: str, namespaces: dict[str, str], file: File) -> list[Element]:
     found = _XPath(path, namespaces, file)(root)
     if not isinstance(found, list) or not all(isinstance(item, Element) for item in found):
-        raise GbsflowError(f'{file.name}: the option `records` must select elements, and "{path}" does not.')
+        raise NeedsOption(f'{file.name}: the option `records` must select elements, and "{path}" does not.')
     # A slip in the path must not pass for a source that has been emptied.
     if not found and any(len(element) or (element.text or "").strip() for element in root):
         known = dict.fromkeys(_path(element) for element in root.iter("*") if _has_fields(element))
-        raise GbsflowError(
+        raise NeedsOption(
             f'{file.name}: the option `records`, "{path}", selects nothing. '
             f"The file has {', '.join(list(known)[:8])}."
         )
@@ -110,11 +110,11 @@ def _repeating(root: Element, file: File) -> list[Element]:
         for parent in level:
             prefix = _path(parent)
             for child in parent:
-                groups[f"{prefix}/{_local(child.tag)}"].append(child)
+                groups[f"{prefix}/{local_name(child.tag)}"].append(child)
         structured = {path: group for path, group in groups.items() if any(map(_has_fields, group))}
         repeated = [path for path, group in structured.items() if len(group) > 1]
         if len(repeated) > 1:
-            raise GbsflowError(
+            raise NeedsOption(
                 f"{file.name} holds several kinds of record: {', '.join(repeated[:8])}. "
                 f"Name one with the option `records: {repeated[0]}`."
             )
@@ -141,9 +141,9 @@ def _row(record: Element) -> Row:
         if own_text or prefix:
             cells[prefix.rstrip("/") or "."].append(_text(element) or "")
         for name, value in element.attrib.items():
-            cells[f"{prefix}@{_local(name)}"].append(str(value))
+            cells[f"{prefix}@{local_name(name)}"].append(str(value))
         for child in element:
-            visit(child, f"{prefix}{_local(child.tag)}/")
+            visit(child, f"{prefix}{local_name(child.tag)}/")
 
     visit(record, "")
     return {name: "\n".join(filter(None, texts)) or None for name, texts in cells.items()}
@@ -163,15 +163,11 @@ def _text(found: object) -> str | None:
 def _drop_namespaces(root: Element) -> None:
     for element in root.iter("*"):
         if element.tag.startswith("{"):
-            element.tag = _local(element.tag)
-
-
-def _local(name: object) -> str:
-    return str(name).rpartition("}")[2]
+            element.tag = local_name(element.tag)
 
 
 def _path(element: Element) -> str:
-    return "".join(f"/{_local(step.tag)}" for step in reversed([element, *element.iterancestors()]))
+    return "".join(f"/{local_name(step.tag)}" for step in reversed([element, *element.iterancestors()]))
 
 
 connector = Connector(read, suffixes=(".xml",), options=XmlOptions)

@@ -14,6 +14,10 @@ class UsageError(GbsflowError):
     """A wrong call: an unknown dataset, run or option."""
 
 
+class NeedsOption(GbsflowError):
+    """A source cannot be read until an option of its connector, which the message names, is set right."""
+
+
 class FetchError(GbsflowError):
     """A source could not be reached, or arrived incomplete. Trying again later may help."""
 

@@ -80,6 +80,15 @@ def iter_xml(file: File, tags: str | Sequence[str], encoding: str | None = None)
         yield from finished()
 
 
+def local_name(name: object) -> str:
+    """An element's tag or an attribute's name, without its namespace."""
+    return str(name).rpartition("}")[2]
+
+
+def as_xml(element: etree._Element) -> str:
+    return etree.tostring(element, encoding="unicode", with_tail=False)
+
+
 def _forget(element: etree._Element) -> None:
     element.clear(keep_tail=True)  # type: ignore[call-arg]
     for node in (element, *element.iterancestors()):

@@ -87,6 +87,8 @@ class Rejected:
     reason: str
     text: str = ""
     """The record as found, for the file of rejects."""
+    skipped_by: tuple[str, str] | None = None
+    """If it is probably no record at all, the option and value that leave it out."""
 
 
 @dataclass(frozen=True)

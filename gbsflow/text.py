@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from typing import BinaryIO
 
-from gbsflow.errors import GbsflowError
+from gbsflow.errors import GbsflowError, NeedsOption
 from gbsflow.source import File
 
 _CHUNK = 1 << 20
@@ -42,11 +42,19 @@ _NOT_TEXT = {
 }
 
 
-class Undecodable(GbsflowError):
+class _Undecodable(NeedsOption):
     """Its arguments are what was found, and the remedy for a file that can take the option `encoding`."""
 
     def __str__(self) -> str:
         return " ".join(self.args)
+
+
+def read_unicode(file: File) -> str:
+    """The text of a file for which nobody can name a code page."""
+    try:
+        return read_text(file)
+    except _Undecodable as error:
+        raise GbsflowError(f"{error.args[0]} Save it as UTF-8.") from None
 
 
 def read_text(file: File, encoding: str | None = None) -> str:
@@ -167,6 +175,6 @@ def _undecodable(stream: BinaryIO, start: int, offset: int, codec: str, file: Fi
     else:
         remedy = "The text before it is, so the file seems to mix encodings: retype that character."
         remedy += " If all of it is in one code page, name that with the option `encoding`."
-    return Undecodable(
+    return _Undecodable(
         f'{file.name}, line {line}: the byte 0x{rest[0]:02X} in "{excerpt}" is not {codec.upper()}.', remedy
     )

@@ -21,3 +21,5 @@ arcs:
     relationship: {column: name}
     object: {node: node, id: object}
     properties: properties
+
+domains: {table: domains, optional: true, graph_id: graph_id, name: name}

@@ -9,7 +9,8 @@ import pyarrow as pa
 
 from gbsflow.connectors.delimited import DelimitedOptions, read_file
 from gbsflow.connectors.latin_authors import author_entity, author_name, mend
-from gbsflow.dates import DateError, HistoricalDate, century, century_of, read_date
+from gbsflow.connectors.records import tables_by_origin
+from gbsflow.dates import HistoricalDate, century, century_of, date_or_none
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File, Note, Origin, Reading, Rejected, Skipped, Table
 
@@ -42,7 +43,7 @@ class Work:
 
     @property
     def time(self) -> HistoricalDate | None:
-        return _readable(self.date) or _readable(self.century)
+        return date_or_none(self.date) or date_or_none(self.century)
 
     @property
     def era(self) -> str | None:
@@ -102,21 +103,17 @@ def documents(texts: Mapping[int, Work], listed: Sequence[Work]) -> Iterator[Rea
         else:
             unmatched.append(listing)
 
-    rows: defaultdict[Origin, list[tuple[int, dict[str, object]]]] = defaultdict(list)
+    rows = []
     entries = [(number, texts[number].citation, work) for number, work in described.items()]
     for key, citation, work in [*entries, *((None, work.citation, work) for work in unmatched)]:
         yield from _notes(work)
-        rows[work.origin].append((work.line, {"number": key, "citation": citation, **_cells(work)}))
-    yield Table("documents", [], Origin("documents"), columns=COLUMNS)
-    for origin, placed in rows.items():
-        yield Table(
-            "documents", [cells for _, cells in placed], origin, [line for line, _ in placed], COLUMNS
-        )
+        rows.append((work.origin, work.line, {"number": key, "citation": citation, **_cells(work)}))
+    yield from tables_by_origin("documents", COLUMNS, rows)
 
 
 def _completed(text: Work, listing: Work) -> Work:
     """The header stands, but it often has the author's life span where the table has the work's year."""
-    given, year = _readable(text.date), _readable(listing.date)
+    given, year = date_or_none(text.date), date_or_none(listing.date)
     within = given and year and given.end and given.years[0] <= year.start.year <= given.years[1]
     return replace(
         text,
@@ -129,7 +126,7 @@ def _completed(text: Work, listing: Work) -> Work:
 
 def _cells(work: Work) -> dict[str, object]:
     author = author_name(work.author, work.title)
-    centuries = work.century if _readable(work.century) else None
+    centuries = work.century if date_or_none(work.century) else None
     if not centuries and (time := work.time):
         first, last = (century(century_of(year)) for year in time.years)
         centuries = HistoricalDate(first.start, last.last).name
@@ -138,7 +135,7 @@ def _cells(work: Work) -> dict[str, object]:
         "title": work.title,
         "author": author,
         "author_entity": author and author_entity(author),
-        "date": work.date if _readable(work.date) else centuries,
+        "date": work.date if date_or_none(work.date) else centuries,
         "century": centuries,
         "genre": work.genre,
         "period": work.period,
@@ -149,15 +146,8 @@ def _cells(work: Work) -> dict[str, object]:
 def _notes(work: Work) -> Iterator[Note]:
     # Rejecting the document would take its whole text with it.
     for text in (work.date, work.century):
-        if text and not _readable(text):
+        if text and not date_or_none(text):
             log.warning('%s: "%s" is not a date, and is left out.', work.origin.at(work.line), text)
             yield Note("dates that cannot be read, left out")
     if not author_name(work.author, work.title):
         yield Note("documents without a named author")
-
-
-def _readable(text: str) -> HistoricalDate | None:
-    try:
-        return read_date(text)
-    except DateError:
-        return None

@@ -7,6 +7,7 @@ from lxml import etree
 
 from gbsflow.connectors.learning.model import Text
 from gbsflow.connectors.learning.values import is_placeholder, tidy
+from gbsflow.safe_xml import local_name
 
 Element = etree._Element
 
@@ -15,7 +16,7 @@ _XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 
 @lru_cache(maxsize=4096)
 def _local(tag: str) -> str:
-    return tag.rpartition("}")[2].lower()
+    return local_name(tag).lower()
 
 
 def name_of(element: Element) -> str:

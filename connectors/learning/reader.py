@@ -4,8 +4,6 @@ import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from lxml import etree
-
 from gbsflow.connectors import oai_pmh
 from gbsflow.connectors.learning import json_ld
 from gbsflow.connectors.learning.dublin_core import is_dublin_core, read_dublin_core
@@ -16,9 +14,9 @@ from gbsflow.connectors.learning.model import LearningObject
 from gbsflow.connectors.learning.packages import Package, is_manifest
 from gbsflow.connectors.learning.tables import Entry, tables
 from gbsflow.errors import GbsflowError
-from gbsflow.safe_xml import parse_xml, parse_xml_bytes
+from gbsflow.safe_xml import as_xml, local_name, parse_xml, parse_xml_bytes
 from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Source
-from gbsflow.text import Undecodable, read_text
+from gbsflow.text import read_unicode
 
 _MANIFEST = "imsmanifest.xml"
 _PAGES = {".html", ".htm"}
@@ -48,7 +46,7 @@ def _harvested(record: oai_pmh.Record) -> Entry | Rejected:
     # A record in two formats at once is still one record.
     element = next(_records_in(record.metadata), None)
     if element is None:
-        return Rejected(record.origin, record.position, _foreign(record.metadata), _xml(record.metadata))
+        return Rejected(record.origin, record.position, _foreign(record.metadata), as_xml(record.metadata))
     found = _read_element(element)
     (found.identifiers if ":" in record.identifier else found.labels).append(record.identifier)
     return Entry(record.origin, record.position, found)
@@ -87,8 +85,6 @@ def _file(file: File, used: set[Path]) -> Iterator[Found]:
     origin = Origin(file.name, unit="record")
     try:
         yield from _json(file, origin) if _holds_json(file) else _xml_file(file, origin, used)
-    except Undecodable as error:
-        yield from _unread(Rejected(origin, 1, f"{error.args[0]} Save it as UTF-8."))
     except GbsflowError as error:
         yield from _unread(Rejected(origin, 1, str(error)))
     except RecursionError:
@@ -148,26 +144,22 @@ def _read_element(element: Element) -> LearningObject:
 
 def _entry(origin: Origin, position: int, found: LearningObject, element: Element) -> Entry | Rejected:
     return (
-        Rejected(origin, position, _NAMELESS, _xml(element))
+        Rejected(origin, position, _NAMELESS, as_xml(element))
         if found.nameless
         else Entry(origin, position, found)
     )
-
-
-def _xml(element: Element) -> str:
-    return etree.tostring(element, encoding="unicode", with_tail=False)
 
 
 def _foreign(element: Element) -> str:
     namespace = str(element.tag).rpartition("}")[0].removeprefix("{")
     if "marc" in namespace.lower():
         return "This is a MARC record, not a learning object. Load it with the dataset library."
-    what = f"<{str(element.tag).rpartition('}')[2]}>" + (f" of {namespace}" if namespace else "")
+    what = f"<{local_name(element.tag)}>" + (f" of {namespace}" if namespace else "")
     return f"{what} holds no LOM, Dublin Core or package manifest. Convert it, or leave it out."
 
 
 def _json(file: File, origin: Origin) -> Iterator[Found]:
-    text = read_text(file)
+    text = read_unicode(file)
     position, context_only = 0, False
     for lines_before, block in json_ld.blocks(text):
         try:

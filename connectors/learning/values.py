@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from gbsflow.dates import DateError, read_date
+from gbsflow.dates import date_or_none
 
 _URI = re.compile(r"(?:https?://|ftp://|urn:|oai:|ark:|doi:|hdl:|info:|tag:)\S+", re.IGNORECASE)
 _RESOLVERS = (
@@ -92,12 +92,10 @@ def seconds(duration: str) -> int | None:
 def readable_date(text: str) -> tuple[tuple[int, ...], str] | None:
     """A key to sort by, and the date without its time of day, if the engine can read it."""
     day = _TIME_OF_DAY.sub("", text)
-    try:
-        start = read_date(day).start
-    except DateError:
+    if (date := date_or_none(day)) is None:
         return None
     # A day tells more than the year that it lies in, so it comes first.
-    return (start.year, start.month or 13, start.day or 32), day
+    return (date.start.year, date.start.month or 13, date.start.day or 32), day
 
 
 def licence(statements: list[str]) -> str | None:

@@ -3,10 +3,9 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from hashlib import blake2b
 from typing import NamedTuple
 
-from gbsflow.connectors.library.description import Description, Holdings, Withdrawal
+from gbsflow.connectors.library.description import Description, Holdings, Withdrawal, short_hash
 from gbsflow.connectors.library.titles import title_key
 from gbsflow.source import Origin, Rejected, Skipped
 
@@ -78,7 +77,7 @@ class Catalogue:
             )
             kept = latest.description
             if not kept.key:
-                kept.key = number if len(editions) == 1 else f"{number} {_hash(edition)}"
+                kept.key = number if len(editions) == 1 else f"{number} {short_hash(edition)}"
                 self.notes["different records with one control number"] += len(editions) > 1
             # Each library's version of a shared record lists its own copies.
             kept.items += tuple(
@@ -117,8 +116,4 @@ def _digest(found: Description) -> str:
     names = [agent.name for agent in (*(credit.agent for credit in found.credits), *found.publishers)]
     title = [found.title, found.subtitle, found.part, found.responsibility, found.work_iri]
     issue = [found.edition, found.date, found.extent, found.carrier, *found.isbns, *found.languages]
-    return _hash("\n".join(title + issue + names))
-
-
-def _hash(text: str) -> str:
-    return blake2b(text.encode(), digest_size=8).hexdigest()
+    return short_hash("\n".join(title + issue + names))

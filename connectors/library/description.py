@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from hashlib import blake2b
 from typing import Literal, NamedTuple, TypeAlias
 
 Relation: TypeAlias = Literal[
@@ -132,3 +133,8 @@ class Withdrawal(NamedTuple):
     record_id: str
     agency: str
     revised: str
+
+
+def short_hash(text: str) -> str:
+    """The part of a key that stands for what a record says, where its number does not identify it."""
+    return blake2b(text.encode(), digest_size=8).hexdigest()

@@ -19,6 +19,7 @@ from gbsflow.connectors.library.rdf.resources import describe_all
 from gbsflow.connectors.library.tables import COLUMNS, tables
 from gbsflow.dates import Order
 from gbsflow.errors import GbsflowError
+from gbsflow.safe_xml import as_xml, local_name
 from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Skipped, Source, Table
 
 _UNKNOWN = "is not ISO 2709, MARCXML, MarcXchange, RDF or an OAI-PMH response"
@@ -99,8 +100,7 @@ def _add(
 def _add_element(
     catalogue: Catalogue, origin: Origin, position: int, element: etree._Element
 ) -> Reading | None:
-    text = partial(etree.tostring, element, encoding="unicode")
-    return _add(catalogue, origin, position, partial(marcxml.parse, element), text)
+    return _add(catalogue, origin, position, partial(marcxml.parse, element), partial(as_xml, element))
 
 
 def _read_binary(file: File, origin: Origin, catalogue: Catalogue) -> Iterator[Reading]:
@@ -141,11 +141,11 @@ def _read_harvest(source: Source, catalogue: Catalogue) -> Iterator[Reading]:
         elif (element := marcxml.marc_element(record.metadata)) is not None:
             yield from filter(None, [_add_element(catalogue, record.origin, record.position, element)])
         else:
-            root = etree.QName(record.metadata).localname
+            root = local_name(record.metadata.tag)
             yield Rejected(
                 record.origin,
                 record.position,
                 f"The metadata of {record.identifier} is <{root}>, not MARC. "
                 "Harvest a MARC format with the option metadata_prefix, or load it as the learning dataset.",
-                etree.tostring(record.metadata, encoding="unicode"),
+                as_xml(record.metadata),
             )

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from lxml import etree
 
 from gbsflow.errors import GbsflowError
-from gbsflow.safe_xml import parse_xml, parse_xml_bytes
+from gbsflow.safe_xml import as_xml, local_name, parse_xml, parse_xml_bytes
 from gbsflow.source import File, Origin, Rejected
 
 HEAD_SIZE = 16384
@@ -113,7 +113,7 @@ def _envelope(root: etree._Element, repository: str | None) -> Response:
         token=text_at(root, "*/{*}resumptionToken"),
     )
     for child in root.iterchildren("*"):
-        name = etree.QName(child).localname
+        name = local_name(child.tag)
         if name == "request":
             response.arguments = {str(key): str(value) for key, value in child.attrib.items()}
         elif name == "error":
@@ -137,17 +137,13 @@ def _add(response: Response, record: etree._Element, file: File, position: int) 
             else "has no identifier in its header"
         )
         reason = f"The record {lack}. Mend or remove it, or tell the repository's keeper."
-        response.rejected.append(Rejected(Origin(file.name, unit="record"), position, reason, _xml(record)))
+        response.rejected.append(Rejected(Origin(file.name, unit="record"), position, reason, as_xml(record)))
         return
-    xml = None if deleted or metadata is None else _xml(metadata)
+    xml = None if deleted or metadata is None else as_xml(metadata)
     datestamp = text_at(record, "{*}header/{*}datestamp") or response.answered
     response.versions.append(
         Version(response.repository, identifier, datestamp, response.answered, file.name, position, xml)
     )
-
-
-def _xml(element: etree._Element) -> str:
-    return etree.tostring(element, encoding="unicode", with_tail=False)
 
 
 def _salvage(file: File, repository: str | None, error: GbsflowError) -> Response:

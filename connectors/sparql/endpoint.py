@@ -6,8 +6,6 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import UTC, datetime
-from email.utils import parsedate_to_datetime
 from http.client import HTTPException, InvalidURL
 from importlib.metadata import version
 from typing import Any
@@ -16,14 +14,13 @@ from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
 from filelock import FileLock, Timeout
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveInt
-from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
 from gbsflow import settings
 from gbsflow.connectors.sparql.results import Answer, parse_answer
 from gbsflow.errors import FetchError, GbsflowError, UsageError
-from gbsflow.fetch import http, redact
+from gbsflow.fetch import redact
+from gbsflow.fetch.retries import ATTEMPTS, LONGEST_WAIT, PASSING_STATUSES, Passing, retried, retry_after
 
-_PASSING = {408, 425, 429, 500, 502, 503, 504}
 _LONGEST_GET = 2000
 _REMEDIES = {
     400: "Correct the query.",
@@ -44,10 +41,6 @@ class EndpointOptions(BaseModel):
     pause: NonNegativeFloat = Field(0.2, le=3600, description="The seconds between two requests.")
     max_age: NonNegativeFloat = Field(12, description="The hours for which a cached result is used.")
     refresh: bool = Field(False, description="Whether to ask again even if the result is cached.")
-
-
-class _Passing(Exception):
-    """A failure that may be gone at the next attempt."""
 
 
 def user_agent(host: str, contact: str | None) -> str:
@@ -92,23 +85,13 @@ class Endpoint:
             lock.release()
 
     def ask(self, query: str) -> Answer:
-        retrying = Retrying(
-            retry=retry_if_exception_type(_Passing),
-            stop=stop_after_attempt(http.ATTEMPTS),
-            wait=lambda state: http.FIRST_WAIT * 2.0 ** (state.attempt_number - 1),
-            before_sleep=self._announce,
-            reraise=True,
-        )
         try:
-            return retrying(self._attempt, query)
-        except _Passing as failure:
+            return retried(lambda: self._attempt(query), self.name)
+        except Passing as failure:
             raise FetchError(
-                f"{self.name} gave no whole answer in {http.ATTEMPTS} attempts: {failure}. Nothing was "
+                f"{self.name} gave no whole answer in {ATTEMPTS} attempts: {failure}. Nothing was "
                 "loaded. Check the address, try later, or ask for less with the option `page_size`."
             ) from None
-
-    def _announce(self, state: RetryCallState) -> None:
-        log.info("%s: %s; trying again", self.name, state.outcome and state.outcome.exception())
 
     def _attempt(self, query: str) -> Answer:
         from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
@@ -129,15 +112,15 @@ class Endpoint:
         except (InvalidURL, ValueError):
             raise GbsflowError(f"{self.name} is not a valid web address, or redirects to none.") from None
         except (OSError, HTTPException) as error:
-            raise _Passing(self._interruption(error)) from None
+            raise Passing(self._interruption(error)) from None
         self._hold_off(self._options.pause)
         # Virtuoso answers a query that ran out of time with the rows that it has so far.
         if headers["X-SQL-State"] == "S1TAT":
-            raise _Passing("the query ran out of time")
+            raise Passing("the query ran out of time")
         try:
             return parse_answer(body)
         except ValueError as error:
-            raise _Passing(f"the answer is {error}") from None
+            raise Passing(f"the answer is {error}") from None
 
     def _client(self, query: str) -> Any:
         # It imports rdflib, which a run on saved results need not wait for.
@@ -174,9 +157,9 @@ class Endpoint:
 
     def _failure(self, error: HTTPError, body: str) -> Exception:
         cause = f"the server answered {error.code} {error.reason}".rstrip()
-        if error.code in _PASSING:
-            self._hold_off(_seconds(error.headers.get("Retry-After", "")))
-            return _Passing(cause)
+        if error.code in PASSING_STATUSES:
+            self._hold_off(retry_after(error.headers.get("Retry-After", "")) or 0)
+            return Passing(cause)
         if error.code == 400 and body.strip():
             cause += f" ({_excerpt(body)})"
         remedy = _REMEDIES.get(error.code, "Check the address.")
@@ -189,22 +172,13 @@ class Endpoint:
         wait = 0.0
         with suppress(FileNotFoundError, ValueError):
             wait = float(self._not_before.read_text()) - time.time()
-        if wait > max(http.LONGEST_WAIT, self._options.pause):
+        if wait > max(LONGEST_WAIT, self._options.pause):
             raise FetchError(
                 f"{self.name} has asked not to be called for {wait:.0f} seconds. Try again then."
             )
         if wait > self._options.pause:
             log.info("%s: waiting %.0f s, as it asks", self.name, wait)
         time.sleep(max(wait, 0))
-
-
-def _seconds(retry_after: str) -> float:
-    if retry_after.strip().isdecimal():
-        return float(retry_after)
-    try:
-        return (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds()
-    except (ValueError, TypeError):
-        return 0
 
 
 def _excerpt(body: str) -> str:

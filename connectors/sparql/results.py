@@ -103,7 +103,7 @@ def _read_tsv(file: File, name: str) -> Iterator[Reading]:
 
 
 def _read_xml(file: File, name: str) -> Iterator[Reading]:
-    from gbsflow.safe_xml import parse_xml
+    from gbsflow.safe_xml import local_name, parse_xml
 
     root = parse_xml(file)
     if root.find("{*}results") is None:
@@ -112,7 +112,7 @@ def _read_xml(file: File, name: str) -> Iterator[Reading]:
     solutions = (
         {
             binding.get("name", ""): {
-                "type": str(node.tag).rpartition("}")[2],
+                "type": local_name(node.tag),
                 "value": node.text or "",
                 "datatype": node.get("datatype", ""),
             }

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from pydantic import Field
 
+from gbsflow.connectors.records import tables_by_origin
 from gbsflow.connectors.sparql import EndpointOptions, fetch_results, is_endpoint
 from gbsflow.connectors.sparql.results import SUFFIXES
 from gbsflow.connectors.wikidata.queries import EVENTS, author_queries
@@ -12,7 +13,7 @@ from gbsflow.connectors.wikidata.rows import Row, read_results
 from gbsflow.connectors.wikidata.times import covering, read_time
 from gbsflow.dates import DateError, HistoricalDate
 from gbsflow.errors import GbsflowError
-from gbsflow.source import Connector, File, Incomplete, Note, Origin, Reading, Skipped, Source, Table
+from gbsflow.source import Connector, File, Incomplete, Note, Reading, Skipped, Source, Table
 
 _SAVED_AS = {"names": "authors_map.tsv", "occupations": "authors2occupation.tsv"}
 
@@ -144,14 +145,7 @@ def _skipped(rule: str, count: int) -> list[Skipped]:
 def _tables(
     name: str, columns: list[str], rows: Iterable[tuple[Row, Mapping[str, object]]]
 ) -> Iterator[Table]:
-    by_origin: defaultdict[Origin, list[tuple[int, Mapping[str, object]]]] = defaultdict(list)
-    for row, cells in rows:
-        by_origin[row.origin].append((row.position, cells))
-    yield Table(name, [], Origin(name), columns=columns)
-    for origin, placed in by_origin.items():
-        yield Table(
-            name, [cells for _, cells in placed], origin, [position for position, _ in placed], columns
-        )
+    return tables_by_origin(name, columns, ((row.origin, row.position, cells) for row, cells in rows))
 
 
 connector = Connector(read, suffixes=SUFFIXES, options=WikidataOptions, fetch=fetch)

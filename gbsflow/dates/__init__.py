@@ -1,6 +1,6 @@
 """Historical dates: reading them as people write them, and naming each time in one way."""
 
-from gbsflow.dates.reading import read_date, read_dates
+from gbsflow.dates.reading import date_or_none, read_date, read_dates
 from gbsflow.dates.terms import Order
 from gbsflow.dates.times import (
     DateError,
@@ -20,6 +20,7 @@ __all__ = [
     "Point",
     "century",
     "century_of",
+    "date_or_none",
     "from_astronomical",
     "millennium",
     "read_date",

@@ -30,6 +30,11 @@ def read_date(text: str, order: Order | None = None) -> HistoricalDate:
     return result
 
 
+def date_or_none(text: str) -> HistoricalDate | None:
+    result = read_dates([text])[text]
+    return result if isinstance(result, HistoricalDate) else None
+
+
 def read_dates(texts: Iterable[str], order: Order | None = None) -> dict[str, HistoricalDate | DateError]:
     """Reads the values of one column. Without `order`, those that fit only one order settle the others."""
     if order is not None and order not in _ORDERS:

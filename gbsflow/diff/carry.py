@@ -93,9 +93,12 @@ def _carry(db: Database, ids: str, arcs: str, same: str) -> int:
 
         INSERT INTO same SELECT alias, canonical, {moved} FROM ({same}) ANTI JOIN same USING (alias);
 
+        INSERT INTO domains FROM last_domains SEMI JOIN carried USING (id) ANTI JOIN domains USING (id);
+
         CREATE TABLE unused AS
         SELECT id FROM nodes ANTI JOIN ({used_times("nodes", "arcs")}) USING (id) WHERE instant IS NOT NULL;
         DELETE FROM nodes WHERE id IN (FROM unused);
+        DELETE FROM domains WHERE id IN (FROM unused);
         DELETE FROM arcs WHERE subject IN (FROM unused);
 
         INSERT INTO origins SELECT origin + {first}, file, sheet, unit, run FROM last_origins

@@ -63,7 +63,7 @@ def _scope(db: Database, old: State, new: State) -> None:
         CREATE OR REPLACE TABLE scope AS
         FROM unsettled
         UNION SELECT id FROM both_nodes WHERE {ours}
-              GROUP BY id, dataset HAVING sum(side * hash(labels, props)::HUGEINT) <> 0
+              GROUP BY id, dataset HAVING sum(side * hash(labels, props, domain)::HUGEINT) <> 0
         UNION SELECT subject FROM both_arcs WHERE {ours} GROUP BY subject, dataset
               HAVING list_contains({listed(reranked)}, dataset)
                   OR sum(side * hash(type, object, props, slot)::HUGEINT) <> 0
@@ -124,7 +124,8 @@ def _compose_overlapping(db: Database, name: str) -> None:
         CREATE OR REPLACE TABLE {name}_nodes AS
         WITH first AS (
             SELECT id, arg_min(labels, (rank, claimed_id)) AS lineage, any_value(instant) AS instant,
-                   array_to_string(list_sort(list(DISTINCT domain)), chr(31)) AS domains
+                   list(string_split(domain, chr(31))).flatten().list_distinct().list_sort()
+                       .array_to_string(chr(31)) AS domains
             FROM {name}_shared GROUP BY id),
         deepest AS (
             SELECT id, arg_min(labels, (-len(string_split(labels, chr(31))), rank, claimed_id)) AS labels

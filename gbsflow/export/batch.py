@@ -4,7 +4,7 @@ Time nodes and reified arcs are not written, since a load makes them again from 
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -13,53 +13,72 @@ from typing import get_args
 from gbsflow.dates import HistoricalDate, Order, read_dates
 from gbsflow.export.selection import ENDS, Node, Selection, Values
 from gbsflow.gbs import Relationship
+from gbsflow.gbs.model import TIME
 
 _encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
-def batch_text(selection: Selection, scratch: Path) -> Iterator[str]:
+def batch_text(selection: Selection, domains: set[str], scratch: Path) -> Iterator[str]:
     """All the nodes come first, so that a reader knows the ends of each relationship."""
+
+    def labels_of(nodes: Iterable[Node]) -> dict[int, list[str]]:
+        """The domains of those that the schema's name alone would not label rightly."""
+        found = ((node.id, sorted(domains.intersection(node.kind.domains))) for node in nodes if node.id >= 0)
+        return {node: names for node, names in found if names not in ([], [selection.schema.name])}
+
+    # Time nodes have no lines, so the first line gives their domains.
+    times = selection.labelled([TIME]) if selection.times and domains != {selection.schema.name} else ()
+    unsaid = labels_of(node for node in times if node.id in selection.times)
     with TemporaryFile("w+", encoding="utf-8", newline="", dir=scratch) as later:
         for node in selection:
             if node.id not in selection.times:
-                own, relationships = _lines(selection, node)
+                own, relationships = _lines(selection, node, labels_of([node]) | unsaid)
                 later.write("".join(relationships))
+                unsaid = {}
                 yield own
         later.seek(0)
         yield from iter(lambda: later.read(1 << 20), "")
 
 
-def _lines(selection: Selection, node: Node) -> tuple[str, list[str]]:
+def _lines(selection: Selection, node: Node, domains: dict[int, list[str]]) -> tuple[str, list[str]]:
     """The node's own line, and those of its relationships."""
     element = node.kind.element
     reified = isinstance(element, Relationship)
     properties, lines = dict(node.values), []
     orders: dict[str, Order] = {}
-    for arc in node.arcs:
-        name, time = arc.link.name, selection.times.get(arc.object)
+    for arcs in node.arcs:
+        link, objects, values = arcs
+        name = link.name
         if reified and name in ENDS:
             continue
-        if time and arc.link.attribute:
-            properties[name], order = _spelling(arc.values.get("text", time.name), time.name)
+        times = [selection.times[each] for each in objects if each in selection.times]
+        if times and link.attribute:
+            properties[name], order = _spelling(values.get("text", times[-1].name), times[-1].name)
             orders |= {name: order} if order else {}
-        elif time:
-            selection.tally.left_out[f"{name} arcs to time nodes"] += 1
-        elif arc.link.attribute and (reified or selection.schema.relationship(name)):
+        elif link.attribute and (reified or selection.schema.relationship(name)):
             # A line of its own would have no subject, or be taken for the relationship of that name.
-            properties[name] = arc.object
-        elif not selection.is_reified(node.id, arc):
-            lines.append(_relationship(node.id, arc.object, _plain_rest(name, *arc.values.items())))
+            properties[name] = objects[-1]
+        else:
+            if times:
+                selection.tally.left_out[f"{name} arcs to time nodes"] += len(times)
+                arcs = arcs._replace(objects=[each for each in objects if each not in selection.times])
+            lines += _relationships(
+                node.id, selection.unreified(node.id, arcs), _plain_rest(name, *values.items())
+            )
     extras: Values = {"date_order": orders} if orders else {}
+    extras |= {"domains": domains} if domains else {}
     if reified:
         ends = node.ends()
-        return "", [_relationship(*ends, _rest({"name": element.name}, properties, extras))] if ends else []
+        rest = _rest({"name": element.name}, properties, extras)
+        return "", _relationships(ends[0], [ends[1]], rest) if ends else []
     extras |= {"gbsflow": True} if node.id >= 0 else {}
     rest = _rest({"label": element.name}, properties, extras)
     return f'{{"jtype": "node", "identity": {node.id}, {rest}', lines
 
 
-def _relationship(subject: int, object_: int, rest: str) -> str:
-    return f'{{"jtype": "relationship", "subject": {subject}, "object": {object_}, {rest}'
+def _relationships(subject: int, objects: Iterable[int], rest: str) -> list[str]:
+    start = f'{{"jtype": "relationship", "subject": {subject}, "object": '
+    return [f"{start}{each}, {rest}" for each in objects]
 
 
 def _rest(head: Values, properties: Values, extras: Values) -> str:

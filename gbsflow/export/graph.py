@@ -14,7 +14,7 @@ from gbsflow.export.batch import batch_text
 from gbsflow.export.files import is_stream, replacing, replacing_files, write_text
 from gbsflow.export.ontology import ontology_text
 from gbsflow.export.rdf import rdf_text
-from gbsflow.export.scope import Reader, Scope
+from gbsflow.export.scope import Reader, Scope, domain_labels
 from gbsflow.export.selection import Selection, read_times
 from gbsflow.export.tables import write_tables
 from gbsflow.export.terms import DEFAULT_BASE, Terms
@@ -69,14 +69,15 @@ def export_graph(
         raise UsageError(f"A base IRI, alignments and the ontology are for RDF, not for {format}.")
     scope, store = Scope(_names(domains), _names(datasets)), Store()
     state = graph_state(store)[0]
-    schema = _schema(store, scope.versions(state))
+    versions = scope.versions(state)
+    schema = _schema(store, versions)
     with store.scratch() as scratch, _selected(store, scratch, state, scope, schema, format) as selection:
         if format == "parquet":
             with replacing_files(path) as folder, _unchanged(selection.reader.graph, state):
                 write_tables(selection, folder)
         else:
             if format == "graphbrain":
-                parts = batch_text(selection, scratch)
+                parts = batch_text(selection, set(scope.domains) or domain_labels(versions), scratch)
             else:
                 parts = _rdf(selection, format, base, _names(alignments), with_ontology)
             with replacing(path) as stream, _unchanged(selection.reader.graph, state):
@@ -124,8 +125,7 @@ def _selected(
         times = read_times(db)
         if times or format in _RDF:
             schema = with_time(schema)
-        domains = {version.domain for version in state.values()}
-        yield Selection(Reader(graph, db, scope), schema, domains, times, advance)
+        yield Selection(Reader(graph, db, scope), schema, domain_labels(state.values()), times, advance)
 
 
 @contextmanager

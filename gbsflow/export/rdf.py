@@ -4,8 +4,8 @@ The text is put together here: an RDF library would make objects for each of man
 """
 
 from calendar import isleap
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from hashlib import blake2b
 from json.encoder import encode_basestring as quoted
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from gbsflow.dates import Point, to_astronomical
 from gbsflow.export.alignment import Alignment
-from gbsflow.export.selection import Arc, Kind, Link, Node, Selection, Values
+from gbsflow.export.selection import Arcs, Kind, Link, Node, Selection, Values
 from gbsflow.export.terms import (
     DATE_ANNOTATIONS,
     XSD_DATE,
@@ -69,53 +69,64 @@ class _Writer:
         self.name = cache(self._name)
         self.node_shape, self.arc_shape = cache(self._node_shape), cache(self._arc_shape)
         self.predicates = cache(self._predicates)
-        self.node_iri, self.arc_iri = (self._name(f"{space}:{{}}").format for space in ("node", "arc"))
+        self.around = {space: self._name(f"{space}:\0").split("\0") for space in ("node", "arc")}
+        """What stands before and after the last part of such an IRI."""
         self.is_a = "a" if turtle else self._name("rdf:type")
         self.subject, self.object = (self._name(terms.end(end)) for end in ("subject", "object"))
 
     def node(self, node: Node) -> str:
-        iri, blocks = self._iri(node.id), []
+        [iri], blocks = self._iris([node.id]), []
         facts = _facts(self.node_shape(node.kind), node.values)
         if (time := self.selection.times.get(node.id)) and time.point:
             text, datatype = xsd_date(time.point)
             facts.append(f'{self.name(XSD_DATE)} "{text}"^^{self.name(datatype)}')
-        # RDF has a triple only once, so each of several arcs between two nodes needs an individual.
-        twins = Counter((arc.link, arc.object) for arc in node.arcs)
-        for link, target in twins:
-            forward, backward = self.predicates(link)
-            end = self._iri(target)
-            facts += [f"{predicate} {end}" for predicate in forward]
-            blocks += [self._block(end, [f"{predicate} {iri}"]) for predicate in backward]
-        for arc in node.arcs:
-            if arc.link.attribute:
-                blocks.append(self._date_notes(node.id, arc))
-            elif arc.link.attributes and (arc.values or twins[arc.link, arc.object] > 1):
-                blocks.append(self._individual(node.id, arc))
+        linked: defaultdict[Link, list[int]] = defaultdict(list)
+        for link, objects, _ in node.arcs:
+            linked[link] += objects
+        for link, objects in linked.items():
+            (forward, backward), ends = self.predicates(link), self._iris(dict.fromkeys(objects))
+            facts += [f"{predicate} {end}" for predicate in forward for end in ends]
+            blocks += [self._block(end, [f"{predicate} {iri}"]) for predicate in backward for end in ends]
+        for arcs in node.arcs:
+            if arcs.link.attribute:
+                blocks += self._date_notes(node.id, iri, arcs)
+            elif arcs.link.attributes and arcs.values:
+                blocks += self._individuals(node.id, iri, arcs)
+            elif arcs.link.attributes:
+                # RDF has a triple only once, so each of several arcs between two nodes needs an individual.
+                counts = Counter(linked[arcs.link])
+                twins = [each for each in arcs.objects if counts[each] > 1]
+                blocks += self._individuals(node.id, iri, arcs._replace(objects=twins)) if twins else []
         return self._block(iri, facts) + "".join(blocks)
 
-    def _individual(self, subject: int, arc: Arc) -> str:
-        if self.selection.is_reified(subject, arc):
-            return ""
-        facts = _facts(self.arc_shape(arc.link), arc.values)
-        facts += [f"{self.subject} {self._iri(subject)}", f"{self.object} {self._iri(arc.object)}"]
-        return self._block(self.arc_iri(_digest(subject, arc)), facts)
-
-    def _date_notes(self, subject: int, arc: Arc) -> str:
-        """The date as written and its qualifier, if they add anything to the time's name."""
-        time = self.selection.times.get(arc.object)
-        if not arc.values or (time and arc.values == {"text": time.name}):
-            return ""
-        facts = [
-            f"{self.is_a} {self.name('owl:Axiom')}",
-            f"{self.name('owl:annotatedSource')} {self._iri(subject)}",
-            f"{self.name('owl:annotatedProperty')} {self.predicates(arc.link).forward[0]}",
-            f"{self.name('owl:annotatedTarget')} {self._iri(arc.object)}",
-            *(f"{self.name(DATE_ANNOTATIONS[name])} {quoted(text)}" for name, text in arc.values.items()),
+    def _individuals(self, subject: int, iri: str, arcs: Arcs) -> list[str]:
+        objects, (before, after) = self.selection.unreified(subject, arcs), self.around["arc"]
+        shared = [*_facts(self.arc_shape(arcs.link), arcs.values), f"{self.subject} {iri}"]
+        return [
+            self._block(f"{before}{digest}{after}", [*shared, f"{self.object} {end}"])
+            for digest, end in zip(_digests(subject, arcs, objects), self._iris(objects), strict=True)
         ]
-        return self._block(f"_:date{_digest(subject, arc)}", facts)
 
-    def _iri(self, node: int) -> str:
-        return self.node_iri(node if node >= 0 else f"u{-node}")
+    def _date_notes(self, subject: int, iri: str, arcs: Arcs) -> Iterator[str]:
+        """The date as written and its qualifier, if they add anything to the time's name."""
+        link, objects, values = arcs
+        for target, digest, end in zip(
+            objects, _digests(subject, arcs, objects), self._iris(objects), strict=True
+        ):
+            time = self.selection.times.get(target)
+            if values and not (time and values == {"text": time.name}):
+                facts = [
+                    f"{self.is_a} {self.name('owl:Axiom')}",
+                    f"{self.name('owl:annotatedSource')} {iri}",
+                    f"{self.name('owl:annotatedProperty')} {self.predicates(link).forward[0]}",
+                    f"{self.name('owl:annotatedTarget')} {end}",
+                    *(f"{self.name(DATE_ANNOTATIONS[name])} {quoted(text)}" for name, text in values.items()),
+                ]
+                yield self._block(f"_:date{digest}", facts)
+
+    def _iris(self, nodes: Iterable[int]) -> list[str]:
+        before, after = self.around["node"]
+        return [f"{before}{node}{after}" if node >= 0 else f"{before}u{-node}{after}" for node in nodes]
 
     def _block(self, subject: str, facts: Sequence[str]) -> str:
         between = " ;\n  " if self.turtle else f" .\n{subject} "
@@ -176,6 +187,6 @@ def _lexical(value: Any) -> str:
     return quoted(value) if isinstance(value, str) else f'"{value}"'.lower()
 
 
-def _digest(subject: int, arc: Arc) -> str:
-    identity = f"{subject} {arc.link.name} {arc.object} {sorted(arc.values.items())!a}"
-    return blake2b(identity.encode(), digest_size=10).hexdigest()
+def _digests(subject: int, arcs: Arcs, objects: Iterable[int]) -> list[str]:
+    start, end = f"{subject} {arcs.link.name}", ascii(sorted(arcs.values.items()))
+    return [blake2b(f"{start} {each} {end}".encode(), digest_size=10).hexdigest() for each in objects]

@@ -1,6 +1,6 @@
 """Reads the nodes of the whole graph, of some domains or of some datasets, each with its outgoing arcs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, islice
 from operator import itemgetter
@@ -13,16 +13,19 @@ from gbsflow.sql import Database, batches, listed
 from gbsflow.state.claims import State, Version
 
 Record: TypeAlias = tuple[int, list[str], dict[str, Any], list[list[Any]]]
-"""A node's id, labels and properties, and for each arc: type, object's id, object's labels, properties."""
+"""A node's id, labels, properties and arcs. Arcs that differ only in their object come together: their type,
+their objects' labels, their properties and their objects' ids."""
 
-_NODES_AT_ONCE = 5000
+_NODES_AT_ONCE = 500
 
-# A row for each subject, because the driver spends far more on a row than on a list's item. Our ids are never
-# negative, which leaves those numbers to the nodes that a user made.
-_RETURN = """
-    RETURN coalesce(n._id, -1 - id(n)), labels(n), properties(n), COLLECT {{
+# Our ids are never negative, which leaves those numbers to the nodes that a user made.
+_RECORDS = """
+    WITH n, COLLECT {{
         MATCH (n)-[r]->(o{objects})
-        RETURN [type(r), coalesce(o._id, -1 - id(o)), labels(o), properties(r)] }}"""
+        WITH type(r) AS type, labels(o) AS labels, properties(r) AS values,
+             collect(coalesce(o._id, -1 - id(o))) AS objects
+        RETURN [type, labels, values, objects] }} AS arcs
+    RETURN collect([coalesce(n._id, -1 - id(n)), labels(n), properties(n), arcs]) AS records"""
 
 _CLAIMED = """
     CREATE TABLE claimed AS
@@ -57,15 +60,20 @@ class Scope:
         """The datasets whose schemas apply."""
         if not state:
             raise GbsflowError("The graph holds no dataset, so there is nothing to export. Ingest one first.")
-        domains = {version.domain for version in state.values()}
+        domains = domain_labels(state.values())
         for what, given, known in (("domain", self.domains, domains), ("dataset", self.datasets, set(state))):
             if unknown := [name for name in given if name not in known]:
                 raise UsageError(f'The graph holds no {what} "{unknown[0]}". {suggest(unknown[0], known)}')
         return [
             version
             for name, version in sorted(state.items())
-            if name in (self.datasets or state) and version.domain in (self.domains or domains)
+            if name in (self.datasets or state)
+            and version.domain_labels.intersection(self.domains or domains)
         ]
+
+
+def domain_labels(versions: Iterable[Version]) -> set[str]:
+    return {label for version in versions for label in version.domain_labels}
 
 
 class Reader:
@@ -79,12 +87,22 @@ class Reader:
 
     def records(self, labels: Sequence[str] = ()) -> Iterator[Record]:
         """All the nodes in scope, or those that have one of these labels."""
-        where = f"WHERE n{_any_of(labels)}" if labels else "WHERE NOT n:_Graph|_Claims"
         domains = _any_of(self._scope.domains)
-        ending = where + _RETURN.format(objects=domains)
+        chosen = f"n{_any_of(labels)}" if labels else "NOT n:_Graph|_Claims"
+        ending = f"WHERE {chosen} {_RECORDS.format(objects=domains)}"
         if self._scope.datasets:
             return self._claimed(f"UNWIND $ids AS id MATCH (n:_Node {{_id: id}}) {ending}")
-        return self.graph.stream(f"MATCH (n{domains}) {ending}")
+        # Many nodes to a row, because the driver spends more on a row than on all that a node holds.
+        rows = self.graph.stream(
+            f"""MATCH (n{domains}) WHERE {chosen} WITH min(id(n)) AS first, max(id(n)) AS last
+            WHERE first IS NOT NULL UNWIND range(first, last, $size) AS start
+            CALL (start) {{
+                UNWIND range(start, start + $size - 1) AS handle
+                MATCH (n) WHERE id(n) = handle WITH n SKIP 0 MATCH (n{domains}) {ending} }}
+            RETURN records""",
+            size=_NODES_AT_ONCE,
+        )
+        return (each for (records,) in rows for each in records)
 
     def _claimed(self, cypher: str) -> Iterator[Record]:
         rows = (
@@ -94,9 +112,13 @@ class Reader:
         )
         claims = ((node, {row[1:] for row in arcs}) for node, arcs in groupby(rows, itemgetter(0)))
         while claimed := dict(islice(claims, _NODES_AT_ONCE)):
-            for node, labels, properties, arcs in self.graph.stream(cypher, ids=list(claimed)):
+            [(records,)] = self.graph.stream(cypher, ids=list(claimed))
+            for node, labels, properties, outgoing in records:
                 ours = claimed[node]
-                yield node, labels, properties, [a for a in arcs if (a[0], a[1], a[3].get("_key")) in ours]
+                for arcs in outgoing:
+                    name, _, values, objects = arcs
+                    arcs[-1] = [each for each in objects if (name, each, values.get("_key")) in ours]
+                yield node, labels, properties, [arcs for arcs in outgoing if arcs[-1]]
 
 
 def _any_of(labels: Sequence[str]) -> str:

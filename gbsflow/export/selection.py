@@ -18,7 +18,13 @@ from gbsflow.sql import Database
 Values: TypeAlias = dict[str, Any]
 
 ENDS = ("subject", "object")
-_PYTHON_TYPES: dict[str, tuple[type, ...]] = {"integer": (int,), "real": (float, int), "boolean": (bool,)}
+_PYTHON_TYPES: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(["string", "text", "select", "tree"], (str,)),
+    **dict.fromkeys(["date", "entity"], ()),
+    "integer": (int,),
+    "real": (float, int),
+    "boolean": (bool,),
+}
 DATE_NOTES = {name: Attribute(name=name, datatype="string") for name in ("text", "qualifier")}
 
 
@@ -49,9 +55,11 @@ class Link:
         return DATE_NOTES if self.attribute else {}
 
 
-class Arc(NamedTuple):
+class Arcs(NamedTuple):
+    """Those of one node that differ only in their object."""
+
     link: Link
-    object: int
+    objects: list[int]
     values: Values
 
 
@@ -59,11 +67,11 @@ class Node(NamedTuple):
     id: int
     kind: Kind
     values: Values
-    arcs: list[Arc]
+    arcs: list[Arcs]
 
     def ends(self) -> tuple[int, int] | None:
         """The subject and object of a reified arc."""
-        ends = {arc.link.name: arc.object for arc in self.arcs}
+        ends = {arcs.link.name: arcs.objects[0] for arcs in self.arcs}
         return (ends["subject"], ends["object"]) if ends.keys() >= set(ENDS) else None
 
 
@@ -102,16 +110,23 @@ class Selection:
     def __iter__(self) -> Iterator[Node]:
         for node in self._fitting(self.reader.records(), self.tally.left_out):
             self.tally.nodes += 1
-            self.tally.arcs += len(node.arcs)
+            self.tally.arcs += sum([len(arcs.objects) for arcs in node.arcs])
             if self.tally.nodes % 1000 == 0:
                 self.advance(1000)
             yield node
 
-    def is_reified(self, subject: int, arc: Arc) -> bool:
-        """Whether a node says all that this arc does, and adds its dates or entities."""
-        return arc.link.name in self.reifiable and (
-            _fingerprint(subject, arc.object, arc.link.name, arc.values) in self._reified
-        )
+    def labelled(self, labels: Sequence[str]) -> Iterator[Node]:
+        """A look ahead, which is not counted, at the nodes with one of these labels."""
+        return self._fitting(self.reader.records(labels), Counter())
+
+    def unreified(self, subject: int, arcs: Arcs) -> list[int]:
+        """The objects, less those where a node says all that the arc does, and adds its dates or entities."""
+        link, objects, values = arcs
+        if link.name not in self.reifiable:
+            return objects
+        return [
+            each for each in objects if _fingerprint(subject, each, link.name, values) not in self._reified
+        ]
 
     @cached_property
     def reifiable(self) -> set[str]:
@@ -120,7 +135,7 @@ class Selection:
 
     @cached_property
     def _reified(self) -> set[str]:
-        nodes = self._fitting(self.reader.records(sorted(self.reifiable)), Counter())
+        nodes = self.labelled(sorted(self.reifiable))
         return {_fingerprint(*ends, n.kind.element.name, n.values) for n in nodes if (ends := n.ends())}
 
     def _fitting(self, records: Iterable[Record], left_out: Counter[str]) -> Iterator[Node]:
@@ -128,16 +143,18 @@ class Selection:
         for node, labels, properties, outgoing in records:
             if (kind := self._kind(labels)) is None:
                 left_out[f"nodes labelled {', '.join(sorted(filter(_is_public, labels))) or 'nothing'}"] += 1
-                left_out.update(f"{arc[0]} arcs" for arc in outgoing)
+                for name, *_, objects in outgoing:
+                    left_out[f"{name} arcs"] += len(objects)
                 continue
             arcs = []
-            for name, object_, object_labels, values in outgoing:
+            for name, object_labels, values, objects in outgoing:
                 if (shape := (kind, name, *object_labels)) not in links:
                     links[shape] = self._link(kind, name, self._kind(object_labels))
                 if link := links[shape]:
-                    arcs.append(Arc(link, object_, _values(values, link.attributes, name, left_out)))
+                    fitting = _values(values, link.attributes, name, left_out, len(objects))
+                    arcs.append(Arcs(link, objects, fitting))
                 else:
-                    left_out[f"{name} arcs"] += 1
+                    left_out[f"{name} arcs"] += len(objects)
             properties.pop("specialization", None)
             element = kind.element
             yield Node(node, kind, _values(properties, element.attributes, element.name, left_out), arcs)
@@ -166,22 +183,24 @@ def _is_public(name: str) -> bool:
     return not name.startswith("_")
 
 
-def _values(found: Values, attributes: Mapping[str, Attribute], owner: str, left_out: Counter[str]) -> Values:
+def _values(
+    found: Values, attributes: Mapping[str, Attribute], owner: str, left_out: Counter[str], times: int = 1
+) -> Values:
     values = {}
     for name, value in found.items():
         if name in attributes and _fits(value, attributes[name]):
             values[name] = value
         elif _is_public(name):
-            left_out[f"values of {owner}.{name}"] += 1
+            left_out[f"values of {owner}.{name}"] += times
     return values
 
 
 def _fits(value: Any, attribute: Attribute) -> bool:
     if attribute.values:
         return value in attribute.values
-    if attribute.is_arc or type(value) not in _PYTHON_TYPES.get(attribute.datatype, (str,)):
-        return False
-    return attribute.datatype != "real" or math.isfinite(value)
+    return type(value) in _PYTHON_TYPES[attribute.datatype] and (
+        type(value) is not float or math.isfinite(value)
+    )
 
 
 def _fingerprint(subject: int, object_: int, name: str, values: Values) -> str:

@@ -4,23 +4,17 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Mapping
-from datetime import UTC, datetime
 from typing import TYPE_CHECKING, TypeVar
 
 from gbsflow.errors import FetchError, GbsflowError
+from gbsflow.fetch.retries import ATTEMPTS, LONGEST_WAIT, PASSING_STATUSES, Passing, retried, retry_after
 from gbsflow.fetch.urls import redact
 
 if TYPE_CHECKING:
     import httpx
-    from tenacity import RetryCallState
 
-ATTEMPTS = 4
-FIRST_WAIT = 0.5
-LONGEST_WAIT = 300
 TIMEOUT = 60.0
-_PASSING = {408, 425, 429, 500, 502, 503, 504}
 
-log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 
@@ -28,14 +22,6 @@ class Refused(FetchError):
     """The server answered with a status, such as 404, that another attempt would not change."""
 
     status: int
-
-
-class _Passing(Exception):
-    """A failure that may be gone at the next attempt."""
-
-    def __init__(self, cause: str, wait: float | None = None) -> None:
-        super().__init__(cause)
-        self.wait = wait
 
 
 def get(
@@ -63,9 +49,8 @@ def receive(
     timeout: float = TIMEOUT,
 ) -> T:
     """Give a streamed answer to `consume`, which is called afresh if the answer breaks off."""
-    # These cost a fifth of a second to import, which a run on local files need not pay.
+    # It costs a fifth of a second to import, which a run on local files need not pay.
     import httpx
-    from tenacity import Retrying, retry_if_exception_type, stop_after_attempt
 
     shown = redact(url)
     logging.getLogger("httpx").addFilter(_hide_secrets)
@@ -82,25 +67,15 @@ def receive(
         except httpx.TooManyRedirects:
             raise FetchError(f"{shown} could not be fetched: it redirects without end.") from None
         except httpx.TimeoutException:
-            raise _Passing(f"the server was silent for {timeout:g} seconds") from None
+            raise Passing(f"the server was silent for {timeout:g} seconds") from None
         except (httpx.ConnectError, httpx.ProxyError) as error:
-            raise _Passing(f"the server cannot be reached ({error})") from None
+            raise Passing(f"the server cannot be reached ({error})") from None
         except httpx.RequestError:
-            raise _Passing("the answer broke off before its end") from None
+            raise Passing("the answer broke off before its end") from None
 
-    def announce(state: RetryCallState) -> None:
-        log.info("%s: %s; trying again in %g s", shown, _failure(state), state.upcoming_sleep)
-
-    retrying = Retrying(
-        retry=retry_if_exception_type(_Passing),
-        stop=stop_after_attempt(ATTEMPTS),
-        wait=_wait,
-        before_sleep=announce,
-        reraise=True,
-    )
     try:
-        return retrying(attempt)
-    except _Passing as failure:
+        return retried(attempt, shown)
+    except Passing as failure:
         raise FetchError(
             f"{shown} could not be fetched in {ATTEMPTS} attempts: {failure}; check the address and your "
             "connection, or try later."
@@ -111,37 +86,15 @@ def _check_status(response: httpx.Response, shown: str) -> None:
     if response.is_success or response.status_code == 304:
         return
     cause = f"the server answered {response.status_code} {response.reason_phrase}".rstrip()
-    if response.status_code not in _PASSING:
+    if response.status_code not in PASSING_STATUSES:
         what = "your access to it" if response.status_code in (401, 403) else "the address"
         refusal = Refused(f"{shown} could not be fetched: {cause}; check {what}.")
         refusal.status = response.status_code
         raise refusal
-    wait = _retry_after(response.headers.get("Retry-After", ""))
+    wait = retry_after(response.headers.get("Retry-After", ""))
     if wait is not None and wait > LONGEST_WAIT:
         raise FetchError(f"{shown} could not be fetched: {cause}, and asks for a wait of {wait:.0f} seconds.")
-    raise _Passing(cause, wait)
-
-
-def _retry_after(header: str) -> float | None:
-    from email.utils import parsedate_to_datetime
-
-    try:
-        if header.strip().isdecimal():
-            return float(header)
-        return max(0.0, (parsedate_to_datetime(header) - datetime.now(UTC)).total_seconds())
-    except (ValueError, TypeError):
-        return None
-
-
-def _failure(state: RetryCallState) -> BaseException | None:
-    return state.outcome.exception() if state.outcome else None
-
-
-def _wait(state: RetryCallState) -> float:
-    failure = _failure(state)
-    if isinstance(failure, _Passing) and failure.wait is not None:
-        return failure.wait
-    return FIRST_WAIT * 2.0 ** (state.attempt_number - 1)
+    raise Passing(cause, wait)
 
 
 def _hide_secrets(record: logging.LogRecord) -> bool:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from gbsflow.map.domains import map_domains
 from gbsflow.map.rows import Rows, Workbench
 from gbsflow.map.rules import map_arcs, map_node_references, map_nodes
 from gbsflow.mapping.check import node_order
@@ -12,6 +13,7 @@ from gbsflow.sql import Database, append, literal, parquet, save
 MAPPED = {
     "node_rows": "place BIGINT, id BIGINT, labels VARCHAR, props VARCHAR",
     "arc_rows": "place BIGINT, subject BIGINT, type VARCHAR, object BIGINT, props VARCHAR",
+    "domain_rows": "place BIGINT, id BIGINT, name VARCHAR",
     "time_nodes": "id BIGINT, entity VARCHAR, labels VARCHAR, props VARCHAR, instant BIGINT",
     "time_arcs": "subject BIGINT, type VARCHAR, object BIGINT",
     "ids": "rule VARCHAR, source_id VARCHAR, id BIGINT",
@@ -44,6 +46,8 @@ def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> 
         map_node_references(bench, name)
     for index in range(len(mapping.arcs)):
         map_arcs(bench, index)
+    if mapping.domains:
+        map_domains(bench, mapping.domains)
     append(db, "time_nodes", bench.times.nodes)
     append(db, "time_arcs", bench.times.arcs)
     save(db, {folder / f"{table}.parquet": f"FROM {table}" for table in MAPPED}, "FORMAT parquet")

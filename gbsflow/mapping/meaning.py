@@ -18,14 +18,14 @@ TIME_ENTITIES = {
 }
 """The lineage of each kind of time node. It is fixed, because datasets share them whatever their schemas."""
 
-_TIME_NAMES = {name for lineage in TIME_ENTITIES.values() for name in lineage}
+TIME_NAMES = {name for lineage in TIME_ENTITIES.values() for name in lineage}
 
 
 def fills_by_reference(attribute: Attribute, filling: str | Value | Reference) -> bool:
     """An entity attribute takes a node, except that a column of dates can fill one whose target is a time."""
     if attribute.datatype != "entity":
         return False
-    return isinstance(filling, Reference) or attribute.target not in _TIME_NAMES
+    return isinstance(filling, Reference) or attribute.target not in TIME_NAMES
 
 
 def key_of(rule: NodeRule, entity: Entity, filled: Collection[str]) -> list[str]:

@@ -224,6 +224,15 @@ class ArcRule(ClaimRule):
     object: End
 
 
+class DomainRule(Rule):
+    """Gives nodes the domain labels that they had in an exported graph, in place of the schema's own."""
+
+    graph_id: str
+    """A column with a node's `_id`."""
+    name: str
+    """A column with one of its domains."""
+
+
 class SourceSection(_Outline):
     """Where the data is. Keys that are not listed here are options of the connector."""
 
@@ -267,6 +276,7 @@ class Mapping(_Outline):
     nodes: dict[str, NodeRule] = {}
     arcs: list[ArcRule] = []
     links: list[LinkRule] = []
+    domains: DomainRule | None = None
 
     def same_row(self, arc: ArcRule) -> list[list[NodeRule]]:
         """For each end of an arc that is a node of the arc's own row, the rules that may make it."""

@@ -14,7 +14,7 @@ from pydantic_core import ErrorDetails
 from gbsflow.errors import GbsflowError, suggest
 from gbsflow.mapping.model import Mapping
 from gbsflow.source import File
-from gbsflow.text import Undecodable, read_text
+from gbsflow.text import read_unicode
 
 Spot: TypeAlias = tuple[str | int, ...]
 """The keys and indexes that lead to something in a mapping."""
@@ -43,10 +43,8 @@ class Lines:
 def read_mapping(file: File) -> tuple[Mapping, Lines]:
     lines = Lines(file.name, {})
     try:
-        text = _PASTED_SPACES.sub(lambda found: found[0].replace("\xa0", " "), read_text(file))
+        text = _PASTED_SPACES.sub(lambda found: found[0].replace("\xa0", " "), read_unicode(file))
         root = yaml.compose(text, yaml.SafeLoader)
-    except Undecodable as error:
-        raise GbsflowError(f"{error.args[0]} Save the mapping as UTF-8.") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         cause = ", ".join(filter(None, (error.context, error.problem)))

@@ -53,6 +53,7 @@ def settle_claims(run: Run, dataset: Dataset) -> Version:
             run=summary.run,
             dataset=dataset.name,
             domain=dataset.schema.name,
+            domains=_domains(db),
             precedence=dataset.mapping.precedence,
             made=summary.started,
             fingerprint=run.inputs,
@@ -68,6 +69,11 @@ def settle_claims(run: Run, dataset: Dataset) -> Version:
         _guard_deletions(db, run)
     run.store.seal(version)
     return version
+
+
+def _domains(db: Database) -> list[str]:
+    names = db.execute("SELECT DISTINCT unnest(string_split(names, chr(31))) FROM domains ORDER BY 1")
+    return [name for (name,) in names.fetchall()]
 
 
 def _report_rejects(db: Database, run: Run, staged: Staged) -> None:

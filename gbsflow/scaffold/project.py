@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
-from gbsflow.errors import GbsflowError, UsageError
+from gbsflow.errors import GbsflowError, NeedsOption, UsageError
 from gbsflow.fetch import as_path, is_url, redact
 from gbsflow.mapping.model import SourceSection
 from gbsflow.mapping.yaml_file import explain
@@ -57,9 +57,7 @@ def init(
     notation: dict[str, str] = {key: options.pop(key) for key in ("date_order", "decimal") if key in options}
     try:
         samples, keys = read_samples(location, connector, options)
-    except GbsflowError as error:
-        if "option `" not in str(error):
-            raise
+    except NeedsOption as error:
         raise GbsflowError(f"{error}\nGive init an option as -o NAME=VALUE.") from None
     try:
         written = SourceSection.model_validate(keys | notation)

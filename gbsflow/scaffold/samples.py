@@ -34,11 +34,13 @@ def read_samples(
         found = installed(name, "--connector")
         checked = check_options(found, {}, options, Lines("--option", {}))
         readings = list(found.read(Source([location], files, checked, Path.cwd(), scratch, scratch)))
-    rejected = [reading for reading in readings if isinstance(reading, Rejected)]
-    for closing in [each for each in rejected if "`totals: skip`" in each.reason]:
-        log.warning("%s is left out as totals or a footnote.", closing.origin.at(closing.position))
-        rejected.remove(closing)
-        keys["totals"] = "skip"
+    rejected = []
+    for reading in readings:
+        if isinstance(reading, Rejected) and reading.skipped_by:
+            log.warning("%s is left out as totals or a footnote.", reading.origin.at(reading.position))
+            keys.update([reading.skipped_by])
+        elif isinstance(reading, Rejected):
+            rejected.append(reading)
     if rejected:
         first = f"{rejected[0].origin.at(rejected[0].position)}: {rejected[0].reason}"
         log.warning("Records that cannot be read, and will stop a run: %d. %s", len(rejected), first)

@@ -18,6 +18,7 @@ CLAIMS = {
     "nodes": "id BIGINT, entity VARCHAR, labels VARCHAR, props VARCHAR, instant BIGINT, place BIGINT",
     "arcs": "subject BIGINT, type VARCHAR, object BIGINT, props VARCHAR, slot VARCHAR, place BIGINT",
     "same": "alias BIGINT, canonical BIGINT, place BIGINT",
+    "domains": "id BIGINT, names VARCHAR",
     "ids": "rule VARCHAR, source_id VARCHAR, id BIGINT",
     "origins": "origin BIGINT, file VARCHAR, sheet VARCHAR, unit VARCHAR, run VARCHAR",
 }
@@ -26,6 +27,7 @@ CLAIMS = {
 `props` is a JSON object with sorted keys and no spaces. `instant` is set on time nodes alone: it orders time
 points, and is 0 for intervals. `slot` is set on arcs of which a subject has only one: an attribute's name,
 or a functional relationship's. `same` says that two nodes are one. `ids` are the source's own.
+`domains` labels a node in place of the dataset's domain; that file is read only if the version lists any.
 """
 
 
@@ -41,6 +43,8 @@ class Version(BaseModel):
     run: str
     dataset: str
     domain: str
+    domains: list[str] = []
+    """The labels that some of its nodes have instead."""
     precedence: int
     made: datetime
     fingerprint: str
@@ -56,6 +60,10 @@ class Version(BaseModel):
     arcs: int
     days: dict[date, str] = {}
     """A backfill's progress: the digest of each day in it, or "" if the day must be loaded again."""
+
+    @property
+    def domain_labels(self) -> set[str]:
+        return {self.domain, *self.domains}
 
     def claims_as(self, other: "Version") -> bool:
         """Whether either gives the same graph."""

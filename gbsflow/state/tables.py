@@ -22,13 +22,22 @@ def open_claims(
             f"({columns}, dataset VARCHAR, domain VARCHAR, rank INTEGER)"
         )
         parts = [
-            f"SELECT *, {literal(version.dataset)} AS dataset, {literal(version.domain)} AS domain, "
-            f"{rank} AS rank FROM {parquet(store.claims(version.run) / f'{table}.parquet')}"
+            _labelled(store.claims(version.run), table, version, rank)
             for rank, version in enumerate(ranked)
+            if table != "domains" or version.domains
         ]
         union = " UNION ALL ".join(parts) or f"FROM no_{table}"
         wanted = "*" if labelled else "* EXCLUDE (dataset, domain, rank)"
         db.execute(f"CREATE OR REPLACE VIEW {prefix}_{table} AS SELECT {wanted} FROM ({union})")
+
+
+def _labelled(folder: Path, table: str, version: Version, rank: int) -> str:
+    claims, domain = f"{parquet(folder / f'{table}.parquet')} AS claim", literal(version.domain)
+    if table == "nodes" and version.domains:
+        claims += f" LEFT JOIN {parquet(folder / 'domains.parquet')} USING (id)"
+        domain = f"coalesce(names, {domain})"
+    added = f"{literal(version.dataset)} AS dataset, {domain} AS domain, {rank} AS rank"
+    return f"SELECT claim.*, {added} FROM {claims}"
 
 
 def save_claims(db: Database, folder: Path) -> None:
@@ -38,8 +47,13 @@ def save_claims(db: Database, folder: Path) -> None:
 
 
 def content(db: Database) -> str:
-    """A digest of the claims in the tables nodes, arcs and same."""
-    parts = {"nodes": "id, labels, props", "arcs": "subject, type, object, props", "same": "alias, canonical"}
+    """A digest of the claims in the tables nodes, arcs, same and domains."""
+    parts = {
+        "nodes": "id, labels, props",
+        "arcs": "subject, type, object, props",
+        "same": "alias, canonical",
+        "domains": "id, names",
+    }
     sums = (f"(SELECT coalesce(sum(hash({columns})), 0) FROM {table})" for table, columns in parts.items())
     return f"{scalar(db, 'SELECT ' + ' + '.join(sums)):x}"
 

@@ -13,7 +13,7 @@ NO_RULE = "no rule makes anything of them"
 
 
 def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine: bool) -> None:
-    """Turn the mapped rows into the tables `nodes`, `arcs` and `origins`, and complete `violations`.
+    """Turn the mapped rows into the tables `nodes`, `arcs`, `domains` and `origins`; complete `violations`.
 
     Setting a row aside can invalidate others, so a quarantine repeats the checks until none is added.
     """
@@ -53,6 +53,12 @@ def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine:
         if not ((added := _reject(db)) and quarantine):
             break
     _add_times(db)
+    db.execute(
+        """
+        CREATE TABLE domains AS SELECT id, string_agg(DISTINCT name, chr(31) ORDER BY name) AS names
+        FROM domain_rows ANTI JOIN rejected USING (place) SEMI JOIN nodes USING (id) GROUP BY id
+        """
+    )
 
 
 def _reject(db: Database) -> int:

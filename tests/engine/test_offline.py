@@ -1,9 +1,12 @@
 """Neo4j's offline importer, as the first writer of a private database."""
 
+import csv
 import shlex
+import time
 
 import pytest
-from support.letters import RULES, letter, many, written
+from support.crashes import launch
+from support.letters import RULES, SCHEMA, letter, many, written
 from support.neo4j import LiveGraph
 
 import gbsflow
@@ -17,6 +20,7 @@ ROWS = [
     letter("007", Subject='Two\nlines, "quoted"; \\ and \\"', Pages=-(2**63), Weight="2", Sealed="yes"),
     letter("NA", "Ἡρόδοτος 𐤀", Subject="null", Pages=2**63 - 1, Weight="1e-7", Sealed="no", Role="a,b"),
     letter("x" * 20_000, Subject='""', Answers="NA"),
+    letter("longer than the importer's usual buffer", Subject='"' * 400_000),
 ]
 
 
@@ -27,12 +31,18 @@ def over_bolt(letters, graph):
     return graph.dump()
 
 
-def test_the_importer_gives_the_graph_that_bolt_gives(letters, over_bolt, tmp_path, monkeypatch):
+def test_the_importer_gives_the_graph_that_bolt_gives_even_after_kill_9(letters, over_bolt, tmp_path, monkeypatch):
     monkeypatch.delenv("NEO4J_URI")
     monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path / "private"))
     monkeypatch.setattr(offline, "LARGE", 0)
     server = PrivateServer(tmp_path / "private")
     try:
+        killed = launch("ingest", letters.mapping, large=0)
+        while killed.is_alive() and not (server.folder / "import.partial" / "data").exists():
+            time.sleep(0.01)
+        killed.kill()
+        killed.join()
+        assert not server.has_store
         assert IMPORTED in letters.load(ROWS).notes
         with LiveGraph(server.start()) as private:
             assert private.dump() == over_bolt
@@ -62,3 +72,17 @@ def test_import_files_come_with_their_command(letters, tmp_path):
     header, row = (tmp_path / nodes).read_text().splitlines()
     assert header == ":ID,_id:long,specialization,pages:long,shelfmark:string"
     assert row.endswith(",Letter,2,A")
+
+
+def test_arcs_share_a_file_unless_their_columns_clash(letters, tmp_path):
+    letters.rules = RULES.replace("id: Answers}}", "id: Answers}, attributes: {role: Pages}}")
+    letters.write([letter("A", Role="scribe", Written=1890), letter("B", Answers="A", Pages=2)])
+    counted = '<attribute name="role" datatype="integer"/><reference subject="Letter" object="Letter"/>'
+    schema = SCHEMA.replace('<reference subject="Letter" object="Letter"/>', counted)
+    (tmp_path / "letters.gbs").write_text(schema)
+    gbsflow.check(letters.mapping, import_files=tmp_path / "files")
+    files = [list(csv.DictReader(path.read_text().splitlines())) for path in tmp_path.glob("files/arcs*")]
+    assert {list(rows[0])[-1]: {row[":TYPE"] for row in rows} for rows in files} == {
+        "text:string": {"answers", "belongsTo", "date"},
+        "role:string": {"hasAuthor"},
+    }

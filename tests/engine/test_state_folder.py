@@ -57,6 +57,16 @@ def test_with_all_records_lost_nothing_is_duplicated(letters, graph, home):
     assert graph.dump() == expected
 
 
+def test_claims_without_a_file_of_domains_open(letters, graph, home, fresh):
+    first = letters.load(many(12))
+    (home / "runs" / first.run / "claims" / "domains.parquet").unlink()
+    label = home / "runs" / first.run / "claims" / "version.json"
+    label.write_text(label.read_text().replace('"domains":[],', ""))
+    letters.load(many(13), mode="pieces")
+    gbsflow.undo("last")
+    assert graph.dump() == fresh(letters.write(many(12)))
+
+
 def test_both_are_stamped_and_a_later_format_is_refused(letters, graph, home):
     letters.load(many(1))
     assert graph.rows("MATCH (g:_Graph) RETURN g._format AS format") == [{"format": 1}]

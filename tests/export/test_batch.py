@@ -1,8 +1,7 @@
 import json
-import re
 import shlex
-from collections import Counter
 
+import pytest
 from support.exports import LETTERS, PEOPLE, ingest
 
 import gbsflow
@@ -23,11 +22,6 @@ def reload(graph, tmp_path, monkeypatch):
     return done
 
 
-def without_domains(dump):
-    domains = re.compile(r', "(?:-?(?:general|learning|library|linguistics))+"')
-    return Counter(domains.sub("", line) for line in dump.elements())
-
-
 def test_every_shape_comes_back(letters, tmp_path, monkeypatch):
     before = letters.dump()
     assert reload(letters, tmp_path, monkeypatch).left_out == {}
@@ -36,10 +30,33 @@ def test_every_shape_comes_back(letters, tmp_path, monkeypatch):
     assert kinds == sorted(kinds)
 
 
-def test_the_demo_comes_back_as_one_domain(demo, tmp_path, monkeypatch):
-    before = demo.dump()
+def test_the_demo_comes_back_with_its_domains_and_exports_as_before(demo, tmp_path, monkeypatch):
+    before, library = demo.dump(), export_graph(tmp_path / "library.nt", domains="library")
     assert reload(demo, tmp_path, monkeypatch).left_out == {}
-    assert without_domains(demo.dump()) == without_domains(before)
+    assert demo.dump() == before
+    again = export_graph(tmp_path / "library.nt", domains="library")
+    assert (again.nodes, again.arcs) == (library.nodes, library.arcs)
+    reload(demo, tmp_path / "second", monkeypatch)
+    assert demo.dump() == before
+
+
+def test_domains_follow_the_batch_and_outlast_a_piece(graph, tmp_path):
+    def load(*domains, **settings):
+        node = {"jtype": "node", "label": "Person", "properties": {"name": "Ada"}, "gbsflow": True}
+        lines = [node | {"identity": n, "domains": {n: names}} for n, names in domains]
+        (path := tmp_path / "batch.json").write_text(json.dumps(lines))
+        gbsflow.ingest("graphbrain-batch", path, schema="general", **settings)
+        rows = graph.rows("MATCH (n:Person) RETURN n._id AS id, labels(n) AS labels")
+        return {row["id"]: set(row["labels"]) - {"Agent", "Person", "_Node"} for row in rows}
+
+    assert load((1, ["a`b", "c"]), (2, [])) == {1: {"a`b", "c"}, 2: {"general"}}
+    assert load((1, ["c"]), (2, ["d"])) == {1: {"c"}, 2: {"d"}}
+    assert load((3, ["e"]), mode="pieces") == {1: {"c"}, 2: {"d"}, 3: {"e"}}
+    for name in ("Document", "Year", "_Graph", "a\x1fb"):
+        with pytest.raises(gbsflow.Refused, match="cannot name a domain"):
+            load((1, [name]))
+    with pytest.raises(gbsflow.Refused, match="a list of names for each id"):
+        load((1, "c"))
 
 
 def test_dates_that_only_their_mappings_settle_come_back(graph, tmp_path, monkeypatch):

@@ -8,13 +8,13 @@ import pytest
 from support.http import Reply, files, in_turn, serve
 
 from gbsflow.errors import FetchError
-from gbsflow.fetch import gather, get, http, redact
+from gbsflow.fetch import gather, get, redact
 
 
 @pytest.fixture
 def fetch(tmp_path, monkeypatch):
     monkeypatch.setenv("GBSFLOW_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(http, "FIRST_WAIT", 0)
+    monkeypatch.setattr("gbsflow.fetch.retries.FIRST_WAIT", 0)
     return lambda url, **settings: gather([url], scratch=tmp_path / "scratch", **settings)[0]
 
 

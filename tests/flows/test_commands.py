@@ -8,7 +8,7 @@ import socket
 from support import http
 from support.prefect_letters import INVALID, letters, write_mapping, years
 
-from gbsflow.fetch.http import ATTEMPTS
+from gbsflow.fetch.retries import ATTEMPTS
 from gbsflow.settings import prefect_api
 
 

@@ -104,7 +104,7 @@ def test_a_file_of_one_stray_line_is_not_an_empty_source():
 
 def test_a_mapping_in_a_code_page_is_not_told_to_take_an_option():
     Path("a.yaml").write_bytes("name: Inès".encode("cp1252"))
-    with pytest.raises(GbsflowError, match=r"line 1: .* Save the mapping as UTF-8\.$"):
+    with pytest.raises(GbsflowError, match=r"line 1: .* Save it as UTF-8\.$"):
         load_dataset("a.yaml")
 
 

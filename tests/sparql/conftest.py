@@ -7,4 +7,4 @@ import pytest
 def quick_and_uncached(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setenv("GBSFLOW_CACHE", str(tmp_path / "cache"))
     monkeypatch.delenv("GBSFLOW_CONTACT", raising=False)
-    monkeypatch.setattr("gbsflow.fetch.http.FIRST_WAIT", 0)
+    monkeypatch.setattr("gbsflow.fetch.retries.FIRST_WAIT", 0)

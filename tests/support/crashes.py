@@ -2,9 +2,10 @@
 
 import multiprocessing
 import os
+from pathlib import Path
 
 import gbsflow
-from gbsflow.write import batches
+from gbsflow.write import batches, offline
 
 _PROCESSES = multiprocessing.get_context("forkserver")
 _PROCESSES.set_forkserver_preload(
@@ -12,18 +13,19 @@ _PROCESSES.set_forkserver_preload(
 )
 
 
-def launch(function, *arguments):
+def launch(function, *arguments, large=offline.LARGE):
     """Call a function of gbsflow. The exit code is 1 after a clear error, and 3 after any other."""
-    process = _PROCESSES.Process(target=_call, args=(dict(os.environ), os.getcwd(), function, arguments))  # noqa: PTH109
+    call = (dict(os.environ), Path.cwd(), large, function, arguments)
+    process = _PROCESSES.Process(target=_call, args=call)
     process.start()
     return process
 
 
-def _call(environment, folder, function, arguments):
+def _call(environment, folder, large, function, arguments):
     os.environ.clear()
     os.environ.update(environment)
     os.chdir(folder)
-    batches.MAX_ROWS = 50
+    batches.MAX_ROWS, offline.LARGE = 50, large
     try:
         getattr(gbsflow, function)(*arguments)
     except BaseException as error:

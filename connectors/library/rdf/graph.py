@@ -15,7 +15,7 @@ from gbsflow.connectors.library.rdf.vocabularies import implied_class, term
 from gbsflow.errors import GbsflowError
 from gbsflow.safe_xml import parse_xml
 from gbsflow.source import File
-from gbsflow.text import Undecodable, read_text
+from gbsflow.text import read_unicode
 
 _BASE = "http://relative.invalid/"
 # These IRIs promise nothing beyond their file: every example has its own ex:W1.
@@ -113,13 +113,13 @@ def _quads(file: File, syntax: str) -> Iterator[ox.Quad]:
                 etree.tostring(parse_xml(file)), ox.RdfFormat.RDF_XML, base_iri=_BASE, lenient=True
             )
         elif syntax == "jsonld":
-            text = read_text(file)
+            text = read_unicode(file)
             json.loads(text, object_hook=_refuse_remote_context)
             yield from ox.parse(text, ox.RdfFormat.JSON_LD, base_iri=_BASE)
         else:
             quads = file.path.suffix.lower() == ".nq"
             yield from ox.parse(
-                read_text(file), ox.RdfFormat.N_QUADS if quads else ox.RdfFormat.TRIG, base_iri=_BASE
+                read_unicode(file), ox.RdfFormat.N_QUADS if quads else ox.RdfFormat.TRIG, base_iri=_BASE
             )
     except (SyntaxError, json.JSONDecodeError) as error:
         cause = re.sub(r"^Parser error [^:]*: ", "", error.msg).rstrip(".")
@@ -128,9 +128,8 @@ def _quads(file: File, syntax: str) -> Iterator[ox.Quad]:
     except RecursionError:
         raise InvalidRdf(1, "The file's JSON is nested too deeply.") from None
     except GbsflowError as error:
-        reason = f"{error.args[0]} Save it as UTF-8." if isinstance(error, Undecodable) else str(error)
-        where = re.match(rf"{re.escape(file.name)}, line (\d+): (.*)", reason)
-        raise (InvalidRdf(int(where[1]), where[2]) if where else InvalidRdf(1, reason)) from None
+        where = re.match(rf"{re.escape(file.name)}, line (\d+): (.*)", str(error))
+        raise (InvalidRdf(int(where[1]), where[2]) if where else InvalidRdf(1, str(error))) from None
 
 
 def _refuse_remote_context(node: dict[str, Any]) -> None:

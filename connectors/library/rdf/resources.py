@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from hashlib import blake2b
 from typing import get_args
 
 from gbsflow.connectors.library import imprints
@@ -16,6 +15,7 @@ from gbsflow.connectors.library.description import (
     Reference,
     Relation,
     Subject,
+    short_hash,
 )
 from gbsflow.connectors.library.languages import language_codes
 from gbsflow.connectors.library.rdf import values
@@ -242,7 +242,7 @@ def _read_manifestation(manifestation: Resource, found: Description) -> None:
     found.key = manifestation.iri
     if manifestation.scope:
         content = repr((found.title, found.date, found.isbns, found.extent, found.publishers))
-        found.key = f"{manifestation.iri} {blake2b(content.encode(), digest_size=8).hexdigest()}".strip()
+        found.key = f"{manifestation.iri} {short_hash(content)}".strip()
 
 
 def _may_be_isbn(identifier: Resource) -> bool:
