@@ -8,6 +8,7 @@ from pathlib import PurePosixPath
 from python_calamine import CalamineError, CalamineWorkbook
 
 from gbsflow.errors import GbsflowError
+from gbsflow.letters import classical
 from gbsflow.read.scalars import as_text
 from gbsflow.source import File, Origin
 
@@ -52,7 +53,7 @@ def wording(text: str) -> str:
 
 def headword(lemma: str) -> str:
     """The one spelling of `jus` and `ius`."""
-    return lemma.strip().lower().translate(str.maketrans("vj", "ui"))
+    return classical(lemma.strip().lower())
 
 
 def read_workbook(file: File) -> Workbook:

@@ -1,7 +1,6 @@
 """LatinISE: the lemmatised corpus in its vertical format, and its table of works."""
 
 import logging
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
@@ -10,9 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 from gbsflow.connectors.latinise.sentences import Batch
 from gbsflow.connectors.latinise.vertical import Header, Sentence, Token, read_vertical
 from gbsflow.connectors.latinise.works import Work, documents, from_header, read_metadata
+from gbsflow.letters import classical, without_accents
 from gbsflow.source import Connector, File, Note, Origin, Reading, Skipped, Source
-
-_LETTERS = str.maketrans("vj", "ui")
 
 log = logging.getLogger(__name__)
 
@@ -111,8 +109,7 @@ def _without_notes(files: Iterable[File]) -> list[File]:
 
 
 def _folded(lemma: str) -> str:
-    letters = unicodedata.normalize("NFD", lemma.casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter)).translate(_LETTERS)
+    return classical(without_accents(lemma.casefold()))
 
 
 connector = Connector(read, suffixes=(".vert", ".vrt", ".txt", ".csv"), options=LatiniseOptions)

@@ -10,7 +10,7 @@ from gbsflow.connectors.sparql.paging import fetch_results, is_endpoint
 from gbsflow.connectors.sparql.results import SUFFIXES, read_result
 from gbsflow.errors import GbsflowError
 from gbsflow.source import Connector, File, Reading, Source
-from gbsflow.text import read_text
+from gbsflow.text import read_unicode
 
 __all__ = ["EndpointOptions", "connector", "fetch_results", "is_endpoint", "read_result"]
 
@@ -44,7 +44,7 @@ def _text(query: str, source: Source) -> str:
     name = query.strip()
     if "{" in name or not name.endswith((".rq", ".sparql")):
         return query
-    return read_text(File(source.folder / name, name))
+    return read_unicode(File(source.folder / name, name))
 
 
 def read(source: Source) -> Iterator[Reading]:

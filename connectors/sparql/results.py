@@ -11,7 +11,7 @@ from gbsflow.connectors.delimited import DelimitedOptions, read_file
 from gbsflow.dates import Point, from_astronomical
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File, Note, Origin, Reading, Table
-from gbsflow.text import open_utf8, read_text
+from gbsflow.text import open_utf8, read_unicode
 
 Term: TypeAlias = dict[str, str]
 Solution: TypeAlias = dict[str, Term]
@@ -67,7 +67,7 @@ def read_result(file: File, name: str) -> Iterator[Reading]:
         yield from read_file(file, DelimitedOptions(header=1, totals="keep"), name)
     else:
         try:
-            answer = parse_answer(read_text(file))
+            answer = parse_answer(read_unicode(file))
         except ValueError as error:
             raise GbsflowError(f"{file.name}: this saved result is {error}. Save it again.") from None
         yield from _tables(name, file, answer.variables, answer.solutions)

@@ -1,8 +1,9 @@
 """Reduces the wording of a date to numbers, month names and a few fixed words, and keeps its qualifiers."""
 
 import re
-import unicodedata
 from collections.abc import Callable
+
+from gbsflow.letters import without_accents
 
 RANGE = "–"
 """Stands for every separator that can only mean a range. A bare hyphen may also be part of a date."""
@@ -94,8 +95,7 @@ _DASHES = str.maketrans({"−": "-", "‐": "-", "‑": "-", "‒": RANGE, "—"
 
 def reduce(text: str) -> tuple[str, set[str]]:
     """`ca. 254-184 B. C.` gives `254-184 bc` and {"circa"}."""
-    decomposed = unicodedata.normalize("NFKD", text.translate(_DASHES)).casefold()
-    text = " ".join("".join(char for char in decomposed if not unicodedata.combining(char)).split())
+    text = " ".join(without_accents(text.translate(_DASHES)).casefold().split())
     text = _rewrite(text, _SPELLINGS).strip()
     qualifiers = set()
     for name, pattern in _QUALIFIERS:

@@ -14,7 +14,7 @@ from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.export.terms import STANDARD_PREFIXES, attribute_term, term
 from gbsflow.gbs import Schema
 from gbsflow.source import File
-from gbsflow.text import read_text
+from gbsflow.text import read_unicode
 
 log = logging.getLogger(__name__)
 
@@ -72,7 +72,7 @@ def alignable_terms(schema: Schema) -> set[str]:
 
 def _statements(file: File) -> list[tuple[str, str, str]]:
     try:
-        triples = list(pyoxigraph.parse(read_text(file), pyoxigraph.RdfFormat.TURTLE, base_iri=_OURS))
+        triples = list(pyoxigraph.parse(read_unicode(file), pyoxigraph.RdfFormat.TURTLE, base_iri=_OURS))
     except SyntaxError as error:
         raise GbsflowError(f"{file.name} is not Turtle, which an alignment must be. {error.msg}.") from None
     statements = []

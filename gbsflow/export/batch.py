@@ -12,8 +12,7 @@ from typing import get_args
 
 from gbsflow.dates import HistoricalDate, Order, read_dates
 from gbsflow.export.selection import ENDS, Node, Selection, Values
-from gbsflow.gbs import Relationship
-from gbsflow.gbs.model import TIME
+from gbsflow.gbs import TIME, Relationship
 
 _encode = json.JSONEncoder(ensure_ascii=False).encode
 

@@ -5,11 +5,12 @@ import unicodedata
 from collections.abc import Callable
 from typing import TypeAlias
 
+from gbsflow.letters import classical
+
 Normalisation: TypeAlias = Callable[[str], str]
 """An empty key matches nothing."""
 
 _UNDECOMPOSED = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i"})
-_CONSONANTAL = str.maketrans("vj", "ui")
 _WORD = re.compile(r"[^\W_]+")
 _BRACKETED = re.compile(r"\([^()]*\)")
 
@@ -23,7 +24,7 @@ def _words(text: str) -> list[str]:
 
 
 def _latin_words(text: str) -> list[str]:
-    return [word.translate(_CONSONANTAL) for word in _words(text)]
+    return [classical(word) for word in _words(text)]
 
 
 def exact(text: str) -> str:

@@ -15,7 +15,7 @@ from gbsflow.linking.evidence import Party
 from gbsflow.linking.resolve import Verdict
 from gbsflow.source import File
 from gbsflow.spreadsheet import as_text, as_written
-from gbsflow.text import read_text
+from gbsflow.text import read_unicode
 
 log = logging.getLogger(__name__)
 
@@ -88,7 +88,7 @@ def _by_label(parties: Sequence[Party]) -> dict[str, list[Party]]:
 
 def _rows(path: Path, rule: str) -> Iterator[tuple[int, str, str]]:
     try:
-        text = read_text(File(path, str(path)))
+        text = read_unicode(File(path, str(path)))
     except OSError as error:
         raise GbsflowError(f"{path}: the decisions cannot be read ({error.strerror}).") from error
     if not text.strip():

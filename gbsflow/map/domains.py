@@ -13,9 +13,9 @@ def map_domains(bench: Workbench, rule: DomainRule) -> None:
         return
     query = Query(rows.sql())
     node, name = (query.column(rows.cell(column)) for column in (rule.graph_id, rule.name))
-    taken = listed([*schema.entities, *schema.relationships, *sorted(TIME_NAMES)])
+    taken = listed([*schema.entities, *sorted(TIME_NAMES)])
     unfit = rf"list_contains({taken}, {name}) OR regexp_matches({name}, '^_|\pC')"
-    problem = f"quoted({name}) || ' cannot name a domain: it is not plain text, or labels something else.'"
+    problem = f"quoted({name}) || ' cannot name a domain: it is an entity, starts with _ or is not text.'"
     query.check(unfit, "not a domain", rule.name, problem)
     number = query.column(f"TRY_CAST({node} AS BIGINT)")
     problem = f"quoted({node}) || ' is not the id of a node.'"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias
 
-from gbsflow.dates import DateError, read_dates
+from gbsflow.dates import DateError, Order, read_dates
 from gbsflow.errors import suggest
 from gbsflow.gbs import Attribute, Entity, Relationship, Schema
 from gbsflow.mapping.meaning import (
@@ -21,7 +21,6 @@ from gbsflow.mapping.meaning import (
 from gbsflow.mapping.model import (
     ArcRule,
     ClaimRule,
-    DateOrder,
     Mapping,
     NodeRule,
     Reference,
@@ -205,7 +204,7 @@ def _constants(mapping: Mapping, value: Value, meant: Sequence[Attribute], spot:
             yield spot, faults[0] or ""
 
 
-def _unfit(text: str, attribute: Attribute, order: DateOrder | None) -> str | None:
+def _unfit(text: str, attribute: Attribute, order: Order | None) -> str | None:
     if attribute.is_arc:
         date = read_dates([text], order)[text]
         return str(date) if isinstance(date, DateError) else None

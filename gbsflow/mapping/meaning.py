@@ -3,18 +3,18 @@
 from collections.abc import Collection, Sequence
 
 from gbsflow.errors import suggest
-from gbsflow.gbs import Attribute, Entity, Relationship, Schema
+from gbsflow.gbs import TIME, Attribute, Entity, Relationship, Schema
 from gbsflow.mapping.model import NodeRule, Reference, Value
 
 TRUE = ("true", "yes", "y", "t", "1")
 FALSE = ("false", "no", "n", "f", "0")
 
 TIME_ENTITIES = {
-    "Timeline": ("TemporalSpecification", "Timeline"),
-    "TimeInterval": ("TemporalSpecification", "TimeInterval"),
-    "Year": ("TemporalSpecification", "TimePoint", "Year"),
-    "Month": ("TemporalSpecification", "TimePoint", "Month"),
-    "Day": ("TemporalSpecification", "TimePoint", "Day"),
+    "Timeline": (TIME, "Timeline"),
+    "TimeInterval": (TIME, "TimeInterval"),
+    "Year": (TIME, "TimePoint", "Year"),
+    "Month": (TIME, "TimePoint", "Month"),
+    "Day": (TIME, "TimePoint", "Day"),
 }
 """The lineage of each kind of time node. It is fixed, because datasets share them whatever their schemas."""
 
@@ -84,7 +84,7 @@ def is_attribute_arc(schema: Schema, subject: Sequence[str], name: str, object_:
     if attribute is None or not attribute.is_arc:
         return False
     if attribute.datatype == "date":
-        return object_[0] == "TemporalSpecification"
+        return object_[0] == TIME
     return attribute.target is None or is_a(schema, object_, attribute.target)
 
 

@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
+from gbsflow.dates import Order
 from gbsflow.linking.rule import LinkRule
 
 T = TypeVar("T")
 Mode: TypeAlias = Literal["snapshot", "pieces"]
-DateOrder: TypeAlias = Literal["dmy", "mdy"]
 DecimalMark: TypeAlias = Literal[".", ","]
 ValueTable: TypeAlias = dict[str, str | None]
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
@@ -59,7 +59,7 @@ class Value(_Section):
     """What becomes of text that the value table does not list."""
     default: str | None = None
     """The value of an empty cell."""
-    date_order: DateOrder | None = None
+    date_order: Order | None = None
     decimal: DecimalMark | None = None
 
     @model_validator(mode="after")
@@ -248,7 +248,7 @@ class SourceSection(_Outline):
     """The checksum of the file at `path`."""
     once: bool = False
     """The URL at `path` never changes, so a cached copy is used without asking."""
-    date_order: DateOrder | None = None
+    date_order: Order | None = None
     decimal: DecimalMark | None = None
 
 

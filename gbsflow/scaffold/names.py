@@ -5,13 +5,15 @@ import unicodedata
 from collections.abc import Iterable
 from itertools import count
 
+from gbsflow.letters import without_accents
+
 _PLURALS = (("(.[^aeiou])ies$", r"\1y"), ("(ss|x|ch|sh)es$", r"\1"), ("(..[^isu])s$", r"\1"))
 _IRREGULAR = {"People": "Person", "Series": "Series", "Species": "Species", "Movies": "Movie", "News": "News"}
 
 
 def words(text: str) -> list[str]:
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFC", plain)))
+    plain = unicodedata.normalize("NFC", without_accents(text))
+    return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", plain))
 
 
 def upper_camel(text: str, filler: str = "Item") -> str:

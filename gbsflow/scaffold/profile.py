@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gbsflow.dates import DateError, HistoricalDate, read_dates
+from gbsflow.dates import DateError, HistoricalDate, Order, read_dates
 from gbsflow.gbs import Datatype
-from gbsflow.mapping.model import DateOrder, DecimalMark
+from gbsflow.mapping.model import DecimalMark
 from gbsflow.read.scalars import EITHER_WAY
 from gbsflow.scaffold.names import words
 
@@ -33,7 +33,7 @@ class Profile:
 class Notation(NamedTuple):
     """What is known of how a source writes dates and numbers."""
 
-    order: DateOrder | None = None
+    order: Order | None = None
     decimal: DecimalMark | None = None
     doubtful_marks: str = ","
 
@@ -71,7 +71,7 @@ def _fits_a_float(value: str) -> bool:
     return len(re.sub(r"[eE].*|\D", "", value).strip("0")) <= 17
 
 
-def _as_date(name: str, values: Sequence[str], order: DateOrder | None) -> Profile | None:
+def _as_date(name: str, values: Sequence[str], order: Order | None) -> Profile | None:
     named_so = not _DATE_WORDS.isdisjoint(word.lower() for word in words(name))
     trial = read_dates(values[:_TRIAL], "dmy") | {
         text: date for text, date in read_dates(values[:_TRIAL], "mdy").items() if _is_date(date)

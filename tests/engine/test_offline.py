@@ -31,7 +31,7 @@ def over_bolt(letters, graph):
     return graph.dump()
 
 
-def test_the_importer_gives_the_graph_that_bolt_gives_even_after_kill_9(letters, over_bolt, tmp_path, monkeypatch):
+def test_the_importer_gives_bolts_graph_even_after_kill_9(letters, over_bolt, tmp_path, monkeypatch):
     monkeypatch.delenv("NEO4J_URI")
     monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path / "private"))
     monkeypatch.setattr(offline, "LARGE", 0)
