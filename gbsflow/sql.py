@@ -65,7 +65,8 @@ def parquet(*paths: Path) -> str:
 def save(db: Database, queries: Mapping[Path, str], form: str) -> None:
     """Write each query's rows to its file, as `COPY` does with the options `form`.
 
-    Two at a time, because DuckDB writes a table of modest size with one thread.
+    Two at a time, because DuckDB writes a table of modest size with one thread. One that finds too
+    little memory so is written again alone.
     """
 
     def copy(path: Path) -> None:
@@ -74,7 +75,12 @@ def save(db: Database, queries: Mapping[Path, str], form: str) -> None:
             cursor.execute(f"COPY ({queries[path]}) TO '{target}' ({form})")
 
     with ThreadPoolExecutor(2) as pool:
-        list(pool.map(copy, queries))
+        copies = {path: pool.submit(copy, path) for path in queries}
+    for path, done in copies.items():
+        try:
+            done.result()
+        except duckdb.OutOfMemoryException:
+            copy(path)
 
 
 def scalar(db: Database, query: str) -> Any:

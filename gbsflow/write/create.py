@@ -34,8 +34,8 @@ def create_arcs(sender: Sender) -> None:
     place_arcs(sender.db)
     # Properties that many arcs share are sent once for each batch, so those arcs go together.
     sender.send_all(
-        f"""SELECT * EXCLUDE (arcs), hash(type, CASE WHEN arcs >= {_SHARED} THEN key END) AS kind
-        FROM placed_arcs ORDER BY kind, object, subject""",
+        f"""SELECT * EXCLUDE (arcs, value), hash(type, CASE WHEN arcs >= {_SHARED} THEN key END) AS kind
+        FROM placed_arcs JOIN arc_values USING (value) ORDER BY kind, object, subject""",
         _create_arcs,
         lanes=2,
     )

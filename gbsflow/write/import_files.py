@@ -69,10 +69,10 @@ def _nodes(db: Database, head: Head | None) -> Iterator[tuple[str, str]]:
 def _arcs(db: Database) -> Iterator[tuple[str, str]]:
     for names, columns in _sharing_files(_columns(db, "arc_values", "type")):
         chosen = f"list_contains({listed(map(_plain, names))}, type)"
-        cells = f'SELECT DISTINCT key AS "_key:long", {_spread(columns)} FROM arc_values WHERE {chosen}'
+        cells = f'SELECT value, type AS ":TYPE", key AS "_key:long", {_spread(columns)} FROM arc_values'
         rows = f"""
-            SELECT subject AS ":START_ID", object AS ":END_ID", type AS ":TYPE", cells.* FROM placed_arcs
-            JOIN ({cells}) AS cells ON key = "_key:long" WHERE {chosen} ORDER BY subject"""
+            SELECT subject AS ":START_ID", object AS ":END_ID", cells.* EXCLUDE (value)
+            FROM placed_arcs JOIN ({cells} WHERE {chosen}) AS cells USING (value) ORDER BY subject"""
         yield "--relationships", rows
 
 

@@ -37,7 +37,7 @@ class Work:
 
     def __init__(self, letters, graph):
         self.letters, self.graph = letters, graph
-        self.clean, self.seconds, self.last_run = {}, {}, None
+        self.clean, self.seconds = {}, {}
         for step in ("load", "delta", "undo"):
             began = time.monotonic()
             (process := launch(*self.call(step))).join()
