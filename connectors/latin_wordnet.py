@@ -20,6 +20,7 @@ from gbsflow.connectors.header import column_names
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import downloads, redact
 from gbsflow.source import Connector, File, Incomplete, Origin, Reading, Rejected, Source, Table
+from gbsflow.text import unicode_only
 
 TABLES = (
     "lemma",
@@ -64,8 +65,10 @@ def read(source: Source) -> Iterator[Reading]:
     for table, parts in _snapshot(source).items():
         yield from _check_ending(table, parts)
         whole = len(parts) == 1
-        for reading in read_file(parts[0], DelimitedOptions(), table) if whole else _read_parts(table, parts):
-            yield _without_plain_prosody(reading) if isinstance(reading, Table) else reading
+        readings = read_file(parts[0], DelimitedOptions(), table) if whole else _read_parts(table, parts)
+        with unicode_only():
+            for reading in readings:
+                yield _without_plain_prosody(reading) if isinstance(reading, Table) else reading
 
 
 def _snapshot(source: Source) -> dict[str, list[File]]:

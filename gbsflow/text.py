@@ -10,7 +10,7 @@ import logging
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import BinaryIO
 
 from gbsflow.errors import GbsflowError, NeedsOption
@@ -49,12 +49,18 @@ class _Undecodable(NeedsOption):
         return " ".join(self.args)
 
 
-def read_unicode(file: File) -> str:
-    """The text of a file for which nobody can name a code page."""
+@contextmanager
+def unicode_only() -> Iterator[None]:
+    """Around the reading of files for which nobody can name a code page, so that no error asks for one."""
     try:
-        return read_text(file)
+        yield
     except _Undecodable as error:
         raise GbsflowError(f"{error.args[0]} Save it as UTF-8.") from None
+
+
+def read_unicode(file: File) -> str:
+    with unicode_only():
+        return read_text(file)
 
 
 def read_text(file: File, encoding: str | None = None) -> str:

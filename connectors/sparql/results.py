@@ -11,7 +11,7 @@ from gbsflow.connectors.delimited import DelimitedOptions, read_file
 from gbsflow.dates import Point, from_astronomical
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File, Note, Origin, Reading, Table
-from gbsflow.text import open_utf8, read_unicode
+from gbsflow.text import open_utf8, read_unicode, unicode_only
 
 Term: TypeAlias = dict[str, str]
 Solution: TypeAlias = dict[str, Term]
@@ -64,7 +64,8 @@ def read_result(file: File, name: str) -> Iterator[Reading]:
     elif suffix == ".tsv" and _has_variables(file):
         yield from _read_tsv(file, name)
     elif suffix in (".csv", ".tsv"):
-        yield from read_file(file, DelimitedOptions(header=1, totals="keep"), name)
+        with unicode_only():
+            yield from read_file(file, DelimitedOptions(header=1, totals="keep"), name)
     else:
         try:
             answer = parse_answer(read_unicode(file))
@@ -75,7 +76,7 @@ def read_result(file: File, name: str) -> Iterator[Reading]:
 
 def _has_variables(file: File) -> bool:
     """Wikidata's site offers the W3C's TSV, whose cells are RDF terms, and a plain one."""
-    with open_utf8(file) as stream:
+    with unicode_only(), open_utf8(file) as stream:
         return stream.read(1) == b"?"
 
 
@@ -89,7 +90,7 @@ def _read_tsv(file: File, name: str) -> Iterator[Reading]:
             return {"type": "uri", "value": node.value}
         return {"type": "bnode", "value": ""}
 
-    with open_utf8(file) as stream:
+    with unicode_only(), open_utf8(file) as stream:
         try:
             rows = ox.parse_query_results(stream, ox.QueryResultsFormat.TSV)
             assert isinstance(rows, ox.QuerySolutions)

@@ -13,6 +13,7 @@ from gbsflow.connectors.sparql import read_result
 from gbsflow.connectors.wikidata.queries import EVENTS
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File, Origin, Reading, Rejected, Table
+from gbsflow.text import unicode_only
 
 _HEADERLESS = {
     "authors_map": ("names", ["author", "form"]),
@@ -60,12 +61,13 @@ def read_results(files: Sequence[File]) -> Results:
         readings = read_file(file, options) if columns else read_result(file, name)
         kind = "dates" if name == "author_life_dates" else name
         results.found.add(kind)
-        for row in _rows(readings, _REQUIRED[name]):
-            checked = _with_items(row) if isinstance(row, Row) else row
-            if not isinstance(checked, Row):
-                results.others.append(checked)
-            else:
-                results.tables[kind] += [checked] if kind == name else _statements(checked)
+        with unicode_only():
+            for row in _rows(readings, _REQUIRED[name]):
+                checked = _with_items(row) if isinstance(row, Row) else row
+                if not isinstance(checked, Row):
+                    results.others.append(checked)
+                else:
+                    results.tables[kind] += [checked] if kind == name else _statements(checked)
     return results
 
 

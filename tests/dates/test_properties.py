@@ -17,7 +17,7 @@ from gbsflow.dates import (
     to_astronomical,
 )
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
+seeded = settings(max_examples=200)
 
 years = st.one_of(st.integers(-9999, 9999), st.integers(-130, 130)).filter(bool)
 months = st.integers(1, 12)

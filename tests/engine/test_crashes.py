@@ -57,8 +57,8 @@ class Work:
         for step in itertools.islice(itertools.cycle(self.clean), times):
             function, argument = self.call(step)
             process = launch(function, argument)
-            # Any moment at all, or one soon after the first write.
-            if chance.random() < 0.3:
+            # Soon after the first write; once one has hit there, sometimes any moment at all.
+            if amid and chance.random() < 0.3:
                 process.join(chance.uniform(0, self.seconds[step]))
             else:
                 while process.is_alive() and not self.is_pending():

@@ -64,7 +64,7 @@ def test_deleting_over_a_fifth_needs_a_flag(letters, graph):
 
 def test_an_empty_file_wipes_nothing_unasked(letters, graph):
     letters.load(many(3))
-    with pytest.raises(gbsflow.GbsflowError):
+    with pytest.raises(gbsflow.Refused, match="--allow-deletions"):
         letters.load([])
     assert len(marks(graph)) == 3
 

@@ -16,7 +16,7 @@ def snapshots():
 
 
 @pytest.fixture
-def loaded(graph, home, tmp_path, snapshots, tmp_path_factory):
+def loaded(graph, home, snapshots, tmp_path_factory):
     """Loads a graph by its name. Copying it back is much quicker than a second ingest."""
 
     def load(name):

@@ -1,11 +1,10 @@
 import gzip
 import hashlib
-import io
 import logging
-import zipfile
 
 import pytest
 from support.http import Reply, files, in_turn, serve
+from support.sources import zipped
 
 from gbsflow.errors import FetchError
 from gbsflow.fetch import gather, get, redact
@@ -16,13 +15,6 @@ def fetch(tmp_path, monkeypatch):
     monkeypatch.setenv("GBSFLOW_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr("gbsflow.fetch.retries.FIRST_WAIT", 0)
     return lambda url, **settings: gather([url], scratch=tmp_path / "scratch", **settings)[0]
-
-
-def zipped(name, content):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def test_a_file_is_downloaded_again_only_when_it_has_changed(fetch):
@@ -62,7 +54,7 @@ def test_passing_failures_are_retried(fetch):
     ],
 )
 def test_a_failed_download_is_one_sentence_and_is_not_kept(fetch, reply, cause, requests):
-    with serve(in_turn(*[reply] * requests, Reply(zipped("t.csv", "good")))) as server:
+    with serve(in_turn(*[reply] * requests, Reply(zipped({"t.csv": "good"})))) as server:
         with pytest.raises(FetchError, match=cause) as failure:
             fetch(f"{server.url}/a.zip", once=True)
         assert ". " not in str(failure.value)
@@ -91,7 +83,7 @@ def test_a_checksum_is_verified_and_spares_the_request(fetch):
     [
         ("/export?id=7", Reply(b"x", headers={"Content-Type": "text/csv; charset=utf-8"}), "export.csv"),
         ("/get", Reply(b"x", headers={"Content-Disposition": 'attachment; filename="../../t.tsv"'}), "t.tsv"),
-        ("/zip/main#csv", Reply(zipped("repo/csv/t.csv", "x")), "t.csv"),
+        ("/zip/main#csv", Reply(zipped({"repo/csv/t.csv": "x"})), "t.csv"),
         ("/t.csv.gz", Reply(gzip.compress(b"x"), headers={"Content-Encoding": "gzip"}), "t.csv"),
     ],
 )

@@ -2,10 +2,10 @@ import gzip
 import hashlib
 import io
 import tarfile
-import zipfile
 from pathlib import Path
 
 import pytest
+from support.sources import zipped
 
 from gbsflow.errors import GbsflowError
 from gbsflow.fetch import archives, gather
@@ -20,14 +20,6 @@ def work(tmp_path, monkeypatch):
 def write(name, content=b"x"):
     Path(name).parent.mkdir(parents=True, exist_ok=True)
     Path(name).write_bytes(content)
-
-
-def zipped(members):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def tarred(members):

@@ -10,6 +10,7 @@ from support.sources import read_with
 
 import gbsflow
 from gbsflow.connectors.graphbrain_batch import connector
+from gbsflow.operations.demo import SAMPLES
 from gbsflow.summary import Refused
 
 ROOT = Path(__file__).parents[2]
@@ -79,7 +80,7 @@ def test_lines_an_array_and_renamed_names_give_one_graph(graph):
 
 
 def test_the_sample_obeys_the_general_schema():
-    rows = gbsflow.check("graphbrain-batch", str(ROOT / "data" / "graphbrain-batch"), schema="general").rows
+    rows = gbsflow.check("graphbrain-batch", str(SAMPLES / "graphbrain-batch"), schema="general").rows
     assert rows.read == rows.loaded == 7
 
 

@@ -162,7 +162,7 @@ CELLS = st.sampled_from(
 )
 
 
-@settings(max_examples=10, derandomize=True, deadline=None)
+@settings(max_examples=10)
 @given(st.data())
 def test_what_init_writes_loads_as_it_stands(tmp_path_factory, data):
     header = data.draw(st.lists(HEADINGS, min_size=1, max_size=4, unique=True))

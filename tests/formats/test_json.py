@@ -114,7 +114,7 @@ def test_line_length_is_limited(read, monkeypatch):
 KEYS = st.sampled_from(["a", "b c", "ά", '"', "0"])
 
 
-@settings(max_examples=50, derandomize=True, deadline=None)
+@settings(max_examples=50)
 @given(st.lists(st.dictionaries(KEYS, st.text(min_size=1), min_size=1), min_size=2), st.booleans())
 def test_any_text_survives(tmp_path_factory, records, escaped):
     path = tmp_path_factory.mktemp("json") / "a.jsonl"

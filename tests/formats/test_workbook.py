@@ -2,7 +2,7 @@ import zipfile
 from datetime import date, datetime
 
 import pytest
-from support.sources import read_with, write_ods, write_xlsx
+from support.sources import read_with, write_ods, write_xlsx, zipped
 
 from gbsflow.connectors.workbook import connector
 from gbsflow.errors import GbsflowError
@@ -26,14 +26,15 @@ def xlsx(tmp_path):
     return lambda rows, edit=None, **more: write_xlsx(tmp_path / "a.xlsx", edit, Letters=rows, **more)
 
 
-def patched(path, old, new):
-    """The workbook with an edit that openpyxl cannot make."""
+def patched(path, edits):
+    """The workbook with edits to its first sheet that the writers cannot make."""
+    sheet = "content.xml" if path.suffix == ".ods" else "xl/worksheets/sheet1.xml"
     with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    assert old in parts["xl/worksheets/sheet1.xml"]
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content.replace(old, new))
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    for old, new in edits.items():
+        assert old in parts[sheet]
+        parts[sheet] = parts[sheet].replace(old, new, 1)
+    path.write_bytes(zipped(parts))
     return path
 
 
@@ -78,7 +79,7 @@ def test_cells_are_read_as_the_sheet_shows_them(xlsx):
 
     day = date(1950, 3, 1)
     path = xlsx([list("abcdefg"), [7, day, day, 1234567, datetime(1950, 3, 1, 9, 30), "#N/A"]], edit)
-    rows = read_with(connector, patched(path, b"1234567", b"9007199254740993")).rows
+    rows = read_with(connector, patched(path, {"1234567": "9007199254740993"})).rows
     assert list(rows[0].values()) == [
         "007",
         "1950-03",
@@ -92,7 +93,7 @@ def test_cells_are_read_as_the_sheet_shows_them(xlsx):
 def test_a_formula_gives_its_result_or_is_rejected(xlsx):
     path = xlsx([["a", "b"], ["x", "=1+1"]])
     assert "row 2: The formula in B2 has never been calculated" in read_with(connector, path).rejected[0]
-    assert read_with(connector, patched(path, b"</f><v></v>", b"</f><v>2</v>")).rows == [{"a": "x", "b": "2"}]
+    assert read_with(connector, patched(path, {"</f><v></v>": "</f><v>2</v>"})).rows == [{"a": "x", "b": "2"}]
 
 
 def test_merged_cells(xlsx):
@@ -145,17 +146,6 @@ def test_footnotes_are_no_records(tmp_path):
     assert [row["Name"] for row in read_with(connector, path, totals="skip").rows] == ["Ada", "Notes on tea"]
 
 
-def ods_with(path, edits, **sheets):
-    with zipfile.ZipFile(write_ods(path, **sheets)) as archive:
-        parts = {name: archive.read(name).decode() for name in archive.namelist()}
-    for old, new in edits.items():
-        parts["content.xml"] = parts["content.xml"].replace(old, new, 1)
-    with zipfile.ZipFile(path, "w") as archive:
-        for name, text in parts.items():
-            archive.writestr(name, text)
-    return path
-
-
 def test_opendocument_cells_are_read_as_shown(tmp_path):
     calc = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"
     edits = {
@@ -164,7 +154,7 @@ def test_opendocument_cells_are_read_as_shown(tmp_path):
         "><text:p>#N/A": f' office:string-value="" xmlns:c="{calc}" c:value-type="error"><text:p>#N/A',
     }
     rows = [["Name", "No", "Words"], ["Ada", 7, 2**53 + 1], [None, 8, "#N/A"]]
-    assert read_with(connector, ods_with(tmp_path / "a.ods", edits, Letters=rows)).rows == [
+    assert read_with(connector, patched(write_ods(tmp_path / "a.ods", Letters=rows), edits)).rows == [
         {"Name": "Ada", "No": "007", "Words": "9007199254740993"},
         {"Name": "Ada", "No": "8", "Words": "#N/A"},
     ]
@@ -173,4 +163,4 @@ def test_opendocument_cells_are_read_as_shown(tmp_path):
 def test_opendocument_repeats_are_limited(tmp_path):
     edits = {"<table:table-row>": '<table:table-row table:number-rows-repeated="999999999">'}
     with pytest.raises(GbsflowError, match="over the limit"):
-        read_with(connector, ods_with(tmp_path / "a.ods", edits, Letters=[["a"]]))
+        read_with(connector, patched(write_ods(tmp_path / "a.ods", Letters=[["a"]]), edits))

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.gbs import attribute, entity, reference, relationship, write_schema
 
@@ -148,12 +148,7 @@ trees = st.recursive(
 )
 
 
-@settings(
-    derandomize=True,
-    max_examples=80,
-    deadline=None,
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
-)
+@settings(max_examples=80)
 @given(trees, trees)
 def test_any_merge_is_refused_or_is_a_forest_that_survives_writing(tmp_path, first, second):
     write_schema(tmp_path, "base", first)

@@ -4,11 +4,12 @@ import csv
 import shutil
 
 import pytest
-from support.semeval import HEADER, SAMPLES, write_workbook
+from support.semeval import HEADER, write_workbook
 
 import gbsflow
 from gbsflow import senses
 from gbsflow.errors import GbsflowError
+from gbsflow.operations.demo import SAMPLES
 
 AUTHORS = """
     MATCH (s:Sentence)-[:belongsTo]->()-[:hasAuthor]->(p:Person)

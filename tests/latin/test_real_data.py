@@ -15,7 +15,7 @@ def read_rows(path, **dialect):
 
 
 def wordnet_excerpt(shared, folder):
-    """Latin WordNet's synsets at the offsets that a curated link can reach. The whole takes minutes."""
+    """Latin WordNet's synsets at the offsets that a curated link can reach."""
     curated = read_rows(shared / "semeval-latin" / "curated_link.csv")
     newer = {row["WN3.0"][:8] for row in curated}
     table = read_rows(shared / "wordnet" / "wn30-16.tsv", delimiter="\t")

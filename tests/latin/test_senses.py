@@ -3,11 +3,11 @@
 import json
 
 import pytest
-from support.semeval import SAMPLES
 
 from gbsflow import plot_senses, senses
 from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.latin.history import year_of
+from gbsflow.operations.demo import SAMPLES
 
 
 @pytest.fixture(scope="module")

@@ -6,8 +6,9 @@ from typing import Any
 import pytest
 
 import gbsflow
+from gbsflow.operations.demo import SAMPLES
 
-SAMPLE = Path(__file__).parents[2] / "data" / "latinise"
+SAMPLE = SAMPLES / "latinise"
 OCCURRENCES = """
     MATCH (l:Lemma)<-[:hasLemma]-(:Word)-[:hasOccurrence]->(s:Sentence)
     RETURN l.value + coalesce('#' + l.homograph, '') AS lemma, s.reference AS reference ORDER BY reference"""

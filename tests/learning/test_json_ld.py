@@ -109,7 +109,7 @@ _JSON = st.recursive(
 )
 
 
-@settings(max_examples=120, derandomize=True, database=None, deadline=None)
+@settings(max_examples=120)
 @given(st.dictionaries(st.sampled_from(_KEYS.split()), _JSON, min_size=2, max_size=5))
 def test_any_json_is_accounted_for_and_no_link_dangles(
     tmp_path_factory: pytest.TempPathFactory, given: Any

@@ -81,7 +81,7 @@ def test_spellings_of_one_language_share_a_code() -> None:
     assert set(map(language_code, ["", "und", "x-none", "other"])) == {None}
 
 
-@settings(max_examples=200, derandomize=True, database=None, deadline=None)
+@settings(max_examples=200)
 @given(st.from_regex(r"\d{1,4}(-\d\d){0,2}(T\d\d:\d\d(Z|\+01:00)?)?", fullmatch=True) | st.text(max_size=12))
 def test_the_engine_reads_every_date_that_it_is_given(text: str) -> None:
     if date := readable_date(text):

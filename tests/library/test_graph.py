@@ -8,9 +8,9 @@ from support.http import serve
 from support.oai import Repository
 
 import gbsflow
+from gbsflow.operations.demo import SAMPLES
 
 ROOT = Path(__file__).parents[2]
-SAMPLES = ROOT / "data"
 PAGE = ROOT / "docs" / "datasets" / "library.md"
 EDITIONS, RELATED = re.findall(r"```cypher\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)
 

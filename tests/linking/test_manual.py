@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import gbsflow
+from gbsflow.operations.demo import SAMPLES
 
 ROOT = Path(__file__).parents[2]
 LETTERS = """Author,Subject,Written
@@ -22,7 +23,7 @@ def test_the_example_links_and_obeys_its_decisions(graph, home, tmp_path):
     (tmp_path / "letters.yaml").write_text(blocks["yaml"])
     (tmp_path / "letters.csv").write_text(LETTERS)
     (home / "decisions.csv").write_text(blocks["csv"])
-    gbsflow.ingest("wikidata-authors", ROOT / "data" / "wikidata-authors")
+    gbsflow.ingest("wikidata-authors", SAMPLES / "wikidata-authors")
     gbsflow.ingest(tmp_path / "letters.yaml")
     assert {row["name"]: row["link"] for row in graph.rows(LINKS)} == {
         "Seneca, L. Annaeus": ["Q2054", "Lucius Annaeus Seneca", 0.0, "dates"],

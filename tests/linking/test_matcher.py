@@ -20,7 +20,7 @@ def all_pairs(names, forms, threshold):
     ]
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=150)
 @given(texts, texts, st.sampled_from([0.01, 0.1, 0.2, 0.34, 0.5, 1]), st.sampled_from([0, 200]))
 def test_any_texts_give_the_pairs_of_a_full_comparison(names, forms, threshold, pairs_per_probe):
     with pytest.MonkeyPatch.context() as patch:

@@ -19,11 +19,6 @@ ALL = {f"oai:x:{letter}": letter for letter in "abcde"}
 
 
 @pytest.fixture
-def runs(tmp_path: Path) -> Runs:
-    return Runs(tmp_path)
-
-
-@pytest.fixture
 def repository() -> Repository:
     """Records a to e, stamped 2, 4, 6, 8 and 10 January."""
     repository = Repository()
@@ -197,7 +192,7 @@ def test_a_wrong_window_is_refused(options: dict[str, str]) -> None:
 _CHANGE = st.tuples(st.sampled_from(sorted(ALL)), st.none() | st.sampled_from(["x", "y"]))
 
 
-@settings(max_examples=8, deadline=None, derandomize=True, database=None)
+@settings(max_examples=8)
 @given(st.lists(st.lists(_CHANGE, max_size=4), min_size=2, max_size=3), st.booleans())
 def test_the_mirror_equals_the_repository_after_any_history(
     tmp_path_factory: pytest.TempPathFactory, history: list[list[tuple[str, str | None]]], seconds: bool

@@ -1,6 +1,3 @@
-from pathlib import Path
-
-import pytest
 from support.oai import dublin_core, record, response
 from support.oai_runs import Runs
 
@@ -19,11 +16,6 @@ def page(arguments: dict[str, str], day: str, token: str = "", **titles: str | N
 
 WHOLE = page(LIST, "2024-01-01", a="A", b="B", c="C")
 CHANGES = page(DELTA, "2024-02-02", a="new", b=None)
-
-
-@pytest.fixture
-def runs(tmp_path: Path) -> Runs:
-    return Runs(tmp_path)
 
 
 def rejected(runs: Runs) -> list[Rejected]:

@@ -14,7 +14,7 @@ from gbsflow.report.census import Dated, Kind, Pair
 from gbsflow.report.diagram import lay_out
 from gbsflow.report.timeline import MAX_BINS, bin_years
 
-quick = settings(derandomize=True, deadline=None, database=None, max_examples=50)
+quick = settings(max_examples=50)
 
 MAPPING = """
 name: people

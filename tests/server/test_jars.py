@@ -1,26 +1,18 @@
 """Getting jars without mvn, from a Maven repository on loopback."""
 
 import hashlib
-from io import BytesIO
-from zipfile import ZipFile, ZipInfo
+from zipfile import ZipFile
 
 import pytest
 from support.http import files, serve
+from support.sources import zipped
 
 from gbsflow.errors import FetchError
 from gbsflow.server.jars import install
 from gbsflow.server.java import find_java
 from gbsflow.server.releases import Jar
 
-
-def packed(entries):
-    with ZipFile(data := BytesIO(), "w") as jar:
-        for name, text in entries.items():
-            jar.writestr(ZipInfo(name), text)
-    return data.getvalue()
-
-
-CONTENT = packed({"Part.class": "code"})
+CONTENT = zipped({"Part.class": "code"})
 JARS = [
     Jar(hashlib.sha256(CONTENT).hexdigest(), "org.example", "part", "1.0", kind) for kind in ("", "linux")
 ]
@@ -52,7 +44,7 @@ def test_jars_are_fetched_once_and_again_when_damaged(repository, tmp_path):
 def test_a_signed_jar_runs_from_a_copy_without_its_signature(repository, tmp_path):
     main = "Multi-Release: true\r\n\r\n"
     signature = {"META-INF/OWN.SF": "digests", "META-INF/OWN.RSA": "key"}
-    signed = packed(
+    signed = zipped(
         {"META-INF/MANIFEST.MF": f"{main}Name: A\r\nSHA-256-Digest: 1\r\n\r\n", **signature, "A": "a"}
     )
     jar = Jar(hashlib.sha256(signed).hexdigest(), "org.example", "signed", "1.0")

@@ -6,5 +6,4 @@ import pytest
 @pytest.fixture(autouse=True)
 def quick_and_uncached(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setenv("GBSFLOW_CACHE", str(tmp_path / "cache"))
-    monkeypatch.delenv("GBSFLOW_CONTACT", raising=False)
     monkeypatch.setattr("gbsflow.fetch.retries.FIRST_WAIT", 0)

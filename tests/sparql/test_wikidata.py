@@ -10,8 +10,9 @@ from support.sparql import Engine
 
 import gbsflow
 from gbsflow.errors import FetchError, GbsflowError
+from gbsflow.operations.demo import SAMPLES
 
-SAMPLE = Path(__file__).parents[2] / "data" / "wikidata-authors"
+SAMPLE = SAMPLES / "wikidata-authors"
 QUICK = {"pause": 0, "page_size": 4, "refresh": True}
 LIVES = """
     MATCH (p:Person)-[r:birthDate|deathDate|floruit]->(t)

@@ -9,9 +9,10 @@ from typing import Any
 
 from gbsflow.connectors.learning import connector
 from gbsflow.fetch import gather
+from gbsflow.operations.demo import SAMPLES
 from gbsflow.source import Note, Origin, Rejected, Skipped, Source, Table
 
-SAMPLE = Path(__file__).parents[2] / "data" / "learning"
+SAMPLE = SAMPLES / "learning"
 
 
 @dataclass

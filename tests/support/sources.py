@@ -1,5 +1,6 @@
-"""Running a connector on a file, and writing workbooks for it to read."""
+"""Running a connector on a file, and writing archives and workbooks for it to read."""
 
+import io
 import zipfile
 from dataclasses import dataclass, field
 from xml.sax.saxutils import escape
@@ -35,6 +36,14 @@ def read_with(connector, path, **options) -> Result:
             case Note(what, count) | Skipped(what, count):
                 result.counts[what] = count
     return result
+
+
+def zipped(members):
+    """The same bytes for the same members, whatever the time."""
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
 
 
 def write_xlsx(path, edit=None, **sheets):

@@ -3,7 +3,7 @@ import io
 from dataclasses import dataclass, field
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gbsflow.connectors import csv_blocks
@@ -13,13 +13,7 @@ from gbsflow.source import File, Rejected, Skipped, Table
 
 CLEAN = 'Id,Name,Pages\nA1,Émile,3\nA2,"Hello, you",\n'
 ROWS = [{"Id": "A1", "Name": "Émile", "Pages": "3"}, {"Id": "A2", "Name": "Hello, you"}]
-quick = settings(
-    derandomize=True,
-    deadline=None,
-    database=None,
-    max_examples=100,
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
-)
+quick = settings(max_examples=100)
 
 
 @dataclass

@@ -1,12 +1,12 @@
 import shutil
-from pathlib import Path
 
 import pytest
 
 import gbsflow
 from gbsflow.errors import GbsflowError
+from gbsflow.operations.demo import SAMPLES
 
-SAMPLE = Path(__file__).parents[2] / "data" / "latin-wordnet"
+SAMPLE = SAMPLES / "latin-wordnet"
 
 
 def test_the_sample_loads_with_each_arc_the_right_way_round(graph):

@@ -7,9 +7,10 @@ from support.http import files, serve
 from gbsflow.connectors import latin_wordnet
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import gather
+from gbsflow.operations.demo import SAMPLES
 from gbsflow.source import Incomplete, Source, Table
 
-SAMPLE = Path(__file__).parents[2] / "data" / "latin-wordnet"
+SAMPLE = SAMPLES / "latin-wordnet"
 
 
 @pytest.fixture
@@ -83,6 +84,12 @@ def test_a_last_part_cut_short_is_an_incomplete_read(snapshot):
     part = snapshot / "synset_1.csv"
     part.write_bytes(part.read_bytes()[:-5])
     assert any(isinstance(item, Incomplete) for item in latin_wordnet.read(source(snapshot)))
+
+
+def test_a_code_page_is_not_met_with_an_option_that_does_not_exist(snapshot):
+    (snapshot / "lemma_0.csv").write_text("id,lemma\n1,aër\n", "cp1252")
+    with pytest.raises(GbsflowError, match=r"lemma_0\.csv, line 2: .* is not UTF-8\. Save it as UTF-8\.$"):
+        rows(snapshot, "lemma")
 
 
 def test_a_missing_table_is_named(snapshot):
