@@ -21,7 +21,7 @@ LATIN = {
     "latin-wordnet": ["latin-wordnet/2021-05-24"],
     "semeval-latin": ["semeval-latin/annotated_LatinISE"],
     "wikidata-authors": ["wikidata"],
-    "latin-links": ["semeval-latin/curated_link.csv", "wordnet"],
+    "latin-links": ["semeval-latin", "wordnet"],
 }
 GBSFLOW = [sys.executable, "-m", "gbsflow"]
 FORMATS = ("turtle", "ntriples", "graphbrain", "parquet")
