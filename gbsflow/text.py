@@ -59,13 +59,8 @@ def unicode_only() -> Iterator[None]:
 
 
 def read_unicode(file: File) -> str:
-    with unicode_only():
-        return read_text(file)
-
-
-def read_text(file: File, encoding: str | None = None) -> str:
     """The file's text, with its line ends as they are."""
-    with open_utf8(file, encoding) as stream:
+    with unicode_only(), open_utf8(file) as stream:
         return stream.read().decode()
 
 

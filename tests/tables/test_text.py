@@ -4,7 +4,7 @@ import pytest
 
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File
-from gbsflow.text import read_text
+from gbsflow.text import open_utf8, read_unicode
 
 TEXT = "name\r\nÉmile λόγος 👩\n"
 
@@ -13,7 +13,8 @@ TEXT = "name\r\nÉmile λόγος 👩\n"
 def decode(tmp_path):
     def decode(data, encoding=None):
         (tmp_path / "t").write_bytes(data)
-        return read_text(File(tmp_path / "t", "t.csv"), encoding)
+        with open_utf8(File(tmp_path / "t", "t.csv"), encoding) as stream:
+            return stream.read().decode()
 
     return decode
 
@@ -58,4 +59,4 @@ def test_refusals(decode, data, encoding, message):
 
 def test_a_missing_file(tmp_path):
     with pytest.raises(GbsflowError, match="gone: cannot be read"):
-        read_text(File(tmp_path / "gone", "gone"))
+        read_unicode(File(tmp_path / "gone", "gone"))
