@@ -1,6 +1,5 @@
 """Reads back what Neo4j holds of ours, into the tables that the diff compares with."""
 
-import json
 import math
 from collections.abc import Iterable
 from itertools import islice
@@ -9,8 +8,7 @@ from typing import Any
 from gbsflow.diff.changes import LIVE
 from gbsflow.graph.connection import Graph
 from gbsflow.sql import Database, append, load
-
-_ENCODE = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), default=repr).encode
+from gbsflow.state.claims import encoded
 
 
 def read_live(db: Database, graph: Graph | None, everything: bool) -> None:
@@ -56,4 +54,4 @@ def _as_json(properties: dict[str, Any]) -> tuple[str, str]:
         for name, value in properties.items()
         if not name.startswith("_")
     }
-    return _ENCODE(values) if values else "{}", _ENCODE(dict.fromkeys(theirs)) if theirs else "{}"
+    return encoded(values) if values else "{}", encoded(dict.fromkeys(theirs)) if theirs else "{}"

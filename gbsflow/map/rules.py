@@ -1,10 +1,11 @@
 """Applies node and arc rules. Invalid rows keep their claims here: validation sets them aside."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from functools import partial
 
-from gbsflow.gbs import Entity, Relationship
+from gbsflow.gbs import Entity, Relationship, Schema
 from gbsflow.map.attributes import Filled, as_json, fill, fillings, takes_node
-from gbsflow.map.kinds import by_kind
+from gbsflow.map.kinds import Kinds, by_kind, by_likeness, per_row
 from gbsflow.map.query import Query, record_problems
 from gbsflow.map.references import Target, resolve
 from gbsflow.map.rows import Rows, Workbench
@@ -60,9 +61,24 @@ def map_arcs(bench: Workbench, index: int) -> None:
     ends = Query(rows.sql())
     start = resolve(rows, ends, as_reference(rule.subject), (*rows.spot, "subject"))
     end = resolve(rows, ends, as_reference(rule.object), (*rows.spot, "object"))
-    for kind, query in by_kind(rows, ends, rule.relationship, relationship_problem):
-        if kind is not None:
-            _map_relationship(rows, query, rule, kind, start, end)
+    likeness = partial(_likeness, bench.dataset.schema, rule)
+    for kinds, query in by_likeness(rows, ends, rule.relationship, relationship_problem, likeness):
+        if kinds:
+            _map_relationships(rows, query, rule, kinds, start, end)
+
+
+def _likeness(schema: Schema, rule: ArcRule, name: str) -> Hashable:
+    """Relationships with no attributes to fill or check differ only in their direction, so share a query."""
+    relationship, inverted = schema.relationship(name) or (None, False)
+    if not relationship or rule.attributes or rule.properties is not None:
+        return name
+    if any(attribute.mandatory for attribute in relationship.attributes.values()):
+        return name
+    return inverted, relationship.symmetric
+
+
+def _arc_type(schema: Schema, name: str) -> str:
+    return named[0].name if (named := schema.relationship(name)) else name
 
 
 def _map_unknown(rows: Rows, query: Query, name: str, rule: NodeRule) -> None:
@@ -97,10 +113,10 @@ def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Ent
     column = ", ".join(dict.fromkeys(each.column for each in from_row if each.column)) or None
     problem = literal(f"this {entity.name} has no {' or '.join(key) or 'id'}, so nothing identifies it.")
     # A template lacks its value when one of its columns is empty, which is no other violation.
-    partial = [
+    lacking = [
         f"({each.given} AND {each.value} IS NULL)" for each in from_row if _is_template(given.get(each.name))
     ]
-    query.check(" OR ".join([f"({empty})", *partial]), "missing key", column, problem)
+    query.check(" OR ".join([f"({empty})", *lacking]), "missing key", column, problem)
     digest = f"digest({literal(entity.lineage[0])} || {as_json(identity)})"
     node = f"CASE WHEN NOT ({empty} OR {unreadable}) THEN {digest} END"
     if rule.graph_id is not None:
@@ -116,9 +132,12 @@ def _is_template(filling: object) -> bool:
     return isinstance(filling, Value) and len(filling.columns) > 1
 
 
-def _map_relationship(rows: Rows, query: Query, rule: ArcRule, name: str, start: Target, end: Target) -> None:
-    db = rows.bench.db
-    relationship, inverted = rows.bench.dataset.schema.relationship(name) or (None, False)
+def _map_relationships(
+    rows: Rows, query: Query, rule: ArcRule, kinds: Kinds, start: Target, end: Target
+) -> None:
+    """The kinds are alike, so any of them stands for all."""
+    db, schema = rows.bench.db, rows.bench.dataset.schema
+    relationship, inverted = schema.relationship(min(kinds.values())) or (None, False)
     filled = fill(rows, query, rule, relationship, fillings(rows, query.source, rule))
     if relationship:
         _check_mandatory(query, relationship, filled)
@@ -128,9 +147,10 @@ def _map_relationship(rows: Rows, query: Query, rule: ArcRule, name: str, start:
             f"CASE WHEN {subject} > {object_} THEN {a} ELSE {b} END"
             for a, b in [(object_, subject), (subject, object_)]
         )
-    kind = literal(relationship.name if relationship else name)
+    kind = per_row(kinds, partial(_arc_type, schema))
     columns = {
         "subject": subject,
+        "type": kind,
         "object": object_,
         "props": as_json(each for each in filled if each.arc_props is None),
         "whole": f"{start.named} AND {end.named}",
@@ -141,7 +161,7 @@ def _map_relationship(rows: Rows, query: Query, rule: ArcRule, name: str, start:
         has_link = " OR ".join(f"{each.value} IS NOT NULL" for each in linked)
         columns["id"] = f"CASE WHEN {columns['whole']} AND ({has_link}) THEN digest({instance}) END"
     _run(db, query, f"({columns['whole']}) OR {columns['half']} IS NOT NULL", filled, **columns)
-    db.execute(f"INSERT INTO arc_rows SELECT place, subject, {kind}, object, props FROM result WHERE whole")
+    db.execute("INSERT INTO arc_rows SELECT place, subject, type, object, props FROM result WHERE whole")
     db.execute("INSERT INTO halves SELECT place, half FROM result WHERE NOT whole")
     if linked and relationship:
         _node_rows(db, [relationship.name], "id IS NOT NULL")

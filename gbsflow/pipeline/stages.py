@@ -24,7 +24,7 @@ from gbsflow.summary import Summary
 
 log = logging.getLogger(__name__)
 
-_LARGE_BYTES = 4 << 20
+_LARGE_BYTES = 1 << 20
 """A source of this size takes long enough to stage for Neo4j to plan meanwhile."""
 
 

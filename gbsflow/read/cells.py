@@ -65,7 +65,11 @@ def _plain(cell: object) -> object:
 
 
 def _tidy(column: Any) -> Any:
+    if column.null_count == len(column):
+        return column
     column = pc.utf8_trim_whitespace(column)
     if pc.any(pc.match_substring(column, "\r")).as_py():
         column = pc.replace_substring_regex(column, "\r\n?", "\n")
-    return pc.if_else(pc.equal(column, ""), None, column)
+    if pc.min(pc.binary_length(column)).as_py() == 0:
+        column = pc.if_else(pc.equal(column, ""), None, column)
+    return column

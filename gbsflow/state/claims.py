@@ -30,11 +30,12 @@ or a functional relationship's. `same` says that two nodes are one. `ids` are th
 `domains` labels a node in place of the dataset's domain; that file is read only if the version lists any.
 """
 
+encoded = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), default=repr).encode
+"""JSON in the one spelling that claims use, so that equal values compare equal as text."""
+
 
 def props(**values: object) -> str:
-    """Properties in the one spelling that claims use, so that equal ones compare equal as text."""
-    present = {name: value for name, value in values.items() if value is not None}
-    return json.dumps(present, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+    return encoded({name: value for name, value in values.items() if value is not None})
 
 
 class Version(BaseModel):

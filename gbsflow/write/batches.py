@@ -74,16 +74,23 @@ class Sender:
         return self._commit(batch[:half], prepare) + self._commit(batch[half:], prepare)
 
     def _bounded(self, query: str) -> Iterator[pa.RecordBatch]:
-        for batch in batches(self.db, query, MAX_ROWS):
-            sizes = np.zeros(len(batch), np.int64)
-            if "props" in batch.schema.names:
-                sizes += pc.binary_length(batch["props"]).fill_null(0).to_numpy()
-            ends, start = np.cumsum(sizes), 0
-            while start < len(batch):
-                fitting = int(np.searchsorted(ends, ends[start] - sizes[start] + MAX_BYTES))
-                stop = min(start + self.rows, max(fitting, start + 1))
-                yield batch[start:stop]
-                start = stop
+        """Full batches, whatever sizes DuckDB hands over: after a short one, Neo4j waits for the next."""
+        rows = None
+        for more in batches(self.db, query, MAX_ROWS):
+            rows = pa.concat_batches([rows, more]) if rows else more
+            while (size := _fitting(rows[: self.rows])) < len(rows):
+                yield rows[:size]
+                rows = rows[size:]
+        if rows:
+            yield rows
+
+
+def _fitting(rows: pa.RecordBatch) -> int:
+    """How many of the first rows stay within `MAX_BYTES`. One always does."""
+    if "props" not in rows.schema.names:
+        return len(rows)
+    ends = np.cumsum(pc.binary_length(rows["props"]).fill_null(0).to_numpy())
+    return max(int(np.searchsorted(ends, MAX_BYTES)), 1)
 
 
 def runs_of(batch: pa.RecordBatch, column: str) -> Iterator[tuple[Any, pa.RecordBatch]]:

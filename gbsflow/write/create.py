@@ -13,13 +13,26 @@ from gbsflow.write.batches import Sender, property_lists, runs_of
 from gbsflow.write.handles import NEW_ARCS, place_arcs
 
 _SHARED = 5_000
+"""Properties that this many arcs share are sent once for each batch, so those arcs are a kind of their own."""
+
+# Time nodes go in the order of their chain, which keeps each batch of its arcs among few nodes.
+_NODES_IN_ORDER = """
+    SELECT id, entity, labels, props FROM node_changes WHERE action = 'created'
+    ORDER BY labels, instant, id"""
+
+# A commit pays for each node that it touches. Objects with the same first subject tend to share others, too.
+_ARCS_IN_ORDER = f"""
+    WITH kinds AS (SELECT value, hash(type, CASE WHEN arcs >= {_SHARED} THEN key END) AS kind FROM arc_values)
+    SELECT subject, object, kind, type, props, key
+    FROM (SELECT *, min(subject) OVER (PARTITION BY kind, object) AS first_subject
+          FROM placed_arcs JOIN kinds USING (value))
+    JOIN arc_values USING (value) ORDER BY kind, first_subject, object"""
 
 
 def create_nodes(sender: Sender) -> None:
     """Also fills `handles` with Neo4j's own id for each, by which arcs find their ends fastest."""
     sender.db.execute("CREATE OR REPLACE TABLE handles (id BIGINT, handle BIGINT)")
-    new = "SELECT id, entity, labels, props FROM node_changes WHERE action = 'created' ORDER BY labels, id"
-    for batch, handles in sender.send(new, _create_nodes, lanes=2):
+    for batch, handles in sender.send(_NODES_IN_ORDER, _create_nodes, lanes=2):
         sender.db.from_arrow(pa.table({"id": batch["id"], "handle": handles})).insert_into("handles")
 
 
@@ -32,13 +45,7 @@ def create_arcs(sender: Sender) -> None:
     ):
         sender.db.from_arrow(found).insert_into("handles")
     place_arcs(sender.db)
-    # Properties that many arcs share are sent once for each batch, so those arcs go together.
-    sender.send_all(
-        f"""SELECT * EXCLUDE (arcs, value), hash(type, CASE WHEN arcs >= {_SHARED} THEN key END) AS kind
-        FROM placed_arcs JOIN arc_values USING (value) ORDER BY kind, object, subject""",
-        _create_arcs,
-        lanes=2,
-    )
+    sender.send_all(_ARCS_IN_ORDER, _create_arcs, lanes=2)
 
 
 def _create_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:

@@ -75,20 +75,30 @@ class Writer:
         self.store.saw(new)
 
     def _write(self, db: Database) -> None:
-        graph = self.turn.graph
         total = scalar(db, "SELECT (SELECT count(*) FROM node_changes) + (SELECT count(*) FROM arc_changes)")
         with progress.step("Writing", total) as advance:
             sender = Sender(db, self.turn, advance)
             if scalar(db, "SELECT EXISTS (FROM old_nodes) OR EXISTS (FROM live_nodes)"):
-                ensure_constraint(graph, "_Node", "_id")
-            create_nodes(sender)
-            # On a first load, Neo4j builds the index much faster afterwards than node by node.
-            ensure_constraint(graph, "_Node", "_id")
-            revise_nodes(sender, "updated")
-            revise_arcs(sender)
-            create_arcs(sender)
-            revise_nodes(sender, "deleted")
-            unmark_keepers(sender)
+                self._revise(sender)
+            else:
+                self._add(sender)
+
+    def _add(self, sender: Sender) -> None:
+        """Nothing that the graph holds is affected."""
+        create_nodes(sender)
+        # On a first load, Neo4j builds the index much faster afterwards than node by node.
+        ensure_constraint(self.turn.graph, "_Node", "_id")
+        create_arcs(sender)
+
+    def _revise(self, sender: Sender) -> None:
+        graph = self.turn.graph
+        ensure_constraint(graph, "_Node", "_id")
+        create_nodes(sender)
+        revise_nodes(sender, "updated")
+        revise_arcs(sender)
+        create_arcs(sender)
+        revise_nodes(sender, "deleted")
+        unmark_keepers(sender)
         kept = "COUNT { (:_Kept) } + COUNT { (:_Keeps)-[{_kept: true}]->() }"
         if count := graph.rows(f"RETURN {kept} AS count")[0]["count"]:
             self.summary.notes["unclaimed nodes and arcs that stay, because a user added to them"] = count
