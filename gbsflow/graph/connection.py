@@ -60,6 +60,13 @@ class Graph:
             yield from session.run(cypher, parameters)
 
 
+class Bulk(dict[str, Any]):
+    """A large map as a parameter. The driver spells out every parameter for its log, even one that is off."""
+
+    def __repr__(self) -> str:
+        return f"<{', '.join(self)}>"
+
+
 def escaped(name: str) -> str:
     """A label, type or property name in Cypher, which reads \\u escapes even between backticks."""
     return "`" + name.replace("`", "``").replace("\\", "\\u005C") + "`"

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 
-from gbsflow.graph.connection import Graph
+from gbsflow.graph.connection import Bulk, Graph
 from gbsflow.graph.turn import Turn
 from gbsflow.state.claims import State, Version
 from gbsflow.state.store import Store
@@ -24,7 +24,7 @@ def deposit(turn: Turn, store: Store, state: State) -> None:
         if found:
             turn.run("MATCH (c:_Claims {_run: $run}) DELETE c", run=version.run)
         for part, parts, data in _packed(store.claims(version.run)):
-            properties = {"_run": version.run, "_part": part, "_parts": parts, "_bytes": data}
+            properties = Bulk(_run=version.run, _part=part, _parts=parts, _bytes=data)
             turn.run("CREATE (c:_Claims $properties)", properties=properties)
 
 

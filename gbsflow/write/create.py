@@ -13,7 +13,7 @@ from gbsflow.write.batches import Sender, property_lists, runs_of
 from gbsflow.write.handles import NEW_ARCS, place_arcs
 
 _SHARED = 5_000
-"""Properties that this many arcs share are sent once for each batch, so those arcs are a kind of their own."""
+"""Properties that this many arcs share are sent once for each batch, so those arcs go together."""
 
 # Time nodes go in the order of their chain, which keeps each batch of its arcs among few nodes.
 _NODES_IN_ORDER = """
@@ -54,14 +54,14 @@ def _create_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[
         entries, values = property_lists(rows["props"])
         values |= {"ids": rows["id"].to_pylist(), "entity": rows["entity"][0].as_py()}
         runs.append((statements.create_nodes(labels.split(LINEAGE_SEPARATOR), entries), values))
-    return lambda tx: [handle for cypher, values in runs for handle in tx.run(cypher, b=values).value()[0]]
+    return lambda tx: [handle for run in runs for handle in statements.run(tx, *run).value()[0]]
 
 
 def _find_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], pa.Table]:
     ids = batch["id"].to_pylist()
 
     def find(tx: ManagedTransaction) -> pa.Table:
-        found, handles = tx.run(statements.FIND_NODES, b={"ids": ids}).single(strict=True)
+        found, handles = statements.run(tx, statements.FIND_NODES, {"ids": ids}).single(strict=True)
         _expect(len(ids), len(found))
         return pa.table({"id": found, "handle": handles})
 
@@ -85,7 +85,7 @@ def _create_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
         runs.append((statements.create_arcs(entries, one_key), values))
 
     def create(tx: ManagedTransaction) -> None:
-        done = (tx.run(cypher, b=values).consume() for cypher, values in runs)
+        done = (statements.run(tx, *run).consume() for run in runs)
         _expect(len(batch), sum(each.counters.relationships_created for each in done))
 
     return create

@@ -60,7 +60,7 @@ def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]
     ]
 
     def revise(tx: ManagedTransaction) -> None:
-        staying = tx.run(statements.DELETE_OR_READ_NODES, b={"ids": ids, "ours": ours}).value()[0]
+        staying = statements.run(tx, statements.DELETE_OR_READ_NODES, {"ids": ids, "ours": ours}).value()[0]
         relabelled: dict[tuple[str | None, str | None], list[tuple[int, dict[str, Any]]]] = {}
         for index, live in staying:
             row = rows[index]
@@ -75,7 +75,7 @@ def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]
                 "removed": [label for label in [*_labels(old), "_Kept"] if label not in added],
                 "added": added,
             }
-            tx.run(statements.PATCH_NODES, b=values).consume()
+            statements.run(tx, statements.PATCH_NODES, values).consume()
 
     return revise
 
@@ -91,18 +91,21 @@ def _revise_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
     }
 
     def revise(tx: ManagedTransaction) -> None:
-        staying = tx.run(statements.DELETE_OR_READ_ARCS, b=sought).value()[0]
+        staying = statements.run(tx, statements.DELETE_OR_READ_ARCS, sought).value()[0]
         patches = []
         for index, handle, live in staying:
             row = rows[index]
             marks = {"_key": row["key"], "_kept": None} if row["props"] else {"_kept": True}
             patches.append([handle, _patch(live, row["old"], row["new"]) | marks])
         if patches:
-            tx.run(statements.PATCH_ARCS, b={"patches": patches}).consume()
+            statements.run(tx, statements.PATCH_ARCS, {"patches": patches}).consume()
 
     return revise
 
 
-def unmark_keepers(sender: Sender) -> None:
-    """`_Keeps` lets a run find kept arcs without reading all arcs. It goes when the last of them does."""
-    sender.turn.run("MATCH (s:_Keeps) WHERE NOT EXISTS { (s)-[r]->() WHERE r._kept } REMOVE s:_Keeps")
+def settle_kept(sender: Sender) -> int:
+    """Count the nodes and arcs that stay for a user's sake.
+
+    `_Keeps` lets a run find kept arcs without reading all arcs. It goes when the last of them does.
+    """
+    return int(sender.turn.run(statements.SETTLE_KEPT)[0])

@@ -5,12 +5,15 @@ anew for every combination of their sizes. An arc's type is a value, too, so tha
 """
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from typing import Any
+
+from neo4j import ManagedTransaction, Result
 
 from gbsflow import server
 from gbsflow.errors import GbsflowError
-from gbsflow.graph.connection import connect, labelled
+from gbsflow.graph.connection import Bulk, connect, labelled
 
 _EACH_NODE = "UNWIND range(0, size($b.ids) - 1) AS i"
 _FIND_NODE = f"{_EACH_NODE} MATCH (n:_Node {{_id: $b.ids[i]}})"
@@ -38,6 +41,10 @@ DELETE_OR_READ_ARCS = """UNWIND range(0, size($b.keys) - 1) AS i
 PATCH_ARCS = """UNWIND $b.patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0]
     SET r += patch[1] WITH s, r WHERE r._kept SET s:_Keeps"""
 
+SETTLE_KEPT = """
+    CALL () { MATCH (s:_Keeps) WHERE NOT EXISTS { (s)-[r]->() WHERE r._kept } REMOVE s:_Keeps }
+    RETURN COUNT { (:_Kept) } + COUNT { (:_Keeps)-[{_kept: true}]->() }"""
+
 
 def create_nodes(labels: Sequence[str], entries: Sequence[str]) -> str:
     values = ", ".join(["_id: $b.ids[i]", "specialization: $b.entity", *entries])
@@ -53,9 +60,13 @@ def create_arcs(entries: Sequence[str], one_key: bool) -> str:
         CREATE (s)-[:$($b.type) {{{values}}}]->(o)"""
 
 
+def run(tx: ManagedTransaction, cypher: str, batch: Mapping[str, Any]) -> Result:
+    return tx.run(cypher, b=Bulk(batch))
+
+
 def plan_ahead(revising: bool) -> None:
     """Have Neo4j plan these statements in the background. A server that is new to them takes seconds."""
-    revisions = [DELETE_OR_READ_NODES, PATCH_NODES, DELETE_OR_READ_ARCS, PATCH_ARCS, FIND_NODES]
+    revisions = DELETE_OR_READ_NODES, PATCH_NODES, DELETE_OR_READ_ARCS, PATCH_ARCS, FIND_NODES, SETTLE_KEPT
     coming = [create_nodes([], []), create_arcs([], one_key=True), *(revisions if revising else [])]
     address = server.address()
 

@@ -23,7 +23,7 @@ from gbsflow.summary import Summary
 from gbsflow.write.batches import Sender
 from gbsflow.write.create import create_arcs, create_nodes
 from gbsflow.write.planning import plan
-from gbsflow.write.revise import revise_arcs, revise_nodes, unmark_keepers
+from gbsflow.write.revise import revise_arcs, revise_nodes, settle_kept
 
 log = logging.getLogger(__name__)
 
@@ -91,16 +91,13 @@ class Writer:
         create_arcs(sender)
 
     def _revise(self, sender: Sender) -> None:
-        graph = self.turn.graph
-        ensure_constraint(graph, "_Node", "_id")
+        ensure_constraint(self.turn.graph, "_Node", "_id")
         create_nodes(sender)
         revise_nodes(sender, "updated")
         revise_arcs(sender)
         create_arcs(sender)
         revise_nodes(sender, "deleted")
-        unmark_keepers(sender)
-        kept = "COUNT { (:_Kept) } + COUNT { (:_Keeps)-[{_kept: true}]->() }"
-        if count := graph.rows(f"RETURN {kept} AS count")[0]["count"]:
+        if count := settle_kept(sender):
             self.summary.notes["unclaimed nodes and arcs that stay, because a user added to them"] = count
 
 
