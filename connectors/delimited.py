@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import PurePath
-from typing import BinaryIO, Literal
+from typing import Any, BinaryIO, Literal
 
 import numpy as np
 import pyarrow as pa
@@ -18,7 +18,7 @@ from gbsflow.connectors.header import SAMPLE_ROWS, Headings, column_names, find_
 from gbsflow.connectors.totals import Totals, closing_rows
 from gbsflow.errors import GbsflowError, NeedsOption
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
-from gbsflow.text import open_utf8
+from gbsflow.text import open_utf8, unicode_only
 
 MAX_COLUMNS = 20_000
 
@@ -100,6 +100,12 @@ def read_file(file: File, options: DelimitedOptions, name: str | None = None) ->
                 empty = False
         if empty:
             yield Table(name, pa.table({column: pa.array([], pa.string()) for column in named}), origin)
+
+
+def read_unicode_file(file: File, name: str | None = None, **options: Any) -> Iterator[Reading]:
+    """`read_file` for a connector that sets the options itself, so that its user can name no code page."""
+    with unicode_only():
+        yield from read_file(file, DelimitedOptions(**options), name)
 
 
 def without_empty_rows(block: Block) -> Block:

@@ -15,11 +15,10 @@ import pyarrow.compute as pc
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import extract
 
-from gbsflow.connectors.delimited import DelimitedOptions, read_file
+from gbsflow.connectors.delimited import read_unicode_file
 from gbsflow.connectors.semeval_workbook import headword, read_workbook, wording
 from gbsflow.errors import GbsflowError
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
-from gbsflow.text import unicode_only
 
 _HEADERS = {
     "curated_link.csv": ("word", "M1", "WN3.0"),
@@ -50,7 +49,7 @@ def read(source: Source) -> Iterator[Reading]:
     senses = {headword(workbook.lemma): workbook.senses for workbook in workbooks}
 
     curated: list[_Row] = []
-    for reading in _read_table(files["curated_link.csv"]):
+    for reading in read_unicode_file(files["curated_link.csv"]):
         if isinstance(reading, Table):
             curated += _rows(reading)
         else:
@@ -59,7 +58,7 @@ def read(source: Source) -> Iterator[Reading]:
     looked_up: dict[str, dict[str, list[_Row]]] = {}
     for kind in ("wn30-16.tsv", "wn30-names.tsv"):
         looked_up[kind] = defaultdict(list)
-        for reading in _read_table(files[kind], quotes=False):
+        for reading in read_unicode_file(files[kind], quotes=False):
             if not isinstance(reading, Table):
                 yield reading
                 continue
@@ -71,11 +70,6 @@ def read(source: Source) -> Iterator[Reading]:
     yield Table("senses", [], origin, [], _SENSE_COLUMNS)
     yield Table("offsets", [], origin, [], _OFFSET_COLUMNS)
     yield from _read_links(curated, senses, looked_up["wn30-16.tsv"], looked_up["wn30-names.tsv"])
-
-
-def _read_table(file: File, quotes: bool = True) -> Iterator[Reading]:
-    with unicode_only():
-        yield from read_file(file, DelimitedOptions(quotes=quotes))
 
 
 def _find(files: Sequence[File], kind: str) -> File:

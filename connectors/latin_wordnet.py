@@ -15,12 +15,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gbsflow.connectors.csv_blocks import Dialect, line_ends, read_blocks, split_rows
-from gbsflow.connectors.delimited import DelimitedOptions, read_file, without_empty_rows
+from gbsflow.connectors.delimited import read_unicode_file, without_empty_rows
 from gbsflow.connectors.header import column_names
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import downloads, redact
 from gbsflow.source import Connector, File, Incomplete, Origin, Reading, Rejected, Source, Table
-from gbsflow.text import unicode_only
 
 TABLES = (
     "lemma",
@@ -64,11 +63,8 @@ def fetch(source: Source, url: str) -> list[File] | None:
 def read(source: Source) -> Iterator[Reading]:
     for table, parts in _snapshot(source).items():
         yield from _check_ending(table, parts)
-        whole = len(parts) == 1
-        readings = read_file(parts[0], DelimitedOptions(), table) if whole else _read_parts(table, parts)
-        with unicode_only():
-            for reading in readings:
-                yield _without_plain_prosody(reading) if isinstance(reading, Table) else reading
+        for reading in read_unicode_file(parts[0], table) if len(parts) == 1 else _read_parts(table, parts):
+            yield _without_plain_prosody(reading) if isinstance(reading, Table) else reading
 
 
 def _snapshot(source: Source) -> dict[str, list[File]]:

@@ -60,8 +60,14 @@ def unicode_only() -> Iterator[None]:
 
 def read_unicode(file: File) -> str:
     """The file's text, with its line ends as they are."""
-    with unicode_only(), open_utf8(file) as stream:
+    with open_unicode(file) as stream:
         return stream.read().decode()
+
+
+def open_unicode(file: File) -> BinaryIO:
+    """`open_utf8` for a file that has no option `encoding`."""
+    with unicode_only():
+        return open_utf8(file)
 
 
 def open_utf8(file: File, encoding: str | None = None) -> BinaryIO:

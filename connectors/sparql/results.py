@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import TypeAlias
 
-from gbsflow.connectors.delimited import DelimitedOptions, read_file
+from gbsflow.connectors.delimited import read_unicode_file
 from gbsflow.dates import Point, from_astronomical
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File, Note, Origin, Reading, Table
-from gbsflow.text import open_utf8, read_unicode, unicode_only
+from gbsflow.text import open_unicode, read_unicode
 
 Term: TypeAlias = dict[str, str]
 Solution: TypeAlias = dict[str, Term]
@@ -64,8 +64,7 @@ def read_result(file: File, name: str) -> Iterator[Reading]:
     elif suffix == ".tsv" and _has_variables(file):
         yield from _read_tsv(file, name)
     elif suffix in (".csv", ".tsv"):
-        with unicode_only():
-            yield from read_file(file, DelimitedOptions(header=1, totals="keep"), name)
+        yield from read_unicode_file(file, name, header=1, totals="keep")
     else:
         try:
             answer = parse_answer(read_unicode(file))
@@ -76,7 +75,7 @@ def read_result(file: File, name: str) -> Iterator[Reading]:
 
 def _has_variables(file: File) -> bool:
     """Wikidata's site offers the W3C's TSV, whose cells are RDF terms, and a plain one."""
-    with unicode_only(), open_utf8(file) as stream:
+    with open_unicode(file) as stream:
         return stream.read(1) == b"?"
 
 
@@ -90,7 +89,7 @@ def _read_tsv(file: File, name: str) -> Iterator[Reading]:
             return {"type": "uri", "value": node.value}
         return {"type": "bnode", "value": ""}
 
-    with unicode_only(), open_utf8(file) as stream:
+    with open_unicode(file) as stream:
         try:
             rows = ox.parse_query_results(stream, ox.QueryResultsFormat.TSV)
             assert isinstance(rows, ox.QuerySolutions)

@@ -8,12 +8,11 @@ from itertools import count
 
 import pyarrow as pa
 
-from gbsflow.connectors.delimited import DelimitedOptions, read_file
+from gbsflow.connectors.delimited import read_unicode_file
 from gbsflow.connectors.sparql import read_result
 from gbsflow.connectors.wikidata.queries import EVENTS
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File, Origin, Reading, Rejected, Table
-from gbsflow.text import unicode_only
 
 _HEADERLESS = {
     "authors_map": ("names", ["author", "form"]),
@@ -57,17 +56,18 @@ def read_results(files: Sequence[File]) -> Results:
         name, columns = _HEADERLESS.get(file.path.stem, (file.path.stem, None))
         if name not in _REQUIRED:
             continue
-        options = DelimitedOptions(delimiter="tab", columns=columns, quotes=False, totals="keep")
-        readings = read_file(file, options) if columns else read_result(file, name)
+        if columns:
+            readings = read_unicode_file(file, delimiter="tab", columns=columns, quotes=False, totals="keep")
+        else:
+            readings = read_result(file, name)
         kind = "dates" if name == "author_life_dates" else name
         results.found.add(kind)
-        with unicode_only():
-            for row in _rows(readings, _REQUIRED[name]):
-                checked = _with_items(row) if isinstance(row, Row) else row
-                if not isinstance(checked, Row):
-                    results.others.append(checked)
-                else:
-                    results.tables[kind] += [checked] if kind == name else _statements(checked)
+        for row in _rows(readings, _REQUIRED[name]):
+            checked = _with_items(row) if isinstance(row, Row) else row
+            if not isinstance(checked, Row):
+                results.others.append(checked)
+            else:
+                results.tables[kind] += [checked] if kind == name else _statements(checked)
     return results
 
 
