@@ -75,12 +75,12 @@ def importer(folder: Path, manifest: Manifest) -> None:
     """The limit: the bare offline importer, then the server's start and the constraints."""
     from gbsflow import settings
     from gbsflow.server import PrivateServer
+    from gbsflow.server.importer import FILE_FORMAT
 
     server = PrivateServer(settings.home())
     server.import_store(
         [
-            "--id-type=actual",
-            "--multiline-fields=true",
+            *FILE_FORMAT,
             "--read-buffer-size=512k",
             *(f"--nodes={':'.join(g['labels'])}={folder / g['file']}.csv" for g in manifest["nodes"]),
             f"--relationships={folder / 'arcs.csv'}",

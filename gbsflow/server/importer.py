@@ -8,6 +8,9 @@ from gbsflow.server import configuration
 from gbsflow.server.runtime import Runtime
 from gbsflow.server.store import DATABASE
 
+FILE_FORMAT = ("--id-type=actual", "--multiline-fields=true")
+"""Ids are numbered from 0 and become Neo4j's own, which spares it a look-up. Text may hold line ends."""
+
 # The importer keeps its data outside the heap.
 _HEAP = ("-Xms448m", "-Xmx448m", "-Xmn128m")
 

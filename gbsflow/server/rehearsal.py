@@ -101,12 +101,7 @@ def _import(runtime: Runtime, folder: Path, flags: list[str]) -> None:
     # Some nodes get many arcs, which Neo4j stores in another way.
     joins = (f"{n // 5},{n * n % 1999},joins{n % 2},{n << 40},word" for n in range(5 * _ROWS))
     arcs.write_text("\n".join([":START_ID,:END_ID,:TYPE,key:long,name:string", *joins]))
-    options = [
-        "--id-type=actual",
-        "--multiline-fields=true",
-        f"--nodes=Part={nodes}",
-        f"--relationships={arcs}",
-    ]
+    options = [*importer.FILE_FORMAT, f"--nodes=Part={nodes}", f"--relationships={arcs}"]
     importer.run(runtime, folder, flags, options, timeout=_PATIENCE_SECONDS)
 
 

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from gbsflow.errors import GbsflowError
 from gbsflow.graph.head import Head
+from gbsflow.server.importer import FILE_FORMAT
 from gbsflow.sql import Database, listed, literal, save, scalar
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 from gbsflow.write.handles import place_arcs
@@ -33,7 +34,7 @@ def write_import_files(db: Database, folder: Path, head: Head | None = None) -> 
         "FROM node_changes"
     )
     place_arcs(db)
-    arguments = ["--id-type=actual", "--multiline-fields=true", "--bad-tolerance=0", _buffer_size(db)]
+    arguments = [*FILE_FORMAT, "--bad-tolerance=0", _buffer_size(db)]
     queries = {}
     for name, files in (("arcs", _arcs(db)), ("nodes", _nodes(db, head))):
         for number, (option, rows) in enumerate(files):
