@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
+import psutil
+
 from gbsflow.server import Address, PrivateServer
 
 # The process reports its own peak: a parent's figure would count the Java programs that it runs.
@@ -39,6 +41,8 @@ class Timing:
     megabytes: float
     summary: dict[str, Any] = field(default_factory=dict)
     """What gbsflow printed."""
+    stolen: float = 0
+    """The CPU seconds that a virtual machine's host gave to others meanwhile."""
 
     @property
     def stages(self) -> dict[str, float]:
@@ -91,7 +95,7 @@ class Bench:
     def _run(self, module: str, *args: str | Path) -> Timing:
         peak = self._folder / "peak"
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(("NEO4J_", "PREFECT_"))}
-        began = time.perf_counter()
+        began, stolen = time.perf_counter(), _stolen()
         done = subprocess.run(
             [sys.executable, "-c", _MEASURED, peak, module, *args],
             env=inherited | self._variables,
@@ -102,9 +106,12 @@ class Bench:
         seconds = time.perf_counter() - began
         if done.returncode:
             sys.exit(f"{module} {' '.join(map(str, args))} failed:\n{done.stderr[-3000:]}")
-        return Timing(
-            seconds, int(peak.read_text()) / 1e6, json.loads(done.stdout) if "--json" in args else {}
-        )
+        summary = json.loads(done.stdout) if "--json" in args else {}
+        return Timing(seconds, int(peak.read_text()) / 1e6, summary, _stolen() - stolen)
+
+
+def _stolen() -> float:
+    return getattr(psutil.cpu_times(), "steal", 0)
 
 
 @contextmanager

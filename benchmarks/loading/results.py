@@ -15,7 +15,8 @@ class Results:
 
     def time(self, case: str, loader: str, timing: Timing) -> Timing:
         self._timings[case, loader].append(timing)
-        print(f"  {case}, {loader}: {timing.seconds:.1f} s, {timing.megabytes:.0f} MB", flush=True)
+        stolen = f", {timing.stolen:.0f} CPU seconds lost to the host" if timing.stolen >= 1 else ""
+        print(f"  {case}, {loader}: {timing.seconds:.1f} s, {timing.megabytes:.0f} MB{stolen}", flush=True)
         return timing
 
     def ratio(self, what: str, target: str, value: float) -> None:
