@@ -8,7 +8,10 @@ from typing import Any
 from gbsflow.diff.changes import LIVE
 from gbsflow.graph.connection import Graph
 from gbsflow.sql import Database, append, load
-from gbsflow.state.claims import encoded
+from gbsflow.state.claims import encoder
+
+# A user may store values that JSON lacks, such as Neo4j's own dates.
+_encode = encoder(default=repr).encode
 
 
 def read_live(db: Database, graph: Graph | None, everything: bool) -> None:
@@ -54,4 +57,4 @@ def _as_json(properties: dict[str, Any]) -> tuple[str, str]:
         for name, value in properties.items()
         if not name.startswith("_")
     }
-    return encoded(values) if values else "{}", encoded(dict.fromkeys(theirs)) if theirs else "{}"
+    return _encode(values) if values else "{}", _encode(dict.fromkeys(theirs)) if theirs else "{}"

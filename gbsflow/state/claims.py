@@ -2,6 +2,7 @@
 
 import json
 from datetime import date, datetime
+from functools import partial
 from typing import TypeAlias
 
 from pydantic import BaseModel
@@ -30,12 +31,14 @@ or a functional relationship's. `same` says that two nodes are one. `ids` are th
 `domains` labels a node in place of the dataset's domain; that file is read only if the version lists any.
 """
 
-encoded = json.JSONEncoder(ensure_ascii=False, sort_keys=True, separators=(",", ":"), default=repr).encode
-"""JSON in the one spelling that claims use, so that equal values compare equal as text."""
+encoder = partial(json.JSONEncoder, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+"""Writes JSON in the one spelling that claims use, so that equal values compare equal as text."""
+
+_encode = encoder().encode
 
 
 def props(**values: object) -> str:
-    return encoded({name: value for name, value in values.items() if value is not None})
+    return _encode({name: value for name, value in values.items() if value is not None})
 
 
 class Version(BaseModel):
