@@ -1,7 +1,7 @@
 """Splits a rule's rows by the entity or relationship that each of them names."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TypeAlias
 
 from gbsflow.gbs import Schema
@@ -9,7 +9,7 @@ from gbsflow.map.query import Query, record_problems
 from gbsflow.map.rows import Rows
 from gbsflow.map.values import text_of
 from gbsflow.mapping.model import Value
-from gbsflow.sql import literal
+from gbsflow.sql import listed, literal
 
 Judge: TypeAlias = Callable[[Schema, str], tuple[str, str] | None]
 """The kind of violation, and its message, if a name cannot be used."""
@@ -66,7 +66,7 @@ def by_likeness(
             db.execute(f"INSERT INTO violations SELECT place, {values} FROM {_naming([written])}")
         yield {}, query.continued(_naming([written]))
     for kinds in groups.values():
-        yield kinds, query.continued(_naming(list(kinds)))
+        yield kinds, query.continued(_naming(kinds))
 
 
 def per_row(kinds: Kinds, text: Callable[[str], str]) -> str:
@@ -76,5 +76,5 @@ def per_row(kinds: Kinds, text: Callable[[str], str]) -> str:
     return f"CASE kind {cases} ELSE {literal(text(last))} END" if cases else literal(text(last))
 
 
-def _naming(written: list[str]) -> str:
-    return f"(SELECT * EXCLUDE (problems) FROM chosen WHERE kind IN ({', '.join(map(literal, written))}))"
+def _naming(written: Iterable[str]) -> str:
+    return f"(SELECT * EXCLUDE (problems) FROM chosen WHERE list_contains({listed(written)}, kind))"
