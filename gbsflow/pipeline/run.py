@@ -1,6 +1,7 @@
 """What a run is asked to do, and how far it has come."""
 
 from datetime import date
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
@@ -74,7 +75,7 @@ class Run(BaseModel):
         return self.state.get(self.summary.dataset)
 
     def dataset(self) -> Dataset:
-        return load_dataset(self.request.dataset, self.request.schema_file)
+        return _dataset_of(self.summary.run, self.request.dataset, self.request.schema_file)
 
     def days(self, dataset: Dataset) -> dict[date, str]:
         """The dated sources that the dataset holds after this run."""
@@ -89,3 +90,9 @@ class Run(BaseModel):
 
     def built_on(self, dataset: Dataset) -> dict[str, Version | None]:
         return {name: self.state.get(name) for name in (*dataset.mapping.requires, *dataset.mapping.uses)}
+
+
+@lru_cache(maxsize=8)
+def _dataset_of(run: str, dataset: str, schema: str | None) -> Dataset:
+    """Read once for all the stages of a run."""
+    return load_dataset(dataset, schema)

@@ -1,7 +1,7 @@
 """Turns whatever a connector yields into columns of trimmed text."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,15 @@ from gbsflow.read.scalars import as_text
 
 _CAST_EXACTLY = (pa.types.is_string, pa.types.is_large_string, pa.types.is_integer, pa.types.is_null)
 
+Rows: TypeAlias = pa.Table | pd.DataFrame | Sequence[Mapping[str, object]]
 
-def text_columns(rows: pa.Table | pd.DataFrame | Sequence[Mapping[str, object]]) -> list[tuple[str, Any]]:
+
+def text_columns(rows: Rows) -> list[tuple[str, Any]]:
     """Each column's name and its cells, with empty ones missing."""
+    return [(name, trimmed(column)) for name, column in untrimmed_columns(rows)]
+
+
+def untrimmed_columns(rows: Rows) -> list[tuple[str, Any]]:
     try:
         if isinstance(rows, pa.Table):
             columns = list(zip(rows.column_names, map(_from_arrow, rows.columns), strict=True))
@@ -31,7 +37,7 @@ def text_columns(rows: pa.Table | pd.DataFrame | Sequence[Mapping[str, object]])
     if len(dict(columns)) < len(columns):
         twice = pd.Index(name for name, _ in columns)
         raise GbsflowError(f'Two columns are called "{twice[twice.duplicated()][0]}". Rename one.')
-    return [(name, _tidy(column)) for name, column in columns]
+    return columns
 
 
 def _from_series(series: "pd.Series[Any]") -> Any:
@@ -64,7 +70,8 @@ def _plain(cell: object) -> object:
     return cell.tolist() if isinstance(cell, np.generic | np.ndarray) else cell
 
 
-def _tidy(column: Any) -> Any:
+def trimmed(column: Any) -> Any:
+    """Text with no outer spaces and one kind of line end. Empty cells become missing."""
     if column.null_count == len(column):
         return column
     column = pc.utf8_trim_whitespace(column)

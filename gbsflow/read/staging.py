@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -9,22 +10,45 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gbsflow.errors import GbsflowError
-from gbsflow.read.cells import text_columns
+from gbsflow.read.cells import trimmed, untrimmed_columns
 from gbsflow.read.staged import POSITION_BITS, Staged, StagedTable, fold
 from gbsflow.source import Incomplete, Note, Origin, Reading, Rejected, Skipped, Table
 
-_BUFFERED_BYTES = 48 << 20
+_BUFFERED_BYTES = 16 << 20
 
 
 def stage(readings: Iterable[Reading], folder: Path, advance: Callable[[int], None]) -> Staged:
-    staging = _Staging(folder)
-    staged = staging.staged
-    for reading in readings:
+    with ThreadPoolExecutor(1) as writer:
+        staging = _Staging(folder, writer)
+        for reading in readings:
+            advance(staging.take(reading))
+        staging.finish()
+    pa.default_memory_pool().release_unused()
+    return staging.staged
+
+
+class _Staging:
+    """Collects rows, and has the `writer` save each lot while the connector reads the next."""
+
+    def __init__(self, folder: Path, writer: Executor) -> None:
+        self.folder = folder
+        self.writer = writer
+        self.staged = Staged()
+        self.numbers: dict[Origin, int] = {}
+        self.last_position: Counter[Origin] = Counter()
+        self.waiting: defaultdict[str, list[pa.Table]] = defaultdict(list)
+        self.waiting_bytes = 0
+        self.saving: list[Future[None]] = []
+        self.rows = 0
+
+    def take(self, reading: Reading) -> int:
+        """Gives the number of rows that it staged."""
+        staged = self.staged
         match reading:
             case Table():
-                advance(staging.add(reading))
+                return self.add(reading)
             case Rejected(origin, position, reason, text):
-                staged.unreadable.append((staging.number(origin) << POSITION_BITS | position, reason, text))
+                staged.unreadable.append((self.number(origin) << POSITION_BITS | position, reason, text))
             case Skipped(rule, count):
                 staged.skipped[rule] = staged.skipped.get(rule, 0) + count
             case Note(what, count):
@@ -36,20 +60,7 @@ def stage(readings: Iterable[Reading], folder: Path, advance: Callable[[int], No
                     f"The connector yielded a {type(reading).__name__}. Yield rows as "
                     "gbsflow.source.Table(name, rows, Origin(file.name))."
                 )
-    staging.flush()
-    pa.default_memory_pool().release_unused()
-    return staged
-
-
-class _Staging:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.staged = Staged()
-        self.numbers: dict[Origin, int] = {}
-        self.last_position: Counter[Origin] = Counter()
-        self.waiting: defaultdict[str, list[pa.Table]] = defaultdict(list)
-        self.waiting_bytes = 0
-        self.rows = 0
+        return 0
 
     def number(self, origin: Origin) -> int:
         if origin not in self.numbers:
@@ -60,7 +71,7 @@ class _Staging:
 
     def add(self, table: Table) -> int:
         count = len(table.rows)
-        cells = dict(text_columns(table.rows))
+        cells = dict(untrimmed_columns(table.rows))
         cells |= {name: pa.nulls(count, pa.string()) for name in table.columns if name not in cells}
         names = self._parquet_names(list(cells))
         staged = self.staged.tables.setdefault(fold(table.name), StagedTable(name=table.name))
@@ -97,13 +108,31 @@ class _Staging:
         return [self.staged.columns.setdefault(key, f"c{len(self.staged.columns)}") for key in keys]
 
     def flush(self) -> None:
+        self._await_saving()
         for name, parts in self.waiting.items():
             files = self.staged.tables[name].files
             files.append(self.folder / f"table{list(self.staged.tables).index(name)}-{len(files)}.parquet")
-            rows = pa.concat_tables(parts, promote_options="default")
-            # Row groups are what DuckDB's threads share out.
-            pq.write_table(
-                rows, files[-1], row_group_size=32_768, use_dictionary=False, write_statistics=False
-            )
+            self.saving.append(self.writer.submit(_save, parts, files[-1]))
         self.waiting.clear()
         self.waiting_bytes = 0
+
+    def finish(self) -> None:
+        self.flush()
+        self._await_saving()
+
+    def _await_saving(self) -> None:
+        while self.saving:
+            self.saving.pop().result()
+
+
+def _save(parts: list[pa.Table], path: Path) -> None:
+    rows = pa.concat_tables(parts, promote_options="default")
+    columns = [trimmed(column) if pa.types.is_string(column.type) else column for column in rows.columns]
+    # Row groups are what DuckDB's threads share out.
+    pq.write_table(
+        pa.table(columns, rows.column_names),
+        path,
+        row_group_size=32_768,
+        use_dictionary=False,
+        write_statistics=False,
+    )
