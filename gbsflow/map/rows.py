@@ -7,6 +7,7 @@ from itertools import count
 import duckdb
 
 from gbsflow.errors import GbsflowError, suggest
+from gbsflow.map.output import Output
 from gbsflow.map.times import Times
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.model import Condition, NodeRule, Reference, Rule, as_value
@@ -24,6 +25,7 @@ class Workbench:
     db: Database
     dataset: Dataset
     staged: Staged
+    output: Output
     times: Times = field(default_factory=Times)
     mapped_columns: set[str] = field(default_factory=set)
     _numbers: Iterator[int] = field(default_factory=count)

@@ -46,7 +46,7 @@ def map_node_references(bench: Workbench, name: str) -> None:
             node = resolve(rows, query, Reference(node=[name]), rows.spot)
             filled = fill(rows, query, rule.model_copy(update={"properties": None}), entity, wanted)
             _run(bench.db, query, node.named, filled, id=node.id)
-            _attribute_arcs(bench.db, filled)
+            bench.output.take_result(arc_rows=_attribute_arcs(filled))
 
 
 def map_arcs(bench: Workbench, index: int) -> None:
@@ -124,8 +124,7 @@ def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Ent
     plain = as_json(each for each in filled if each.arc_props is None)
     _run(db, query, " OR ".join(present) or "true", filled, id=node, source_id=source_id, props=plain)
     db.execute(f"INSERT INTO {rows.bench.mentions(name)} SELECT serial, place, id, source_id FROM result")
-    _node_rows(db, entity.lineage, "true")
-    _attribute_arcs(db, filled)
+    rows.bench.output.take_result(node_rows=[_nodes(entity.lineage)], arc_rows=_attribute_arcs(filled))
 
 
 def _is_template(filling: object) -> bool:
@@ -161,16 +160,15 @@ def _map_relationships(
         has_link = " OR ".join(f"{each.value} IS NOT NULL" for each in linked)
         columns["id"] = f"CASE WHEN {columns['whole']} AND ({has_link}) THEN digest({instance}) END"
     _run(db, query, f"({columns['whole']}) OR {columns['half']} IS NOT NULL", filled, **columns)
-    db.execute("INSERT INTO arc_rows SELECT place, subject, type, object, props FROM result WHERE whole")
     db.execute("INSERT INTO halves SELECT place, half FROM result WHERE NOT whole")
+    nodes, arcs = [], ["SELECT place, subject, type, object, props FROM result WHERE whole"]
     if linked and relationship:
-        _node_rows(db, [relationship.name], "id IS NOT NULL")
+        reified = "id IS NOT NULL"
+        nodes.append(_nodes([relationship.name], reified))
         for role in ("subject", "object"):
-            db.execute(
-                f"INSERT INTO arc_rows SELECT place, id, '{role}', {role}, '{{}}' "
-                "FROM result WHERE id IS NOT NULL"
-            )
-        _attribute_arcs(db, filled, "id IS NOT NULL")
+            arcs.append(f"SELECT place, id, '{role}', {role}, '{{}}' FROM result WHERE {reified}")
+        arcs += _attribute_arcs(filled, reified)
+    rows.bench.output.take_result(node_rows=nodes, arc_rows=arcs)
 
 
 def _half(start: Target, end: Target) -> str:
@@ -205,15 +203,14 @@ def _run(db: Database, query: Query, where: str, filled: Sequence[Filled], **col
     record_problems(db, "result" if "whole" not in columns else "(FROM result WHERE whole)")
 
 
-def _node_rows(db: Database, lineage: Sequence[str], where: str) -> None:
-    labels = literal(LINEAGE_SEPARATOR.join(lineage))
-    db.execute(f"INSERT INTO node_rows SELECT place, id, {labels}, props FROM result WHERE {where}")
+def _nodes(lineage: Sequence[str], where: str = "true") -> str:
+    return f"SELECT place, id, {literal(LINEAGE_SEPARATOR.join(lineage))}, props FROM result WHERE {where}"
 
 
-def _attribute_arcs(db: Database, filled: Sequence[Filled], where: str = "true") -> None:
-    for index, each in enumerate(filled):
-        if each.arc_props:
-            db.execute(
-                f"INSERT INTO arc_rows SELECT place, id, {literal(each.name)}, end{index}, "
-                f"coalesce(props{index}, '{{}}') FROM result WHERE given{index} AND {where}"
-            )
+def _attribute_arcs(filled: Sequence[Filled], where: str = "true") -> list[str]:
+    return [
+        f"SELECT place, id, {literal(each.name)}, end{index}, coalesce(props{index}, '{{}}') "
+        f"FROM result WHERE given{index} AND {where}"
+        for index, each in enumerate(filled)
+        if each.arc_props
+    ]

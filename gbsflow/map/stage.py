@@ -3,39 +3,31 @@
 from pathlib import Path
 
 from gbsflow.map.domains import map_domains
+from gbsflow.map.output import mapped_output
 from gbsflow.map.rows import Rows, Workbench
 from gbsflow.map.rules import map_arcs, map_node_references, map_nodes
 from gbsflow.mapping.check import node_order
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.read.staged import Staged
-from gbsflow.sql import Database, append, literal, parquet, save
-
-MAPPED = {
-    "node_rows": "place BIGINT, id BIGINT, labels VARCHAR, props VARCHAR",
-    "arc_rows": "place BIGINT, subject BIGINT, type VARCHAR, object BIGINT, props VARCHAR",
-    "domain_rows": "place BIGINT, id BIGINT, name VARCHAR",
-    "time_nodes": "id BIGINT, entity VARCHAR, labels VARCHAR, props VARCHAR, instant BIGINT",
-    "time_arcs": "subject BIGINT, type VARCHAR, object BIGINT",
-    "ids": "rule VARCHAR, source_id VARCHAR, id BIGINT",
-    "skipped": "place BIGINT, rule VARCHAR",
-    "halves": "place BIGINT, field VARCHAR",
-    "violations": "place BIGINT, kind VARCHAR, field VARCHAR, message VARCHAR",
-}
-"""The tables that this stage leaves as Parquet. `halves` are rows that name only one end of an arc."""
+from gbsflow.sql import Database, append, literal
 
 
 def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> list[str]:
     """Apply every rule, and return warnings. The views `built_on_nodes` and `earlier_ids` must exist."""
-    mapping = dataset.mapping
-    bench = Workbench(db, dataset, staged)
-    for table, columns in MAPPED.items():
-        db.execute(f"CREATE TABLE {table} ({columns})")
+    with mapped_output(db, folder) as output:
+        bench = Workbench(db, dataset, staged, output)
+        _apply_rules(bench)
+    return _missing_columns(staged, bench.mapped_columns)
+
+
+def _apply_rules(bench: Workbench) -> None:
+    db, staged, mapping = bench.db, bench.staged, bench.dataset.mapping
     append(db, "violations", [(place, "unreadable record", None, why) for place, why, _ in staged.unreadable])
     for name, skip in mapping.skip.items():
         rows = Rows(bench, skip, ("skip", name))
         if rows.files:
             db.execute(f"INSERT INTO skipped SELECT DISTINCT place, {literal(name)} FROM {rows.sql()}")
-    for name in node_order(mapping, dataset.schema):
+    for name in node_order(mapping, bench.dataset.schema):
         db.execute(
             f"CREATE TABLE {bench.mentions(name)} (serial BIGINT, place BIGINT, id BIGINT, source_id VARCHAR)"
         )
@@ -50,14 +42,6 @@ def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> 
         map_domains(bench, mapping.domains)
     append(db, "time_nodes", bench.times.nodes)
     append(db, "time_arcs", bench.times.arcs)
-    save(db, {folder / f"{table}.parquet": f"FROM {table}" for table in MAPPED}, "FORMAT parquet")
-    return _missing_columns(staged, bench.mapped_columns)
-
-
-def open_mapped(db: Database, folder: Path) -> None:
-    for table in MAPPED:
-        kind = "TABLE" if table == "violations" else "VIEW"
-        db.execute(f"CREATE {kind} {table} AS FROM {parquet(folder / f'{table}.parquet')}")
 
 
 def _record_ids(db: Database, rule: str, mentions: str) -> None:

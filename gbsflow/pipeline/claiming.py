@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gbsflow.diff.carry import carry_all, carry_for_rejects, deleted_share
-from gbsflow.map.stage import open_mapped
+from gbsflow.map.output import open_mapped
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.inputs import contents
