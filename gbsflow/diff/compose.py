@@ -79,38 +79,48 @@ def _standing(version: Version | None) -> tuple[str, int] | None:
 
 
 def _compose(db: Database, name: str, scoped: bool, overlapping: bool) -> None:
-    nodes_in, arcs_in = (f"WHERE {end} IN (FROM scope)" if scoped else "" for end in ("claim.id", "subject"))
-    overlapping = overlapping or scalar(db, f"SELECT count(*) > 0 FROM {name}_aliases")
+    nodes_in, arcs_in = (f"WHERE {end} IN (FROM scope)" if scoped else "" for end in ("id", "subject"))
+    nodes = f"(FROM {name}_claimed_nodes {nodes_in})"
+    arcs = f"""(
+        FROM (FROM {name}_claimed_arcs {arcs_in})
+        SEMI JOIN {name}_claimed_nodes AS start ON start.id = subject
+        SEMI JOIN {name}_claimed_nodes AS finish ON finish.id = object)"""
+    if overlapping or scalar(db, f"SELECT count(*) FROM {name}_aliases"):
+        _replace_aliases(db, name, nodes, arcs)
+        _compose_overlapping(db, name)
+    else:
+        _compose_alone(db, name, nodes, arcs)
+    _compose_times(db, name)
+
+
+def _compose_alone(db: Database, name: str, nodes: str, arcs: str) -> None:
+    db.execute(
+        f"""
+        CREATE OR REPLACE TABLE {name}_nodes AS
+        SELECT id, entity, labels || chr(31) || domain AS labels, props, instant FROM {nodes};
+        CREATE OR REPLACE TABLE {name}_arcs AS SELECT subject, type, object, props FROM {arcs};
+        """
+    )
+
+
+def _replace_aliases(db: Database, name: str, nodes: str, arcs: str) -> None:
+    """Make NAME_said and NAME_drawn: the claims, about the nodes that stand for their aliases."""
     db.execute(
         f"""
         CREATE OR REPLACE VIEW {name}_said AS
         SELECT claim.* REPLACE (coalesce(canonical, id) AS id,
                                 rank + (alias IS NOT NULL)::INTEGER * {_ALIAS_RANK} AS rank),
                id AS claimed_id
-        FROM {name}_claimed_nodes AS claim LEFT JOIN {name}_aliases ON alias = id {nodes_in};
+        FROM {nodes} AS claim LEFT JOIN {name}_aliases ON alias = id;
 
         CREATE OR REPLACE VIEW {name}_drawn AS
         SELECT claim.* REPLACE (coalesce(s.canonical, subject) AS subject,
                                 coalesce(o.canonical, object) AS object,
                                 rank + (s.alias IS NOT NULL)::INTEGER * {_ALIAS_RANK} AS rank),
                subject AS claimed_id
-        FROM (FROM {name}_claimed_arcs {arcs_in}) AS claim
-        SEMI JOIN {name}_claimed_nodes AS start ON start.id = subject
-        SEMI JOIN {name}_claimed_nodes AS finish ON finish.id = object
+        FROM {arcs} AS claim
         LEFT JOIN {name}_aliases AS s ON s.alias = subject LEFT JOIN {name}_aliases AS o ON o.alias = object
         WHERE subject = object OR coalesce(s.canonical, subject) <> coalesce(o.canonical, object);
-        """
-    )
-    (_compose_overlapping if overlapping else _compose_alone)(db, name)
-    _compose_times(db, name)
-
-
-def _compose_alone(db: Database, name: str) -> None:
-    db.execute(
-        f"""
-        CREATE OR REPLACE TABLE {name}_nodes AS
-        SELECT id, entity, labels || chr(31) || domain AS labels, props, instant FROM {name}_said;
-        CREATE OR REPLACE TABLE {name}_arcs AS SELECT subject, type, object, props FROM {name}_drawn;
         """
     )
 
