@@ -28,7 +28,6 @@ class Java:
             *(["--sun-misc-unsafe-memory-access=allow"] if self.version >= (23,) else []),
             # A load wants throughput, not short pauses.
             "-XX:+UseParallelGC",
-            *(["-XX:+UseTransparentHugePages"] if sys.platform == "linux" else []),
             # By default, the optimising compiler takes as much CPU during a load as the load does.
             "-XX:Tier4InvocationThreshold=50000",
             "-XX:Tier4MinInvocationThreshold=6000",

@@ -8,7 +8,8 @@ import logging
 import secrets
 import shutil
 import subprocess
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -28,6 +29,7 @@ _OLDEST_JAVA = (25,)
 _PATIENCE_SECONDS = 300
 _STATEMENTS = Path(__file__).with_name("rehearsal.cypher")
 _ROWS = 20_000
+_UNUSED_SECONDS = 30 * 24 * 3600
 
 
 def cache_flags(runtime: Runtime, role: Role) -> list[str]:
@@ -42,7 +44,18 @@ def cache_flags(runtime: Runtime, role: Role) -> list[str]:
         if missing := [each for each, cache in caches.items() if not cache.exists()]:
             log.info("Preparing Neo4j for quick starts. This is done once.")
             list(pool.map(lambda each: _make(runtime, each, caches[each]), missing))
+        keep_recent(runtime.folder, caches.values())
     return [f"-XX:AOTCache={caches[role]}"] if caches[role].stat().st_size else []
+
+
+def keep_recent(folder: Path, in_use: Iterable[Path]) -> None:
+    """Delete the caches that nothing has used for long. A recent one may be another installation's."""
+    with suppress(OSError):
+        for cache in in_use:
+            cache.touch()
+        for cache in folder.glob("*.aot"):
+            if time.time() - cache.stat().st_mtime > _UNUSED_SECONDS:
+                cache.unlink()
 
 
 def _make(runtime: Runtime, role: Role, cache: Path) -> None:

@@ -1,14 +1,16 @@
 import json
+import os
 import stat
 import subprocess
 import sys
+import time
 
 import httpx
 import psutil
 import pytest
 
 from gbsflow import GbsflowError
-from gbsflow.server import PrivateServer
+from gbsflow.server import PrivateServer, rehearsal
 from gbsflow.server.configuration import Ports, heap_megabytes, server_settings
 from gbsflow.server.releases import RELEASES, choose_release
 
@@ -56,3 +58,11 @@ def test_a_wrong_heap_or_an_older_release_is_refused(monkeypatch):
 @pytest.mark.parametrize("release", RELEASES.values(), ids=RELEASES)
 def test_every_release_is_pinned(release):
     assert ("neo4j", release.version) in {(jar.artifact, jar.version) for jar in release.jars()}
+
+
+def test_only_java_caches_that_are_long_unused_are_deleted(tmp_path):
+    for name, days in {"ours.aot": 90, "other.aot": 3, "old.aot": 40, "rehearsal.lock": 90}.items():
+        (tmp_path / name).touch()
+        os.utime(tmp_path / name, (time.time() - days * 86_400,) * 2)
+    rehearsal.keep_recent(tmp_path, [tmp_path / "ours.aot"])
+    assert {path.name for path in tmp_path.iterdir()} == {"ours.aot", "other.aot", "rehearsal.lock"}
