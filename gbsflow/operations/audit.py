@@ -47,12 +47,11 @@ def audit(*, repair: bool = False) -> Audit:
             unfinished = f"Run {head.pending.run} was cut short."
             found.differences.insert(0, Finding(kind="unfinished runs", count=1, examples=[unfinished]))
         if not (repair and found.differences):
-            found.violations = schema_findings(graph, [store.schema(version.run) for version in new.values()])
+            found.violations = schema_findings(graph, store, new)
             return found
     with operation(store, "", "repair") as found.repair, writing(store, found.repair) as writer:
         writer.move_to(writer.state, strays=True)
-        schemas = [store.schema(version.run) for version in writer.state.values()]
-        found.violations = schema_findings(writer.turn.graph, schemas)
+        found.violations = schema_findings(writer.turn.graph, store, writer.state)
     return found
 
 

@@ -6,11 +6,14 @@ schema knows it and none allows it, so a user's own labels and types are never o
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import TypeAlias
 
 from gbsflow.gbs import Entity, Schema
 from gbsflow.graph.connection import Graph, escaped
 from gbsflow.mapping.meaning import arc_problem, entity_problem
+from gbsflow.state.claims import State
+from gbsflow.state.store import Store
 from gbsflow.summary import EXAMPLES, Finding
 
 Fault: TypeAlias = tuple[str, str, int]
@@ -19,13 +22,14 @@ Fault: TypeAlias = tuple[str, str, int]
 _CYPHER_TYPES = {"integer": {"INTEGER"}, "real": {"FLOAT", "INTEGER"}, "boolean": {"BOOLEAN"}}
 
 
-def schema_findings(graph: Graph, schemas: Iterable[Schema]) -> list[Finding]:
-    distinct = list({schema.model_dump_json(): schema for schema in schemas}.values())
+def schema_findings(graph: Graph, store: Store, state: State) -> list[Finding]:
+    loaded = [(store.schema(version.run), version.domain_labels) for version in state.values()]
+    schemas = list({schema.model_dump_json(): schema for schema, _ in loaded}.values())
+    faults = [check(graph, schemas) for check in (_nodes, _values, _arcs, _functional)]
     by_kind: defaultdict[str, dict[str, int]] = defaultdict(dict)
-    for check in (_nodes, _values, _arcs, _cardinalities):
-        for kind, sentence, count in check(graph, distinct):
-            if count:
-                by_kind[kind][sentence] = by_kind[kind].get(sentence, 0) + count
+    for kind, sentence, count in chain(*faults, _mandatory_arcs(graph, loaded)):
+        if count:
+            by_kind[kind][sentence] = by_kind[kind].get(sentence, 0) + count
     return [
         Finding(
             kind=kind,
@@ -123,22 +127,29 @@ def _arcs(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
             yield "irreflexive relationship", f"{name} cannot join a node to itself.", count
 
 
-def _cardinalities(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
-    """Functional relationships, and mandatory attributes that are arcs."""
-    tests: dict[tuple[str, str], str] = {}
-    for schema in schemas:
-        for name, relationship in schema.relationships.items():
-            if all(other.relationships.get(name, relationship).functional for other in schemas):
-                tests["functional relationship", f"A node has only one {name}."] = (
-                    f"MATCH (n)-[:{escaped(name)}]->(o) "
-                    "WITH n, count(DISTINCT o) AS objects WHERE objects > 1"
-                )
+def _functional(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
+    relationships = {name: each for schema in schemas for name, each in schema.relationships.items()}
+    for name, relationship in relationships.items():
+        if all(schema.relationships.get(name, relationship).functional for schema in schemas):
+            [(count,)] = graph.stream(
+                f"MATCH (n)-[:{escaped(name)}]->(o) "
+                "WITH n, count(DISTINCT o) AS objects WHERE objects > 1 RETURN count(*)"
+            )
+            yield "functional relationship", f"A node has only one {name}.", count
+
+
+def _mandatory_arcs(graph: Graph, loaded: Iterable[tuple[Schema, set[str]]]) -> Iterator[Fault]:
+    """Attributes that are arcs. A schema asks them of the nodes that have its dataset's domain labels."""
+    asked: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
+    for schema, domains in loaded:
         for entity in schema.entities.values():
             for attribute in schema.own_attributes(entity):
                 if attribute.mandatory and attribute.is_arc:
-                    tests["missing mandatory attribute", f'{entity.name} must have "{attribute.name}".'] = (
-                        f"MATCH (n:{escaped(entity.name)}:{escaped(schema.name)}) "
-                        f"WHERE NOT EXISTS {{ (n)-[:{escaped(attribute.name)}]->() }}"
-                    )
-    for (kind, sentence), match in tests.items():
-        yield kind, sentence, graph.rows(f"{match} RETURN count(*) AS count")[0]["count"]
+                    asked[entity.name, attribute.name] |= domains
+    for (owner, name), domains in asked.items():
+        [(count,)] = graph.stream(
+            f"MATCH (n:{escaped(owner)}) WHERE any(label IN labels(n) WHERE label IN $domains) "
+            f"AND NOT EXISTS {{ (n)-[:{escaped(name)}]->() }} RETURN count(*)",
+            domains=sorted(domains),
+        )
+        yield "missing mandatory attribute", f'{owner} must have "{name}".', count

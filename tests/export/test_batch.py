@@ -87,3 +87,16 @@ def test_parts_that_are_loaded_apart_share_their_nodes_again(letters, tmp_path, 
         )
         gbsflow.ingest(tmp_path / "own.yaml", done.path, schema=done.schema_file)
     assert letters.dump() == before
+
+
+def test_audit_asks_mandatory_arcs_of_a_batchs_own_domains(graph, tmp_path):
+    (schema := tmp_path / "diary.gbs").write_text(
+        '<domain name="diary" author="gbsflow" version="1"><entities><entity name="Entry">'
+        '<attribute name="written" datatype="date" mandatory="true"/></entity></entities></domain>'
+    )
+    node = {"jtype": "node", "label": "Entry", "properties": {"written": "1890"}, "gbsflow": True}
+    (path := tmp_path / "batch.json").write_text(json.dumps([node | {"identity": 1, "domains": {1: ["c"]}}]))
+    gbsflow.ingest("graphbrain-batch", path, schema=schema)
+    assert gbsflow.audit().ok
+    gbsflow.query("MATCH (:c)-[r:written]->() DELETE r", write=True)
+    assert [each.examples for each in gbsflow.audit().violations] == [['Entry must have "written". (1)']]
