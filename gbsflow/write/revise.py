@@ -108,4 +108,4 @@ def settle_kept(sender: Sender) -> int:
 
     `_Keeps` lets a run find kept arcs without reading all arcs. It goes when the last of them does.
     """
-    return int(sender.turn.run(statements.SETTLE_KEPT)[0])
+    return int(sender.turn.write(lambda tx: statements.run(tx, statements.SETTLE_KEPT, {}).value()[0]))

@@ -95,7 +95,9 @@ def test_after_kill_9_of_neo4j_the_next_run_gives_the_clean_graph(letters, home)
         assert process.exitcode in (0, 1)
 
     with LiveGraph(server.start()) as graph:
-        Work(letters, graph).interrupt(KILLS or 1, kill)
+        work = Work(letters, graph)
+        # A kill can come too late, and each costs a start of the server.
+        assert any(work.interrupt(KILLS or 1, kill) for _ in range(4))
 
 
 @pytest.fixture
