@@ -14,11 +14,16 @@ from gbsflow.state.claims import encoder
 _encode = encoder(default=repr).encode
 
 
+def keeps_anything(graph: Graph) -> bool:
+    """Most graphs keep nothing for a user's sake, and this is far quicker to plan than what reads it."""
+    return bool(graph.rows("MATCH (n:_Kept|_Keeps) RETURN 1 LIMIT 1"))
+
+
 def read_live(db: Database, graph: Graph | None, everything: bool) -> None:
     """Fill `live_nodes` and `live_arcs`: with everything, or with just what is kept for a user's sake."""
     for table, columns in LIVE.items():
         load(db, table, columns, [])
-    if graph is None:
+    if graph is None or not (everything or keeps_anything(graph)):
         return
     nodes = graph.stream(
         f"MATCH (n:_Node{'' if everything else ':_Kept'}) RETURN n._id, labels(n), properties(n)"

@@ -10,6 +10,7 @@ from typing import Any
 import pyarrow as pa
 from neo4j import ManagedTransaction
 
+from gbsflow.graph.live import keeps_anything
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 from gbsflow.write import statements
 from gbsflow.write.batches import Sender
@@ -22,9 +23,9 @@ def revise_nodes(sender: Sender, action: str) -> None:
     sender.send_all(f"FROM node_changes WHERE action = '{action}'", _revise_nodes)
 
 
-def revise_arcs(sender: Sender) -> None:
+def revise_arcs(sender: Sender, action: str) -> None:
     sender.send_all(
-        "SELECT *, digest(props) AS key FROM arc_changes WHERE action <> 'created' ORDER BY type, subject",
+        f"SELECT *, digest(props) AS key FROM arc_changes WHERE action = '{action}' ORDER BY type, subject",
         _revise_arcs,
     )
 
@@ -61,23 +62,23 @@ def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]
 
     def revise(tx: ManagedTransaction) -> None:
         staying = statements.run(tx, statements.DELETE_OR_READ_NODES, {"ids": ids, "ours": ours}).value()[0]
-        relabelled: dict[tuple[str | None, str | None], list[tuple[int, dict[str, Any]]]] = {}
-        for index, live in staying:
-            row = rows[index]
-            was = None if row["labels"] else live.get("_was", row["old_props"])
-            patch = _patch(live, row["old"], row["new"]) | {"specialization": row["entity"], "_was": was}
-            relabelled.setdefault((row["old_labels"], row["labels"]), []).append((row["id"], patch))
-        for (old, new), patches in relabelled.items():
-            added = _labels(new) or ["_Kept"]
-            values = {
-                "ids": [node for node, _ in patches],
-                "patches": [patch for _, patch in patches],
-                "removed": [label for label in [*_labels(old), "_Kept"] if label not in added],
-                "added": added,
-            }
-            statements.run(tx, statements.PATCH_NODES, values).consume()
+        if patches := [_node_patch(rows[index], live) for index, live in staying]:
+            columns = {name: [patch[name] for patch in patches] for name in patches[0]}
+            statements.run(tx, statements.PATCH_NODES, columns).consume()
 
     return revise
+
+
+def _node_patch(row: dict[str, Any], live: dict[str, Any]) -> dict[str, Any]:
+    """One node's entry in each list that `PATCH_NODES` reads."""
+    was = None if row["labels"] else live.get("_was", row["old_props"])
+    added = _labels(row["labels"]) or ["_Kept"]
+    return {
+        "ids": row["id"],
+        "patches": _patch(live, row["old"], row["new"]) | {"specialization": row["entity"], "_was": was},
+        "removed": [label for label in [*_labels(row["old_labels"]), "_Kept"] if label not in added],
+        "added": added,
+    }
 
 
 def _revise_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
@@ -108,4 +109,6 @@ def settle_kept(sender: Sender) -> int:
 
     `_Keeps` lets a run find kept arcs without reading all arcs. It goes when the last of them does.
     """
-    return int(sender.turn.write(lambda tx: statements.run(tx, statements.SETTLE_KEPT, {}).value()[0]))
+    if not keeps_anything(sender.turn.graph):
+        return 0
+    return int(sender.turn.run(statements.SETTLE_KEPT)[0])

@@ -27,7 +27,7 @@ DELETE_OR_READ_NODES = f"""{_FIND_NODE}
     FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE n)
     WITH i, live WHERE NOT goes RETURN collect([i, live])"""
 
-PATCH_NODES = f"{_FIND_NODE} SET n += $b.patches[i] REMOVE n:$($b.removed) SET n:$($b.added)"
+PATCH_NODES = f"{_FIND_NODE} SET n += $b.patches[i] REMOVE n:$($b.removed[i]) SET n:$($b.added[i])"
 
 # The first WITH binds both ends, so that Neo4j looks from the one with fewer arcs.
 DELETE_OR_READ_ARCS = """UNWIND range(0, size($b.keys) - 1) AS i
@@ -65,8 +65,11 @@ def run(tx: ManagedTransaction, cypher: str, batch: Mapping[str, Any]) -> Result
 
 
 def plan_ahead(revising: bool) -> None:
-    """Have Neo4j plan these statements in the background. A server that is new to them takes seconds."""
-    revisions = DELETE_OR_READ_NODES, PATCH_NODES, DELETE_OR_READ_ARCS, PATCH_ARCS, FIND_NODES, SETTLE_KEPT
+    """Have Neo4j plan these statements in the background. A server that is new to them takes seconds.
+
+    The plans serve only transactions that have written nothing yet, so updates and deletions go apart.
+    """
+    revisions = DELETE_OR_READ_NODES, PATCH_NODES, DELETE_OR_READ_ARCS, PATCH_ARCS, FIND_NODES
     coming = [create_nodes([], []), create_arcs([], one_key=True), *(revisions if revising else [])]
     address = server.address()
 

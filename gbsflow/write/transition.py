@@ -94,7 +94,8 @@ class Writer:
         ensure_constraint(self.turn.graph, "_Node", "_id")
         create_nodes(sender)
         revise_nodes(sender, "updated")
-        revise_arcs(sender)
+        revise_arcs(sender, "deleted")
+        revise_arcs(sender, "updated")
         create_arcs(sender)
         revise_nodes(sender, "deleted")
         if count := settle_kept(sender):

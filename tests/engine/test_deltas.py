@@ -30,6 +30,15 @@ def test_a_run_writes_its_difference_and_check_foretells_it(letters, graph, fres
     assert graph.dump() == fresh(letters.mapping)
 
 
+def test_the_nodes_of_one_batch_each_get_their_own_labels(letters, graph, fresh):
+    letters.rules = letters.rules.replace("entity: Person", "entity: {column: Kind}")
+    letters.load([letter("A", "Ada", Kind="Poet"), letter("B", "Bea", Kind="Person")])
+    rows = [letter("A", "Ada", Kind="Person", Subject="Rain"), letter("B", "Bea", Kind="Poet")]
+    assert letters.load(rows).nodes == Changes(updated=3)
+    assert graph.rows("MATCH (p:Poet) RETURN p.name AS name") == [{"name": "Bea"}]
+    assert graph.dump() == fresh(letters.mapping)
+
+
 def test_unused_time_nodes_go_and_follows_is_mended(letters, graph):
     rows = [letter("A", Written="1890"), letter("B", Written="1891-05-06"), letter("C", Written="1892")]
     letters.load(rows)
