@@ -14,6 +14,7 @@ scenarios:
 """
 
 import argparse
+import compileall
 import shutil
 import tempfile
 from importlib.util import find_spec
@@ -22,7 +23,8 @@ from pathlib import Path
 from loading import generators
 from loading.scenarios import SCENARIOS, Setup
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "latin-wordnet"
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data" / "latin-wordnet"
 PEERS = {"graphio": "graphio", "neo4j-etl-lib": "etl_lib"}
 
 
@@ -72,8 +74,15 @@ def snapshot_folders(arguments: argparse.Namespace, work: Path) -> list[Path]:
     return folders
 
 
+def compile_sources() -> None:
+    """As pip did for the peers. Under PYTHONDONTWRITEBYTECODE, every command would compile a clone anew."""
+    for folder in ("gbsflow", "connectors", "benchmarks"):
+        compileall.compile_dir(ROOT / folder, quiet=1)
+
+
 def main() -> None:
     arguments = parse_arguments()
+    compile_sources()
     with tempfile.TemporaryDirectory(prefix="gbsflow-bench-") as work:
         snapshot, other = snapshot_folders(arguments, Path(work))
         setup = Setup(Path(work), snapshot, other, arguments.peers, arguments.size)

@@ -130,7 +130,7 @@ def shapes(setup: Setup, number: int) -> None:
 
 
 def servers(setup: Setup, number: int) -> None:
-    """Latin WordNet over Bolt into a small server, and into the newest one under both Cypher versions."""
+    """Both snapshots over Bolt into a small server, and into the newest one under both Cypher versions."""
     setup.prepare()
     newest = {"GBSFLOW_NEO4J_VERSION": NEWEST_NEO4J}
     for case, settings, cypher in (
@@ -142,8 +142,9 @@ def servers(setup: Setup, number: int) -> None:
             if cypher:
                 bench.configure(f"db.query.default_language=CYPHER_{cypher}")
             bench.start()
-            setup.results.time(case, "gbsflow", bench.ingest("latin-wordnet", setup.snapshot))
-            setup.check(bench, f"gbsflow ({case})", setup.snapshot)
+            for name, snapshot in ((case, setup.snapshot), (f"{case}, other snapshot", setup.other_snapshot)):
+                setup.results.time(name, "gbsflow", bench.ingest("latin-wordnet", snapshot))
+                setup.check(bench, f"gbsflow ({case})", snapshot)
 
 
 SCENARIOS: dict[str, Callable[[Setup, int], None]] = {
