@@ -5,6 +5,7 @@ import os
 import random
 import subprocess
 import time
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -51,8 +52,11 @@ class Work:
             self.graph.empty()
         return "ingest", self.letters.write(archive(edition=int(step == "delta")))
 
-    def interrupt(self, times, kill):
-        """Gives how many kills fell between a change's first write and its last."""
+    def interrupt(self, times, killed):
+        """Gives how many kills fell between a change's first write and its last.
+
+        Inside the context `killed(process)`, the graph is as the kill left it.
+        """
         chance, amid = random.Random(times), 0
         for step in itertools.islice(itertools.cycle(self.clean), times):
             function, argument = self.call(step)
@@ -64,8 +68,8 @@ class Work:
                 while process.is_alive() and not self.is_pending():
                     time.sleep(0.01)
                 process.join(chance.uniform(0, self.seconds[step] / 10))
-            kill(process)
-            amid += self.is_pending()
+            with killed(process):
+                amid += self.is_pending()
             getattr(gbsflow, function)(argument)
             assert self.graph.dump() == self.clean[step]
         print(f"{amid} of {times} kills fell amid the writes")
@@ -75,29 +79,46 @@ class Work:
         return bool(self.graph.rows("""MATCH (g:_Graph) WHERE g._head CONTAINS '"pending":{' RETURN 1"""))
 
 
+@contextmanager
+def paused(process):
+    with suppress(psutil.NoSuchProcess):
+        psutil.Process(process.pid).suspend()
+    try:
+        yield
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            psutil.Process(process.pid).resume()
+
+
 def test_after_kill_9_of_gbsflow_the_next_run_gives_the_clean_graph(letters, graph):
-    def kill(process):
+    @contextmanager
+    def killed(process):
         process.kill()
         process.join()
+        yield
 
-    assert Work(letters, graph).interrupt(KILLS or 6, kill)
+    assert Work(letters, graph).interrupt(KILLS or 6, killed)
 
 
 def test_after_kill_9_of_neo4j_the_next_run_gives_the_clean_graph(letters, home):
     server = PrivateServer(home)
 
-    def kill(process):
-        neo4j = psutil.Process(server.pid)
-        neo4j.kill()
-        processes.end(neo4j)
-        server.start()
+    @contextmanager
+    def killed(process):
+        # A run that finds the server back in time goes on, which would hide where the kill fell.
+        with paused(process):
+            neo4j = psutil.Process(server.pid)
+            neo4j.kill()
+            processes.end(neo4j)
+            server.start()
+            yield
         process.join()
         assert process.exitcode in (0, 1)
 
     with LiveGraph(server.start()) as graph:
         work = Work(letters, graph)
         # A kill can come too late, and each costs a start of the server.
-        assert any(work.interrupt(KILLS or 1, kill) for _ in range(4))
+        assert any(work.interrupt(KILLS or 1, killed) for _ in range(4))
 
 
 @pytest.fixture
