@@ -24,6 +24,9 @@ CREATE MACRO quoted(text) AS '"' || if(length(text) > 80, left(text, 77) || '...
 CREATE MACRO caption(props) AS coalesce(props ->> 'name', props ->> 'title', props ->> 'value', props);
 """
 
+PARQUET = "FORMAT parquet, DICTIONARY_SIZE_LIMIT 256, WRITE_BLOOM_FILTER false"
+"""For files that are read whole. Trying out large dictionaries takes time, and makes ours no smaller."""
+
 
 @contextmanager
 def database(folder: Path) -> Iterator[Database]:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
-from gbsflow.sql import Database, parquet, save, scalar
+from gbsflow.sql import PARQUET, Database, parquet, save, scalar
 
 MAPPED = {
     "node_rows": "place BIGINT, id BIGINT, labels VARCHAR, props VARCHAR",
@@ -26,7 +26,7 @@ OWN_FILE_ROWS = 20_000
 """From this size on, a rule's rows go straight to a file of their own."""
 
 # A row group is held in memory whole, beside the next rule's work.
-_FORM = "FORMAT parquet, ROW_GROUP_SIZE_BYTES '16MB'"
+_FORM = f"{PARQUET}, ROW_GROUP_SIZE_BYTES '16MB'"
 
 
 class Output:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from gbsflow.sql import Database, literal, parquet, save, scalar
+from gbsflow.sql import PARQUET, Database, literal, parquet, save, scalar
 from gbsflow.state.claims import CLAIMS, Version
 from gbsflow.state.store import Store
 
@@ -43,7 +43,7 @@ def _labelled(folder: Path, table: str, version: Version, rank: int) -> str:
 def save_claims(db: Database, folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     queries = {folder / f"{table}.parquet": f"FROM {table}" for table in CLAIMS}
-    save(db, queries, "FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1")
+    save(db, queries, f"{PARQUET}, COMPRESSION zstd, COMPRESSION_LEVEL 1")
 
 
 def content(db: Database) -> str:
