@@ -91,7 +91,7 @@ def _fetch(run: Run, dataset: Dataset) -> None:
 def _read(run: Run, dataset: Dataset) -> None:
     """Stage the connector's tables as Parquet."""
     if not run.request.check and _has_graph(run.store) and _size(run) >= _LARGE_BYTES:
-        from gbsflow.write.statements import plan_ahead
+        from gbsflow.write.warmup import plan_ahead
 
         plan_ahead(revising=bool(run.state))
     from gbsflow.read.staging import stage

@@ -4,16 +4,12 @@ Each statement takes its batch as the one map `$b`. Given lists as parameters of
 anew for every combination of their sizes. An arc's type is a value, too, so that one plan serves all types.
 """
 
-import threading
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from typing import Any
 
 from neo4j import ManagedTransaction, Result
 
-from gbsflow import server
-from gbsflow.errors import GbsflowError
-from gbsflow.graph.connection import Bulk, connect, labelled
+from gbsflow.graph.connection import Bulk, labelled
 
 _EACH_NODE = "UNWIND range(0, size($b.ids) - 1) AS i"
 _FIND_NODE = f"{_EACH_NODE} MATCH (n:_Node {{_id: $b.ids[i]}})"
@@ -41,6 +37,8 @@ DELETE_OR_READ_ARCS = """UNWIND range(0, size($b.keys) - 1) AS i
 PATCH_ARCS = """UNWIND $b.patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0]
     SET r += patch[1] WITH s, r WHERE r._kept SET s:_Keeps"""
 
+REVISIONS = DELETE_OR_READ_NODES, PATCH_NODES, DELETE_OR_READ_ARCS, PATCH_ARCS, FIND_NODES
+
 SETTLE_KEPT = """
     CALL () { MATCH (s:_Keeps) WHERE NOT EXISTS { (s)-[r]->() WHERE r._kept } REMOVE s:_Keeps }
     RETURN COUNT { (:_Kept) } + COUNT { (:_Keeps)-[{_kept: true}]->() }"""
@@ -62,21 +60,3 @@ def create_arcs(entries: Sequence[str], one_key: bool) -> str:
 
 def run(tx: ManagedTransaction, cypher: str, batch: Mapping[str, Any]) -> Result:
     return tx.run(cypher, b=Bulk(batch))
-
-
-def plan_ahead(revising: bool) -> None:
-    """Have Neo4j plan these statements in the background. A server that is new to them takes seconds.
-
-    The plans serve only transactions that have written nothing yet, so updates and deletions go apart.
-    """
-    revisions = DELETE_OR_READ_NODES, PATCH_NODES, DELETE_OR_READ_ARCS, PATCH_ARCS, FIND_NODES
-    coming = [create_nodes([], []), create_arcs([], one_key=True), *(revisions if revising else [])]
-    address = server.address()
-
-    def explain() -> None:
-        # What is wrong with the server is the run's to report.
-        with suppress(GbsflowError), connect(address) as graph:
-            for cypher in coming:
-                list(graph.stream(f"EXPLAIN {cypher}", b={}))
-
-    threading.Thread(target=explain, daemon=True).start()
