@@ -16,6 +16,7 @@ from threading import Thread
 import psutil
 
 POLL_SECONDS = 0.02
+_LOW_PRIORITY = 15
 
 
 def mark(role: str, folder: Path) -> str:
@@ -42,6 +43,18 @@ def launch(command: Sequence[str], environment: Mapping[str, str], output: Path)
     process = psutil.Process(child.pid)
     Thread(target=child.wait, daemon=True).start()
     return process
+
+
+def lower_priority(process: psutil.Process, thread_name: str, seconds: float = 2) -> None:
+    """Make a thread that the process is about to start give way to other work. Only Linux can."""
+    deadline = time.monotonic() + seconds
+    with suppress(OSError):
+        while sys.platform == "linux" and is_alive(process) and time.monotonic() < deadline:
+            for thread in Path(f"/proc/{process.pid}/task").iterdir():
+                if (thread / "comm").read_text().startswith(thread_name):
+                    os.setpriority(os.PRIO_PROCESS, int(thread.name), _LOW_PRIORITY)
+                    return
+            time.sleep(POLL_SECONDS)
 
 
 def find(marked: str, likely_id: int | None = None) -> psutil.Process | None:

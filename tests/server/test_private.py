@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from gbsflow import GbsflowError
-from gbsflow.server import PrivateServer, rehearsal
+from gbsflow.server import PrivateServer, processes, rehearsal
 from gbsflow.server.configuration import Ports, heap_megabytes, server_settings
 from gbsflow.server.releases import RELEASES, choose_release
 
@@ -27,6 +27,23 @@ def test_it_listens_on_loopback_alone_and_keeps_its_password_private(neo4j, neo4
     assert "Neo4j Browser" in httpx.get(status["browser"], trust_env=False).text
     reporting = "SHOW SETTINGS 'dbms.usage_report.enabled', 'client.allow_telemetry' YIELD value"
     assert neo4j.rows(reporting) == [{"value": "false"}] * 2
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux gives a thread a priority of its own")
+def test_only_the_named_thread_gives_way():
+    script = """if True:
+        import pathlib, threading, time
+        def work():
+            time.sleep(0.1)
+            pathlib.Path("/proc/thread-self/comm").write_text("C2 CompilerThread0")
+            input()
+        threading.Thread(target=work).start()"""
+    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE) as child:
+        process = psutil.Process(child.pid)
+        processes.lower_priority(process, "C2 Compiler", seconds=60)
+        main, worker = (os.getpriority(os.PRIO_PROCESS, thread.id) for thread in process.threads())
+        child.communicate(b"\n")
+    assert main == os.getpriority(os.PRIO_PROCESS, 0) < worker
 
 
 def test_stop_spares_a_stranger_with_the_recorded_id(home):
