@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from support.neo4j import LiveGraph
 
 from gbsflow.server import PrivateServer
+from gbsflow.write import create
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -59,6 +60,12 @@ def graph(neo4j, home, monkeypatch):
         monkeypatch.setenv(name, value)
     neo4j.empty()
     return neo4j
+
+
+@pytest.fixture(params=[create.FEW, 0], ids=["small batch", "large batch"])
+def either_statement(request, monkeypatch):
+    """Small and large batches are written by different statements."""
+    monkeypatch.setattr(create, "FEW", request.param)
 
 
 @pytest.fixture(scope="session")

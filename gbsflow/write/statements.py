@@ -13,6 +13,15 @@ from gbsflow.graph.connection import Bulk, labelled
 
 _EACH_NODE = "UNWIND range(0, size($b.ids) - 1) AS i"
 _FIND_NODE = f"{_EACH_NODE} MATCH (n:_Node {{_id: $b.ids[i]}})"
+_EACH_ARC = """UNWIND $b.ends AS handle MATCH (n) WHERE id(n) = handle
+    WITH collect(n) AS ends WHERE size(ends) = size($b.ends)
+    UNWIND range(0, size($b.s) - 1) AS i
+    WITH i, ends[$b.s[i]] AS s, ends[$b.o[i]] AS o"""
+
+CREATE_ANY_NODES = """UNWIND range(0, size($b.values) - 1) AS i
+    CREATE (n:$($b.labels[i])) SET n = $b.values[i] RETURN collect(id(n))"""
+
+CREATE_ANY_ARCS = f"{_EACH_ARC} CREATE (s)-[r:$($b.types[i])]->(o) SET r = $b.values[i]"
 
 FIND_NODES = "UNWIND $b.ids AS id MATCH (n:_Node {_id: id}) RETURN collect(id), collect(id(n))"
 
@@ -51,11 +60,7 @@ def create_nodes(labels: Sequence[str], entries: Sequence[str]) -> str:
 
 def create_arcs(entries: Sequence[str], one_key: bool) -> str:
     values = ", ".join(["_key: $b.key" if one_key else "_key: $b.key[i]", *entries])
-    return f"""UNWIND $b.ends AS handle MATCH (n) WHERE id(n) = handle
-        WITH collect(n) AS ends WHERE size(ends) = size($b.ends)
-        UNWIND range(0, size($b.s) - 1) AS i
-        WITH i, ends[$b.s[i]] AS s, ends[$b.o[i]] AS o
-        CREATE (s)-[:$($b.type) {{{values}}}]->(o)"""
+    return f"{_EACH_ARC} CREATE (s)-[:$($b.type) {{{values}}}]->(o)"
 
 
 def run(tx: ManagedTransaction, cypher: str, batch: Mapping[str, Any]) -> Result:

@@ -87,8 +87,10 @@ class Writer:
         """Nothing that the graph holds is affected."""
         create_nodes(sender)
         # On a first load, Neo4j builds the index much faster afterwards than node by node.
-        ensure_constraint(self.turn.graph, "_Node", "_id")
-        create_arcs(sender)
+        with ThreadPoolExecutor(1) as meanwhile:
+            indexed = meanwhile.submit(ensure_constraint, self.turn.graph, "_Node", "_id")
+            create_arcs(sender, after=indexed)
+            indexed.result()
 
     def _revise(self, sender: Sender) -> None:
         ensure_constraint(self.turn.graph, "_Node", "_id")

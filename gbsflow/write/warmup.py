@@ -19,8 +19,8 @@ def plan_ahead(revising: bool) -> None:
         *turn.STATEMENTS,
         *vault.STATEMENTS,
         live.ANY_KEPT,
-        statements.create_nodes([], []),
-        statements.create_arcs([], one_key=True),
+        statements.CREATE_ANY_NODES,
+        statements.CREATE_ANY_ARCS,
         *(statements.REVISIONS if revising else []),
     ]
     address = server.address()

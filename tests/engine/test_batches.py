@@ -28,7 +28,7 @@ def test_a_large_result_goes_whole_and_in_order_in_full_batches(graph, tmp_path)
     assert [n for batch, _ in sent for n in batch["n"].to_pylist()] == list(range(250_000))[::-1]
 
 
-def test_the_driver_does_not_spell_out_batches(letters, graph, caplog):
+def test_the_driver_does_not_spell_out_batches(letters, graph, caplog, either_statement):
     with caplog.at_level(logging.DEBUG, "neo4j"):
         letters.load(many(3, Subject="On the tides"))
     assert "CREATE (n:" in caplog.text

@@ -56,7 +56,7 @@ def test_a_constraint_backs_identity(letters, graph):
     assert {"labels": ["_Node"], "keys": ["_id"]} in found
 
 
-def test_text_stays_text(letters, graph):
+def test_text_stays_text(letters, graph, either_statement):
     title = "`}) DETACH DELETE n // '\"\\u0060 $p0\n{x}"
     letters.load([letter("A", Subject=title, Role=title)])
     letters.load([letter("A", Subject=title * 2, Role=title * 2)])

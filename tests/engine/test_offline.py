@@ -11,7 +11,7 @@ from support.neo4j import LiveGraph
 
 import gbsflow
 from gbsflow.server import PrivateServer
-from gbsflow.write import offline
+from gbsflow.write import create, offline
 
 IMPORTED = "nodes and arcs written by the offline importer"
 TYPED = RULES.replace("pages: Pages", "pages: Pages, weight: Weight, sealed: Sealed")
@@ -54,6 +54,11 @@ def test_the_importer_gives_bolts_graph_even_after_kill_9(letters, over_bolt, tm
             assert sum((private.dump() - over_bolt).values()) == 1
     finally:
         server.stop()
+
+
+def test_the_statements_for_large_batches_give_the_same_graph(letters, over_bolt, fresh, monkeypatch):
+    monkeypatch.setattr(create, "FEW", 0)
+    assert fresh(letters.mapping) == over_bolt
 
 
 def test_a_graph_that_was_imported_by_hand_is_taken_over(letters, graph, over_bolt):

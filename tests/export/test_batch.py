@@ -40,7 +40,7 @@ def test_the_demo_comes_back_with_its_domains_and_exports_as_before(demo, tmp_pa
     assert demo.dump() == before
 
 
-def test_domains_follow_the_batch_and_outlast_a_piece(graph, tmp_path):
+def test_domains_follow_the_batch_and_outlast_a_piece(graph, tmp_path, either_statement):
     def load(*domains, **settings):
         node = {"jtype": "node", "label": "Person", "properties": {"name": "Ada"}, "gbsflow": True}
         lines = [node | {"identity": n, "domains": {n: names}} for n, names in domains]
@@ -49,7 +49,7 @@ def test_domains_follow_the_batch_and_outlast_a_piece(graph, tmp_path):
         rows = graph.rows("MATCH (n:Person) RETURN n._id AS id, labels(n) AS labels")
         return {row["id"]: set(row["labels"]) - {"Agent", "Person", "_Node"} for row in rows}
 
-    assert load((1, ["a`b", "c"]), (2, [])) == {1: {"a`b", "c"}, 2: {"general"}}
+    assert load((1, ["a`\\u0060", "c"]), (2, [])) == {1: {"a`\\u0060", "c"}, 2: {"general"}}
     assert load((1, ["c"]), (2, ["d"])) == {1: {"c"}, 2: {"d"}}
     assert load((3, ["e"]), mode="pieces") == {1: {"c"}, 2: {"d"}, 3: {"e"}}
     for name in ("Document", "Year", "_Graph", "a\x1fb"):
