@@ -79,12 +79,6 @@ def test_a_checkout_is_whole_without_an_editable_install():
     assert subprocess.run(command, cwd=CHECKOUT).returncode == 0
 
 
-def is_idle(prefect, deployment):
-    """A run can slip past the end of its schedule. Without its source, it would retry and hold the worker."""
-    runs = prefect.find("flow_runs", deployments={"id": {"any_": [deployment["id"]]}})
-    return not any(run["state_type"] in ("SCHEDULED", "PENDING", "RUNNING") for run in runs)
-
-
 def test_scheduled_runs_write_everything_then_nothing_then_the_change(
     graph, prefect_server, deployed, worker, tmp_path, monkeypatch
 ):
@@ -97,12 +91,13 @@ def test_scheduled_runs_write_everything_then_nothing_then_the_change(
         prefect_server.call("PATCH", f"/deployments/{deployment['id']}", schedules=[schedule])
         eventually(lambda: len(server.requests) == 3)
         unschedule(prefect_server, deployment)
-        runs = eventually(lambda: (ended := prefect_server.ended_runs(deployment))[2:] and ended)[:3]
-        eventually(lambda: is_idle(prefect_server, deployment))
-    assert {(run["state_type"], run["auto_scheduled"]) for run in runs} == {("COMPLETED", True)}
-    monkeypatch.setenv("GBSFLOW_HOME", str(worker[0] / ".gbsflow"))
-    written = [(run.status, str(run.nodes), str(run.arcs)) for run in reversed(gbsflow.runs("letters"))]
-    assert written[:3] == [("done", "+13", "+21"), ("unchanged", "", ""), ("done", "+1 -1", "+2 -2")]
+        runs = eventually(lambda: (ended := prefect_server.ended_runs(deployment))[2:] and ended)
+        assert {(run["state_type"], run["auto_scheduled"]) for run in runs} == {("COMPLETED", True)}
+        monkeypatch.setenv("GBSFLOW_HOME", str(worker[0] / ".gbsflow"))
+        written = [(run.status, str(run.nodes), str(run.arcs)) for run in reversed(gbsflow.runs("letters"))]
+        assert written == [("done", "+13", "+21"), ("unchanged", "", ""), ("done", "+1 -1", "+2 -2")]
+        # A run can slip past the end of its schedule. With no source, it would retry and hold the worker.
+        eventually(lambda: prefect_server.is_idle(deployment))
     assert "| nodes | 1 | 0 | 1 |" in prefect_server.artifacts(runs[2])["letters-counts"]
     assert "letters: unchanged, so nothing to write." in prefect_server.log(runs[1])
     assert server.requests[0].params == {"token": "hunter2"}

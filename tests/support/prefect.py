@@ -98,6 +98,10 @@ class Prefect:
         ended = {"state": {"type": {"any_": ENDED}}}
         return self.find("flow_runs", flow_runs=ended, sort="START_TIME_ASC", **of)
 
+    def is_idle(self, deployment):
+        runs = self.find("flow_runs", deployments={"id": {"any_": [deployment["id"]]}})
+        return all(run["state_type"] in ENDED for run in runs)
+
     def artifacts(self, run):
         return {each["key"]: each["data"] for each in self.find("artifacts", flow_runs=_only(run))}
 
