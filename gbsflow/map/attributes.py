@@ -1,6 +1,6 @@
 """The attributes of a node or an arc as SQL: properties, and arcs to time nodes and other nodes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -53,6 +53,13 @@ def as_json(filled: Iterable[Filled]) -> str:
         for each in sorted(filled, key=lambda each: each.name)
     )
     return f"('{{' || concat_ws(',', {', '.join(members) or 'NULL'}) || '}}')"
+
+
+def as_sparse_json(filled: Sequence[Filled]) -> str:
+    """The same as `as_json`, and quicker where most rows have only the constants, as most arcs do."""
+    empty = " AND ".join(f"{each.value} IS NULL" for each in filled if each.given) or "true"
+    constants = as_json(each for each in filled if not each.given)
+    return f"CASE WHEN {empty} THEN {constants} ELSE {as_json(filled)} END"
 
 
 def fillings(rows: Rows, source: str, rule: ClaimRule) -> dict[str, Filling]:

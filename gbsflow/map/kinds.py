@@ -39,34 +39,34 @@ def by_likeness(
         yield {chosen: chosen}, query
         return
     db, dataset = rows.bench.db, rows.bench.dataset
-    choosing = query.continued(query.sql(), checked=False)
-    text = text_of(rows, choosing, chosen, rows.spot)
-    cells = [rows.cell(column, rows.spot, chosen.optional) for column in chosen.columns]
-    if chosen.default is None and cells:
-        problem = "'the cell that names the entity or relationship is empty. Fill it, or give a default.'"
-        choosing.check(f"coalesce({', '.join(cells)}) IS NULL", "missing value", text.column, problem)
-    kept = ", ".join(["place", "serial", "COLUMNS('^c[0-9]+$')", *query.computed])
-    db.execute(
-        f"CREATE OR REPLACE TABLE chosen AS SELECT {kept}, {text.sql} AS kind, "
-        f"{choosing.problems()} AS problems FROM {choosing.sql()}"
-    )
-    if report:
-        record_problems(db, "chosen")
-    yield {}, query.continued("(SELECT * FROM chosen WHERE problems IS NOT NULL)")
+    # The names come from the bare rows, which spares the query's own look-ups a pass.
+    bare = _with_kind(rows, Query(rows.sql()), chosen)
+    names = db.execute(
+        f"SELECT kind, bool_or(problems IS NOT NULL) FROM {bare} GROUP BY 1 ORDER BY 1"
+    ).fetchall()
+    parts: list[tuple[Kinds, str]] = []
+    if any(has_problems for _, has_problems in names):
+        parts.append(({}, "problems IS NOT NULL"))
+        if report:
+            record_problems(db, bare)
     groups: defaultdict[Hashable, Kinds] = defaultdict(dict)
-    names = db.execute("SELECT DISTINCT kind FROM chosen WHERE kind IS NOT NULL ORDER BY 1").fetchall()
-    for (written,) in names:
+    for written, _ in names:
         if (kind := dataset.mapping.rename.get(written, written)) is None:
             continue
         if not (found := judge(dataset.schema, kind)):
             groups[likeness(kind)][written] = kind
             continue
         if report:
-            values = ", ".join(map(literal, (found[0], text.column, found[1])))
-            db.execute(f"INSERT INTO violations SELECT place, {values} FROM {_naming([written])}")
-        yield {}, query.continued(_naming([written]))
-    for kinds in groups.values():
-        yield kinds, query.continued(_naming(kinds))
+            values = ", ".join(map(literal, (found[0], ", ".join(chosen.columns) or None, found[1])))
+            db.execute(f"INSERT INTO violations SELECT place, {values} FROM {bare} WHERE {_among([written])}")
+        parts.append(({}, _among([written])))
+    parts += [(kinds, _among(kinds)) for kinds in groups.values()]
+    source = _with_kind(rows, query, chosen)
+    if len(parts) > 1:
+        db.execute(f"CREATE OR REPLACE TABLE chosen AS FROM {source}")
+        source = "chosen"
+    for kinds, where in parts:
+        yield kinds, query.continued(f"(SELECT * EXCLUDE (problems) FROM {source} WHERE {where})")
 
 
 def per_row(kinds: Kinds, text: Callable[[str], str]) -> str:
@@ -76,5 +76,23 @@ def per_row(kinds: Kinds, text: Callable[[str], str]) -> str:
     return f"CASE kind {cases} ELSE {literal(text(last))} END" if cases else literal(text(last))
 
 
-def _naming(written: Iterable[str]) -> str:
-    return f"(SELECT * EXCLUDE (problems) FROM chosen WHERE list_contains({listed(written)}, kind))"
+def holds_per_row(kinds: Kinds, test: Callable[[str], bool]) -> str:
+    """An expression for whether each row's kind passes a `test`."""
+    passing = [written for written, kind in kinds.items() if test(kind)]
+    return _among(passing) if 0 < len(passing) < len(kinds) else str(bool(passing))
+
+
+def _with_kind(rows: Rows, query: Query, chosen: Value) -> str:
+    """The query's rows, each with its `kind` and the `problems` of naming that."""
+    choosing = query.continued(query.sql(), checked=False)
+    text = text_of(rows, choosing, chosen, rows.spot)
+    cells = [rows.cell(column, rows.spot, chosen.optional) for column in chosen.columns]
+    if chosen.default is None and cells:
+        problem = "'the cell that names the entity or relationship is empty. Fill it, or give a default.'"
+        choosing.check(f"coalesce({', '.join(cells)}) IS NULL", "missing value", text.column, problem)
+    kept = ", ".join(["place", "serial", "COLUMNS('^c[0-9]+$')", *query.computed])
+    return f"(SELECT {kept}, {text.sql} AS kind, {choosing.problems()} AS problems FROM {choosing.sql()})"
+
+
+def _among(written: Iterable[str]) -> str:
+    return f"list_contains({listed(written)}, kind)"

@@ -4,8 +4,8 @@ from collections.abc import Hashable, Sequence
 from functools import partial
 
 from gbsflow.gbs import Entity, Relationship, Schema
-from gbsflow.map.attributes import Filled, as_json, fill, fillings, takes_node
-from gbsflow.map.kinds import Kinds, by_kind, by_likeness, per_row
+from gbsflow.map.attributes import Filled, as_json, as_sparse_json, fill, fillings, takes_node
+from gbsflow.map.kinds import Kinds, by_kind, by_likeness, holds_per_row, per_row
 from gbsflow.map.query import Query, record_problems
 from gbsflow.map.references import Target, resolve
 from gbsflow.map.rows import Rows, Workbench
@@ -69,16 +69,24 @@ def map_arcs(bench: Workbench, index: int) -> None:
 
 def _likeness(schema: Schema, rule: ArcRule, name: str) -> Hashable:
     """Relationships with no attributes to fill or check differ only in their direction, so share a query."""
-    relationship, inverted = schema.relationship(name) or (None, False)
+    relationship, _ = schema.relationship(name) or (None, False)
     if not relationship or rule.attributes or rule.properties is not None:
         return name
-    if any(attribute.mandatory for attribute in relationship.attributes.values()):
-        return name
-    return inverted, relationship.symmetric
+    return name if any(attribute.mandatory for attribute in relationship.attributes.values()) else None
 
 
 def _arc_type(schema: Schema, name: str) -> str:
     return named[0].name if (named := schema.relationship(name)) else name
+
+
+def _directed(schema: Schema, kinds: Kinds, start: str, end: str) -> tuple[str, str]:
+    """The subject and object. An inverse name turns an arc round; a symmetric one puts the lower id first."""
+    named = {kind: found for kind in kinds.values() if (found := schema.relationship(kind))}
+    inverted = holds_per_row(kinds, lambda kind: kind in named and named[kind][1])
+    symmetric = holds_per_row(kinds, lambda kind: kind in named and named[kind][0].symmetric)
+    turned = f"CASE WHEN {symmetric} THEN coalesce({start} > {end}, {inverted}) ELSE {inverted} END"
+    subject, object_ = (f"CASE WHEN {turned} THEN {a} ELSE {b} END" for a, b in [(end, start), (start, end)])
+    return subject, object_
 
 
 def _map_unknown(rows: Rows, query: Query, name: str, rule: NodeRule) -> None:
@@ -136,22 +144,17 @@ def _map_relationships(
 ) -> None:
     """The kinds are alike, so any of them stands for all."""
     db, schema = rows.bench.db, rows.bench.dataset.schema
-    relationship, inverted = schema.relationship(min(kinds.values())) or (None, False)
+    relationship, _ = schema.relationship(min(kinds.values())) or (None, False)
     filled = fill(rows, query, rule, relationship, fillings(rows, query.source, rule))
     if relationship:
         _check_mandatory(query, relationship, filled)
-    subject, object_ = (end.id, start.id) if inverted else (start.id, end.id)
-    if relationship and relationship.symmetric:
-        subject, object_ = (
-            f"CASE WHEN {subject} > {object_} THEN {a} ELSE {b} END"
-            for a, b in [(object_, subject), (subject, object_)]
-        )
+    subject, object_ = _directed(schema, kinds, start.id, end.id)
     kind = per_row(kinds, partial(_arc_type, schema))
     columns = {
         "subject": subject,
         "type": kind,
         "object": object_,
-        "props": as_json(each for each in filled if each.arc_props is None),
+        "props": as_sparse_json([each for each in filled if each.arc_props is None]),
         "whole": f"{start.named} AND {end.named}",
         "half": _half(start, end),
     }

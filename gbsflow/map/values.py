@@ -25,7 +25,9 @@ class Text:
 def text_of(rows: Rows, query: Query, value: Value, spot: Spot) -> Text:
     column = ", ".join(value.columns) or None
     parts = [rows.cell(part, spot, value.optional) if named else literal(part) for named, part in value.parts]
-    text = query.column(f"nullif({' || '.join(parts) or literal('')}, '')")
+    joined = " || ".join(parts)
+    # A staged cell is never the empty text.
+    text = query.column(joined if value.columns else f"nullif({joined or literal('')}, '')")
     if value.split:
         items = f"list_transform(string_split({text}, {literal(value.split)}), lambda item: {_TRIMMED})"
         text = query.each(query.column(f"list_filter({items}, lambda item: item <> '')"))
