@@ -25,20 +25,21 @@ def gather_arcs(db: Database, schema: Schema) -> None:
         SELECT labels, row_number() OVER ()::INTEGER AS kind FROM (SELECT DISTINCT labels FROM ends);
         CREATE OR REPLACE TABLE ends AS SELECT id, kind FROM ends JOIN kinds USING (labels);
 
-        CREATE OR REPLACE TABLE distinct_arcs AS
-        SELECT arcs.*, s.kind AS start_kind, o.kind AS end_kind
-        FROM (SELECT subject, type, object, props, min(place) AS place
-              FROM sound_arc_rows GROUP BY ALL) AS arcs
+        CREATE OR REPLACE TABLE arcs AS
+        SELECT said.*, s.kind AS start_kind, o.kind AS end_kind
+        FROM (SELECT subject, type, object, props, NULL::VARCHAR AS slot, min(place) AS place
+              FROM sound_arc_rows GROUP BY ALL) AS said
         JOIN ends AS s ON s.id = subject JOIN ends AS o ON o.id = object;
         """
     )
     lineages = {kind: labels.split(LINEAGE_SEPARATOR) for labels, kind in db.execute("FROM kinds").fetchall()}
-    shapes = db.execute("SELECT DISTINCT type, start_kind, end_kind FROM distinct_arcs").fetchall()
+    shapes = db.execute("SELECT DISTINCT type, start_kind, end_kind FROM arcs").fetchall()
     verdicts = [(name, s, o, *_verdict(schema, lineages[s], name, lineages[o])) for name, s, o in shapes]
     load(db, "verdicts", _VERDICT, verdicts)
     db.execute(
         """
-        CREATE OR REPLACE VIEW judged AS FROM distinct_arcs JOIN verdicts USING (type, start_kind, end_kind);
+        CREATE OR REPLACE VIEW judged AS
+        FROM (SELECT * EXCLUDE (slot) FROM arcs) JOIN verdicts USING (type, start_kind, end_kind);
 
         CREATE OR REPLACE TABLE faulty AS
         SELECT subject, type, object, 'subject and object' AS kind, problem AS message
@@ -61,14 +62,28 @@ def gather_arcs(db: Database, schema: Schema) -> None:
         INSERT INTO violations
         SELECT DISTINCT place, kind, NULL, message
         FROM sound_arc_rows JOIN faulty USING (subject, type, object);
+        """
+    )
+    _give_slots(db)
 
-        CREATE OR REPLACE TABLE arcs AS
-        SELECT subject, type, object, props, slot, place FROM judged WHERE NOT attribute
+
+def _give_slots(db: Database) -> None:
+    """Finish `arcs` in place: most have no slot, and copying them all takes time and memory."""
+    db.execute(
+        """
+        CREATE OR REPLACE TABLE slotted AS
+        SELECT subject, type, object, props, slot, place FROM judged WHERE slot IS NOT NULL AND NOT attribute
         UNION ALL
         -- Two spellings of one date are one value.
         SELECT subject, type, object, min(props), slot, min(place) FROM judged WHERE attribute GROUP BY ALL;
 
-        DROP TABLE distinct_arcs;
+        DELETE FROM arcs USING verdicts AS its
+        WHERE its.slot IS NOT NULL
+          AND its.type = arcs.type AND its.start_kind = arcs.start_kind AND its.end_kind = arcs.end_kind;
+        ALTER TABLE arcs DROP start_kind;
+        ALTER TABLE arcs DROP end_kind;
+        INSERT INTO arcs FROM slotted;
+        DROP TABLE slotted;
         """
     )
 
