@@ -133,6 +133,7 @@ def _save(parts: list[pa.Table], path: Path) -> None:
         pa.table(columns, rows.column_names),
         path,
         row_group_size=32_768,
+        column_encoding=dict.fromkeys(["place", "serial"], "DELTA_BINARY_PACKED"),
         use_dictionary=False,
         write_statistics=False,
     )
