@@ -107,18 +107,3 @@ def _carry(db: Database, ids: str, arcs: str, same: str) -> int:
         """
     )
     return int(scalar(db, size) - before)
-
-
-def deleted_share(db: Database) -> tuple[int, int]:
-    """How many of the last run's nodes and arcs this run drops, and how many there were.
-
-    A changed value is not a deletion, so attributes and time nodes do not count.
-    """
-    nodes = "(SELECT id FROM last_nodes WHERE instant IS NULL)"
-    arcs = "(SELECT subject, type, object FROM last_arcs WHERE slot IS NULL)"
-    gone, total = db.execute(
-        f"""SELECT (SELECT count(*) FROM {nodes} ANTI JOIN nodes USING (id))
-                 + (SELECT count(*) FROM {arcs} ANTI JOIN arcs USING (subject, type, object)),
-                   (SELECT count(*) FROM {nodes}) + (SELECT count(*) FROM {arcs})"""
-    ).fetchall()[0]
-    return gone, total

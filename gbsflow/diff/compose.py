@@ -1,6 +1,7 @@
 """The graph that a set of claims amounts to. Nothing here depends on the order or history of runs."""
 
 from gbsflow.sql import Database, listed, load, scalar
+from gbsflow.state.checksums import stored_checksums
 from gbsflow.state.claims import State, Version
 from gbsflow.state.store import Store
 from gbsflow.state.tables import open_claims, used_times
@@ -16,7 +17,7 @@ def compose_both(db: Database, store: Store, old: State, new: State, whole: bool
         resolve_aliases(db, name)
     scoped = bool(old) and not whole
     if scoped:
-        _scope(db, old, new)
+        _scope(db, store, old, new)
     for name, state in (("old", old), ("new", new)):
         _compose(db, name, scoped, overlapping=len(state) > 1)
 
@@ -41,19 +42,17 @@ def resolve_aliases(db: Database, name: str) -> None:
     load(db, f"{name}_aliases", "alias BIGINT, canonical BIGINT", [(alias, root(alias)) for alias in parents])
 
 
-def _scope(db: Database, old: State, new: State) -> None:
+def _scope(db: Database, store: Store, old: State, new: State) -> None:
     """The nodes whose properties or outgoing arcs can differ, and those on which datasets can disagree.
 
-    A node's claims are compared by checksum. Time nodes and aliases can always differ.
+    Time nodes and aliases can always differ.
     """
     changed = [name for name in {*old, *new} if old.get(name) != new.get(name)]
-    reranked = [name for name in changed if _standing(old.get(name)) != _standing(new.get(name))]
+    differing = "".join(f" UNION {_differing(store, old.get(name), new.get(name))}" for name in changed)
     ours = f"list_contains({listed(changed)}, dataset)"
-    both = "SELECT *, -1 AS side FROM old_claimed_{0} UNION ALL SELECT *, 1 FROM new_claimed_{0}"
     db.execute(
         f"""
-        CREATE OR REPLACE VIEW both_nodes AS {both.format("nodes")};
-        CREATE OR REPLACE VIEW both_arcs AS {both.format("arcs")};
+        CREATE OR REPLACE VIEW both_nodes AS FROM old_claimed_nodes UNION ALL FROM new_claimed_nodes;
 
         CREATE OR REPLACE TABLE unsettled AS
         SELECT id FROM both_nodes WHERE {ours} GROUP BY id, dataset HAVING count(*) = 1
@@ -61,17 +60,19 @@ def _scope(db: Database, old: State, new: State) -> None:
         UNION SELECT unnest([alias, canonical]) FROM (FROM old_aliases UNION FROM new_aliases);
 
         CREATE OR REPLACE TABLE scope AS
-        FROM unsettled
-        UNION SELECT id FROM both_nodes WHERE {ours}
-              GROUP BY id, dataset HAVING sum(side * hash(labels, props, domain)::HUGEINT) <> 0
-        UNION SELECT subject FROM both_arcs WHERE {ours} GROUP BY subject, dataset
-              HAVING list_contains({listed(reranked)}, dataset)
-                  OR sum(side * hash(type, object, props, slot)::HUGEINT) <> 0
-        UNION SELECT id FROM both_nodes WHERE list_contains({listed(reranked)}, dataset)
-        UNION SELECT id FROM new_claimed_nodes GROUP BY id HAVING count(*) > 1 AND bool_or({ours})
+        FROM unsettled {differing}
+        UNION SELECT id FROM new_claimed_nodes WHERE {len(new) > 1}
+              GROUP BY id HAVING count(*) > 1 AND bool_or({ours})
         UNION SELECT subject FROM old_claimed_arcs WHERE object IN (FROM unsettled)
         """
     )
+
+
+def _differing(store: Store, old: Version | None, new: Version | None) -> str:
+    """A query for the nodes of which two versions of a dataset say different things, or with another rank."""
+    both = " UNION ALL ".join(f"({stored_checksums(store, version)})" for version in (old, new) if version)
+    alike = _standing(old) == _standing(new)
+    return f"SELECT id FROM ({both}) GROUP BY id, checksum HAVING count(*) = 1 OR NOT {alike}"
 
 
 def _standing(version: Version | None) -> tuple[str, int] | None:

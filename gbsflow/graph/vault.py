@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory, TemporaryFile
 
 from gbsflow.graph.connection import Bulk, Graph
 from gbsflow.graph.turn import Turn
-from gbsflow.state.claims import State, Version
+from gbsflow.state.claims import CHECKSUMS, State, Version
 from gbsflow.state.store import Store
 
 log = logging.getLogger(__name__)
@@ -57,7 +57,7 @@ def _packed(folder: Path) -> Iterator[tuple[int, int, bytes]]:
         with zipfile.ZipFile(packed, "w") as archive:
             for path in sorted(folder.rglob("*")):
                 method = zipfile.ZIP_STORED if path.suffix == ".parquet" else zipfile.ZIP_DEFLATED
-                if path != folder / "version.json":
+                if path not in (folder / "version.json", folder / CHECKSUMS):
                     archive.write(path, path.relative_to(folder), method)
         parts = -(-packed.tell() // _PART_BYTES)
         packed.seek(0)

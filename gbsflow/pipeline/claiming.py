@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gbsflow.diff.carry import carry_all, carry_for_rejects, deleted_share
+from gbsflow.diff.carry import carry_all, carry_for_rejects
+from gbsflow.diff.deletions import deleted_beyond
 from gbsflow.map.output import open_mapped
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
@@ -66,7 +67,7 @@ def settle_claims(run: Run, dataset: Dataset) -> Version:
             arcs=scalar(db, "SELECT count(*) FROM arcs"),
             days=run.days(dataset),
         )
-        _guard_deletions(db, run)
+        _guard_deletions(db, run, version)
     run.store.seal(version)
     return version
 
@@ -143,12 +144,12 @@ def _carry(db: Database, run: Run, dataset: Dataset, staged: Staged, claims: Pat
             )
 
 
-def _guard_deletions(db: Database, run: Run) -> None:
+def _guard_deletions(db: Database, run: Run, version: Version) -> None:
     if not run.last or run.request.allow_deletions:
         return
-    gone, total = deleted_share(db)
-    if gone <= total * MOST_DELETED:
+    if not (deleted := deleted_beyond(db, run.store, run.last, version, MOST_DELETED)):
         return
+    gone, total = deleted
     problem = (
         f"This run would delete {gone:,} of the {total:,} nodes and arcs of {run.summary.dataset} "
         f"({gone / total:.0%}). If the source is whole and that is right, add --allow-deletions. "

@@ -31,6 +31,9 @@ or a functional relationship's. `same` says that two nodes are one. `ids` are th
 `domains` labels a node in place of the dataset's domain; that file is read only if the version lists any.
 """
 
+CHECKSUMS = "checksums.parquet"
+"""Also in a claims folder, unless that was restored from the graph. It can be worked out from the others."""
+
 encoder = partial(json.JSONEncoder, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 """Writes JSON in the one spelling that claims use, so that equal values compare equal as text."""
 

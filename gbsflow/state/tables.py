@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gbsflow.sql import PARQUET, Database, literal, parquet, save, scalar
-from gbsflow.state.claims import CLAIMS, Version
+from gbsflow.state.checksums import checksums_of
+from gbsflow.state.claims import CHECKSUMS, CLAIMS, Version
 from gbsflow.state.store import Store
 
 
@@ -43,6 +44,7 @@ def _labelled(folder: Path, table: str, version: Version, rank: int) -> str:
 def save_claims(db: Database, folder: Path) -> None:
     folder.mkdir(exist_ok=True)
     queries = {folder / f"{table}.parquet": f"FROM {table}" for table in CLAIMS}
+    queries[folder / CHECKSUMS] = checksums_of("nodes", "arcs", "domains")
     save(db, queries, f"{PARQUET}, COMPRESSION zstd, COMPRESSION_LEVEL 1")
 
 
