@@ -4,8 +4,10 @@ import json
 import logging
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from threading import Event
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -54,6 +56,24 @@ class Sender:
     def send_all(self, query: str, prepare: Prepare[Any], lanes: int = 1) -> None:
         for _ in self.send(query, prepare, lanes):
             pass
+
+    @contextmanager
+    def meanwhile(self, work: Callable[["Sender"], None]) -> Iterator[None]:
+        """Do `work` beside the block, which must lock other nodes. A failure there ends it after a batch."""
+        abandoned = Event()
+
+        def advance(rows: int) -> None:
+            if abandoned.is_set():
+                raise CancelledError
+            self.advance(rows)
+
+        with ThreadPoolExecutor(1) as pool:
+            done = pool.submit(work, replace(self, advance=advance))
+            try:
+                yield
+                done.result()
+            finally:
+                abandoned.set()
 
     def _received(self, sent: Future[list[tuple[pa.RecordBatch, T]]]) -> list[tuple[pa.RecordBatch, T]]:
         self.advance(sum(len(batch) for batch, _ in sent.result()))

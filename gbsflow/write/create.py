@@ -47,14 +47,8 @@ def create_nodes(sender: Sender) -> None:
         sender.db.from_arrow(pa.table({"id": batch["id"], "handle": handles})).insert_into("handles")
 
 
-def create_arcs(sender: Sender, after: Future[None] | None = None) -> None:
-    """Follows `create_nodes`. The arcs are placed and sorted at once, but sent only `after` other work."""
-
-    def prepare(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
-        if after:
-            after.result()
-        return _create_arcs(batch)
-
+def find_ends(sender: Sender) -> None:
+    """Follows `create_nodes`, and finds the handles of the other nodes that new arcs join."""
     ends = f"SELECT unnest([subject, object]) AS id FROM {NEW_ARCS}"
     finder = Sender(sender.db, sender.turn, lambda done: None)
     for _, found in finder.send(
@@ -62,6 +56,16 @@ def create_arcs(sender: Sender, after: Future[None] | None = None) -> None:
     ):
         sender.db.from_arrow(found).insert_into("handles")
     place_arcs(sender.db)
+
+
+def create_arcs(sender: Sender, after: Future[None] | None = None) -> None:
+    """Follows `find_ends`. The arcs are sorted at once, but sent only `after` other work."""
+
+    def prepare(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
+        if after:
+            after.result()
+        return _create_arcs(batch)
+
     sender.send_all(_ARCS_IN_ORDER, prepare, lanes=2)
 
 

@@ -18,16 +18,18 @@ from gbsflow.write.batches import Sender
 _NODE_MARKS = ["_id", "_was", "specialization"]
 _ARC_MARKS = ["_key", "_kept"]
 
+_UPDATED = "(SELECT id FROM node_changes WHERE action = 'updated')"
+AT_UPDATED_NODE = f"(subject IN {_UPDATED} OR object IN {_UPDATED})"
+"""Writing such an arc needs a lock that the update of its node takes."""
+
 
 def revise_nodes(sender: Sender, action: str) -> None:
     sender.send_all(f"FROM node_changes WHERE action = '{action}'", _revise_nodes)
 
 
-def revise_arcs(sender: Sender, action: str) -> None:
-    sender.send_all(
-        f"SELECT *, digest(props) AS key FROM arc_changes WHERE action = '{action}' ORDER BY type, subject",
-        _revise_arcs,
-    )
+def revise_arcs(sender: Sender, action: str, where: str = "true") -> None:
+    arcs = f"SELECT *, digest(props) AS key FROM arc_changes WHERE action = '{action}' AND {where}"
+    sender.send_all(f"{arcs} ORDER BY type, subject", _revise_arcs)
 
 
 def _patch(live: dict[str, Any], old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
@@ -62,22 +64,24 @@ def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]
 
     def revise(tx: ManagedTransaction) -> None:
         staying = statements.run(tx, statements.DELETE_OR_READ_NODES, {"ids": ids, "ours": ours}).value()[0]
-        if patches := [_node_patch(rows[index], live) for index, live in staying]:
+        if patches := [_node_patch(rows[index], *live) for index, *live in staying]:
             columns = {name: [patch[name] for patch in patches] for name in patches[0]}
             statements.run(tx, statements.PATCH_NODES, columns).consume()
 
     return revise
 
 
-def _node_patch(row: dict[str, Any], live: dict[str, Any]) -> dict[str, Any]:
-    """One node's entry in each list that `PATCH_NODES` reads."""
+def _node_patch(row: dict[str, Any], live: dict[str, Any], labels: list[str]) -> dict[str, Any]:
+    """One node's entry in each list that `PATCH_NODES` reads. What is right already is left out."""
     was = None if row["labels"] else live.get("_was", row["old_props"])
-    added = _labels(row["labels"]) or ["_Kept"]
+    wanted = _labels(row["labels"]) or ["_Kept"]
+    patch = _patch(live, row["old"], row["new"]) | {"specialization": row["entity"], "_was": was}
     return {
         "ids": row["id"],
-        "patches": _patch(live, row["old"], row["new"]) | {"specialization": row["entity"], "_was": was},
-        "removed": [label for label in [*_labels(row["old_labels"]), "_Kept"] if label not in added],
-        "added": added,
+        # By their spelling, since Python takes 1, 1.0 and True for equal.
+        "patches": {name: value for name, value in patch.items() if repr(value) != repr(live.get(name))},
+        "removed": sorted({*_labels(row["old_labels"]), "_Kept"}.intersection(labels).difference(wanted)),
+        "added": [label for label in wanted if label not in labels],
     }
 
 

@@ -28,9 +28,9 @@ FIND_NODES = "UNWIND $b.ids AS id MATCH (n:_Node {_id: id}) RETURN collect(id), 
 DELETE_OR_READ_NODES = f"""{_FIND_NODE}
     WITH i, n, $b.ours[i] IS NOT NULL AND all(key IN keys(n) WHERE key IN $b.ours[i][0])
          AND all(label IN labels(n) WHERE label IN $b.ours[i][1]) AND NOT EXISTS {{ (n)--() }} AS goes
-    WITH i, n, goes, CASE WHEN NOT goes THEN properties(n) END AS live
+    WITH n, goes, CASE WHEN NOT goes THEN [i, properties(n), labels(n)] END AS live
     FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE n)
-    WITH i, live WHERE NOT goes RETURN collect([i, live])"""
+    RETURN collect(live)"""
 
 PATCH_NODES = f"{_FIND_NODE} SET n += $b.patches[i] REMOVE n:$($b.removed[i]) SET n:$($b.added[i])"
 

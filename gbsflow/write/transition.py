@@ -21,9 +21,9 @@ from gbsflow.state.claims import State, Version, replaced, stale_on
 from gbsflow.state.store import Store
 from gbsflow.summary import Summary
 from gbsflow.write.batches import Sender
-from gbsflow.write.create import create_arcs, create_nodes
+from gbsflow.write.create import create_arcs, create_nodes, find_ends
 from gbsflow.write.planning import plan
-from gbsflow.write.revise import revise_arcs, revise_nodes, settle_kept
+from gbsflow.write.revise import AT_UPDATED_NODE, revise_arcs, revise_nodes, settle_kept
 
 log = logging.getLogger(__name__)
 
@@ -89,14 +89,17 @@ class Writer:
         # On a first load, Neo4j builds the index much faster afterwards than node by node.
         with ThreadPoolExecutor(1) as meanwhile:
             indexed = meanwhile.submit(ensure_constraint, self.turn.graph, "_Node", "_id")
+            find_ends(sender)
             create_arcs(sender, after=indexed)
             indexed.result()
 
     def _revise(self, sender: Sender) -> None:
         ensure_constraint(self.turn.graph, "_Node", "_id")
-        create_nodes(sender)
-        revise_nodes(sender, "updated")
-        revise_arcs(sender, "deleted")
+        with sender.meanwhile(lambda other: revise_arcs(other, "deleted", f"NOT {AT_UPDATED_NODE}")):
+            create_nodes(sender)
+            revise_nodes(sender, "updated")
+            find_ends(sender)
+        revise_arcs(sender, "deleted", AT_UPDATED_NODE)
         revise_arcs(sender, "updated")
         create_arcs(sender)
         revise_nodes(sender, "deleted")

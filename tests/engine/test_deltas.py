@@ -1,5 +1,5 @@
 import pytest
-from support.letters import letter, many, written
+from support.letters import SCHEMA, letter, many, written
 
 import gbsflow
 from gbsflow import Refused
@@ -37,6 +37,23 @@ def test_the_nodes_of_one_batch_each_get_their_own_labels(letters, graph, fresh)
     assert letters.load(rows).nodes == Changes(updated=3)
     assert graph.rows("MATCH (p:Poet) RETURN p.name AS name") == [{"name": "Bea"}]
     assert graph.dump() == fresh(letters.mapping)
+
+
+def test_arcs_go_whether_or_not_their_ends_are_updated(letters, graph, fresh):
+    letters.load([*many(20), *(letter(mark, Answers=f"MS {n}") for n, mark in enumerate("ABCD"))])
+    rows = [letter("MS 0", "Writer 0", Pages=1), *many(20)[1:], letter("B", Pages=2), *map(letter, "ACD")]
+    summary = letters.load(rows)
+    assert (summary.nodes, summary.arcs) == (Changes(updated=2), Changes(deleted=4))
+    assert graph.dump() == fresh(letters.mapping)
+
+
+def test_a_value_takes_its_new_datatype(letters, graph):
+    mapping = letters.write([letter("A", Pages=1)])
+    for datatype, held in (("integer", "INTEGER"), ("real", "FLOAT"), ("boolean", "BOOLEAN")):
+        schema = SCHEMA.replace('"pages" datatype="integer"', f'"pages" datatype="{datatype}"')
+        mapping.with_suffix(".gbs").write_text(schema)
+        gbsflow.ingest(mapping)
+        assert graph.rows("MATCH (l:Letter) RETURN valueType(l.pages) AS t") == [{"t": f"{held} NOT NULL"}]
 
 
 def test_unused_time_nodes_go_and_follows_is_mended(letters, graph):
