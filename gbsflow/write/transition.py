@@ -14,7 +14,7 @@ from gbsflow import progress
 from gbsflow.diff.changes import count_strays
 from gbsflow.graph import vault
 from gbsflow.graph.connection import connect
-from gbsflow.graph.head import Head, Pending, is_intact, read_head, take_census
+from gbsflow.graph.head import Census, Head, Pending, is_intact, read_head, take_census
 from gbsflow.graph.turn import Turn, create_constraint, ensure_constraint, take_turn
 from gbsflow.sql import Database, database, scalar
 from gbsflow.state.claims import State, Version, replaced, stale_on
@@ -61,11 +61,21 @@ class Writer:
             turn.save(Head(applied=self.state, pending=Pending(run=self.summary.run, state=new)))
             left = 0 if self.trusted or strays else count_strays(db)
             self._write(db)
-        self.commit(new, left)
+        self._commit(new, take_census(graph), left)
         vault.discard_others(turn, new)
 
-    def commit(self, new: State, strays: int = 0) -> None:
-        self.turn.save(Head(applied=new, census=take_census(self.turn.graph), strays=strays))
+    def adopt(self, imported: State) -> None:
+        """Add what the offline importer cannot write."""
+        graph = self.turn.graph
+        with ThreadPoolExecutor(1) as meanwhile:
+            indexed = meanwhile.submit(create_constraint, graph, "_Node", "_id")
+            vault.deposit(self.turn, self.store, imported)
+            census = take_census(graph)
+            indexed.result()
+        self._commit(imported, census)
+
+    def _commit(self, new: State, census: Census, strays: int = 0) -> None:
+        self.turn.save(Head(applied=new, census=census, strays=strays))
         self.state, self.trusted = new, not strays
         if strays:
             self.summary.warnings.append(
@@ -116,11 +126,7 @@ def writing(store: Store, summary: Summary, imported: bool = False) -> Iterator[
         trusted = state == head.applied and is_intact(graph, head)
         writer = Writer(turn, store, summary, state, trusted)
         if imported and head.pending and head.pending.run == summary.run:
-            with ThreadPoolExecutor(1) as meanwhile:
-                deposited = meanwhile.submit(vault.deposit, turn, store, head.state)
-                create_constraint(graph, "_Node", "_id")
-                deposited.result()
-            writer.commit(head.state)
+            writer.adopt(head.state)
         elif head.pending:
             log.info("Run %s did not finish. Finishing it first.", head.pending.run)
             writer.move_to(vault.available(graph, store, head.pending.state))
