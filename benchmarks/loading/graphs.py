@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet as pq
 from neo4j import GraphDatabase
@@ -65,7 +66,9 @@ def save_clean_files(address: Address, folder: Path, numbers: dict[int, int]) ->
         rows = [{"_id": numbers.setdefault(node.id, len(numbers)), **node.properties} for node in nodes]
         pq.write_table(table := pa.Table.from_pylist(rows), folder / f"nodes{index}.parquet")
         _save_csv(table.append_column("_copy", table["_id"]), folder / f"nodes{index}.csv", _NODE_HEADERS)
-        manifest["nodes"].append({"file": f"nodes{index}", "entity": entity, "labels": labels})
+        manifest["nodes"].append(
+            {"file": f"nodes{index}", "entity": entity, "labels": labels, "rows": len(rows)}
+        )
     arc_groups: dict[tuple[Any, ...], list[Properties]] = defaultdict(list)
     for subject, kind, target, properties in _arcs(address):
         key = MERGE_KEYS.get(kind, "")
@@ -78,7 +81,7 @@ def save_clean_files(address: Address, folder: Path, numbers: dict[int, int]) ->
         pq.write_table(table, folder / f"arcs{index}.parquet")
         typed.append(table.append_column("_type", pa.repeat(group[0], len(table))))
         about = dict(zip(["pattern", "subject", "object"], group[1:], strict=False))
-        manifest["arcs"].append({"file": f"arcs{index}", **about})
+        manifest["arcs"].append({"file": f"arcs{index}", "rows": len(rows), **about})
     # The importer is quickest with few files.
     arcs = pa.concat_tables(typed, promote_options="default").sort_by("_subject")
     _save_csv(arcs, folder / "arcs.csv", {"_subject": ":START_ID", "_object": ":END_ID", "_type": ":TYPE"})
@@ -86,8 +89,14 @@ def save_clean_files(address: Address, folder: Path, numbers: dict[int, int]) ->
 
 
 def _save_csv(table: pa.Table, path: Path, special: dict[str, str]) -> None:
+    """Rows with a line end in a text go to a file of their own, as in gbsflow's import."""
     headers = [special.get(f.name) or f"{f.name}:{_IMPORT_TYPES[str(f.type)]}" for f in table.schema]
-    pyarrow.csv.write_csv(table.rename_columns(headers), path)
+    multiline = pc.scalar(False)
+    for name in (f.name for f in table.schema if pa.types.is_string(f.type)):
+        multiline |= pc.coalesce(pc.match_substring_regex(pc.field(name), r"[\r\n]"), False)
+    for chosen, suffix in ((~multiline, ".csv"), (multiline, ".multiline.csv")):
+        if rows := table.filter(chosen):
+            pyarrow.csv.write_csv(rows.rename_columns(headers), path.with_suffix(suffix))
 
 
 def _nodes(address: Address) -> Iterator[Node]:

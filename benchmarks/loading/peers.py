@@ -75,15 +75,19 @@ def importer(folder: Path, manifest: Manifest) -> None:
     """The limit: the bare offline importer, then the server's start and the constraints."""
     from gbsflow import settings
     from gbsflow.server import PrivateServer
-    from gbsflow.server.importer import FILE_FORMAT
+    from gbsflow.server.importer import memory_options, reading_options
 
     server = PrivateServer(settings.home())
     server.import_store(
         [
-            *FILE_FORMAT,
-            "--read-buffer-size=512k",
-            *(f"--nodes={':'.join(g['labels'])}={folder / g['file']}.csv" for g in manifest["nodes"]),
-            f"--relationships={folder / 'arcs.csv'}",
+            *reading_options(list(folder.glob("*.multiline.csv"))),
+            *memory_options(sum(group["rows"] for groups in manifest.values() for group in groups)),
+            *(
+                f"--nodes={':'.join(group['labels'])}={file}"
+                for group in manifest["nodes"]
+                for file in folder.glob(f"{group['file']}.*csv")
+            ),
+            *(f"--relationships={file}" for file in folder.glob("arcs.*csv")),
         ]
     )
     address = server.start()

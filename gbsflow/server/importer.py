@@ -4,15 +4,38 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
-from gbsflow.server import configuration
+from gbsflow.server import configuration, processes
 from gbsflow.server.runtime import Runtime
 from gbsflow.server.store import DATABASE
 
-FILE_FORMAT = ("--id-type=actual", "--multiline-fields=true")
-"""Ids are numbered from 0 and become Neo4j's own, which spares it a look-up. Text may hold line ends."""
+_SMALLEST_BUFFER = 512 << 10
 
 # The importer keeps its data outside the heap.
 _HEAP = ("-Xms448m", "-Xmx448m", "-Xmn128m")
+
+# These flush every file of the store in a loop without a pause, which takes a fifth of the CPU.
+_FLUSHING_THREADS = ("PageCacheFlush", "neo4j.FileIO")
+
+
+def reading_options(multiline: Sequence[Path], longest_row: int = 0) -> list[str]:
+    """Ids are numbered from 0 and become Neo4j's own. Only in the files `multiline` may text hold line ends.
+
+    The importer first samples a buffer of each file, so a small one is quicker. It must hold any row.
+    Its quick parser, "v2", cuts a longer file at line ends, and has to guess which of them are in a text.
+    """
+    buffer = _SMALLEST_BUFFER + longest_row
+    options = ["--id-type=actual", f"--read-buffer-size={buffer}"]
+    if any(file.stat().st_size >= buffer for file in multiline):
+        options += ["--multiline-fields=true"]
+    elif multiline:
+        options += ["--multiline-fields-format=v2", f"--multiline-fields={','.join(map(str, multiline))}"]
+    return options
+
+
+def memory_options(nodes_and_arcs: int) -> list[str]:
+    """Enough for its page cache and its indexes of ends. Left to itself, it clears a share of all memory."""
+    megabytes = 1200 + (32 * nodes_and_arcs >> 20)
+    return [f"--max-off-heap-memory={megabytes}m"] if 2 * megabytes < configuration.memory_megabytes() else []
 
 
 def run(
@@ -22,13 +45,9 @@ def run(
     configuration.write_settings(home / "conf", {**configuration.DEFAULTS, **runtime.release.settings})
     # The name goes first, because --nodes and --relationships would take it for a file.
     command = ["database", "import", "full", DATABASE, f"--report-file={home / 'report'}", *options]
-    return subprocess.run(
+    return processes.run(
         runtime.command(*flags, *_HEAP, "org.neo4j.cli.AdminTool", *command),
-        env=runtime.environment(NEO4J_HOME=str(home), NEO4J_CONF=str(home / "conf")),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        timeout=timeout,
+        runtime.environment(NEO4J_HOME=str(home), NEO4J_CONF=str(home / "conf")),
+        timeout,
+        giving_way=_FLUSHING_THREADS,
     )

@@ -9,6 +9,7 @@ from gbsflow.graph.connection import connect
 from gbsflow.graph.head import Head, Pending
 from gbsflow.graph.turn import take_turn
 from gbsflow.server import PrivateServer
+from gbsflow.server.importer import memory_options
 from gbsflow.server.location import named_address
 from gbsflow.sql import database
 from gbsflow.state.claims import Version
@@ -37,6 +38,7 @@ def imported(store: Store, summary: Summary, version: Version) -> bool:
             planned = plan(db, store, {}, state)
             head = Head(pending=Pending(run=summary.run, state=state))
             arguments = write_import_files(db, work / "import", head)
+        arguments = [*memory_options(version.nodes + version.arcs), *arguments]
         with progress.step("Importing"):
             if not server.import_store(arguments, replace_existing=existed):
                 return False

@@ -1,6 +1,7 @@
 """Neo4j's offline importer, as the first writer of a private database."""
 
 import csv
+import random
 import shlex
 import time
 
@@ -52,6 +53,32 @@ def test_the_importer_gives_bolts_graph_even_after_kill_9(letters, over_bolt, tm
             assert sum(private.dump().values()) == 1
             assert IMPORTED not in letters.load(ROWS).notes
             assert sum((private.dump() - over_bolt).values()) == 1
+    finally:
+        server.stop()
+
+
+@pytest.mark.parametrize(("multiline", "quick"), [(0, True), (0.02, True), (0.7, False)])
+def test_texts_survive_wherever_the_importer_cuts_its_files(
+    letters, graph, tmp_path, monkeypatch, multiline, quick
+):
+    chance = random.Random(0)
+
+    def text():
+        ends = chance.choice([["\n"], ["\r"], ["\r\n", '"\n"']]) if chance.random() < multiline else []
+        return "<" + "".join(chance.choices([*ends, *',"\\é𐤀 ', "word", '""'], k=150)) + ">"
+
+    rows = [letter(f"MS {number}", Subject=text(), Role=text()) for number in range(4000)]
+    letters.check(rows, import_files=tmp_path / "files")
+    assert ("--multiline-fields=true" not in (tmp_path / "files" / "import.sh").read_text()) == quick
+    letters.load(rows)
+    monkeypatch.delenv("NEO4J_URI")
+    monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path / "private"))
+    monkeypatch.setattr(offline, "LARGE", 0)
+    server = PrivateServer(tmp_path / "private")
+    try:
+        assert IMPORTED in letters.load(rows).notes
+        with LiveGraph(server.start()) as private:
+            assert private.dump() == graph.dump()
     finally:
         server.stop()
 

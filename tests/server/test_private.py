@@ -46,6 +46,25 @@ def test_only_the_named_thread_gives_way():
     assert main == os.getpriority(os.PRIO_PROCESS, 0) < worker
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux gives a thread a priority of its own")
+def test_threads_give_way_for_as_long_as_a_command_runs():
+    script = """if True:
+        import os, pathlib, threading, time
+        def work():
+            time.sleep(0.1)
+            pathlib.Path("/proc/thread-self/comm").write_text("Flusher")
+            while os.nice(0) == usual:
+                time.sleep(0.01)
+            print("gave way")
+        usual = os.nice(0)
+        for _ in range(2):
+            (thread := threading.Thread(target=work)).start()
+            thread.join()
+        print(os.nice(0) - usual)"""
+    done = processes.run([sys.executable, "-c", script], os.environ, timeout=60, giving_way=("Flush",))
+    assert (done.returncode, done.stdout) == (0, "gave way\ngave way\n0\n")
+
+
 def test_stop_spares_a_stranger_with_the_recorded_id(home):
     with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as stranger:
         (home / "neo4j").mkdir()
