@@ -21,5 +21,9 @@ MATCH (s)-[r:Part]->(o) WITH r, all(key IN keys(r) WHERE key IN ['key', 'name'])
 FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE r) RETURN collect(elementId(r));
 MATCH (n:Part) WHERE n.id < 2000 AND NOT EXISTS { (n)<--() } SET n += $values REMOVE n:$($name) SET n:$($name);
 MATCH (s:Part) WHERE s.id < 2000 RETURN labels(s), properties(s), COLLECT { MATCH (s)-[r]->(o) RETURN [type(r), o.id] };
+MATCH (n:Whole|Bytes) RETURN 1 LIMIT 1;
+EXPLAIN UNWIND $ids AS id MATCH (n:Part {id: id}) WITH n, all(label IN labels(n) WHERE label IN [$name]) AND NOT EXISTS { (n)--() } AS goes
+FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE n) RETURN collect(properties(n));
+EXPLAIN UNWIND $ids AS id MATCH (s)-[r]->() WHERE elementId(r) = id SET r += $values WITH s, r WHERE r.key SET s:Thing;
 MATCH (s:Part)-[]->(o) RETURN o.name AS name, count(DISTINCT s) AS n, COUNT { (:Whole) } ORDER BY n LIMIT 3;
 CALL db.stats.retrieve('GRAPH COUNTS') YIELD data RETURN data.relationships
