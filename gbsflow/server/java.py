@@ -28,6 +28,8 @@ class Java:
             *(["--sun-misc-unsafe-memory-access=allow"] if self.version >= (23,) else []),
             # A load wants throughput, not short pauses.
             "-XX:+UseParallelGC",
+            # Huge pages take a tenth off a load or an import.
+            *(["-XX:+UseTransparentHugePages"] if sys.platform == "linux" else []),
             # By default, the optimising compiler takes as much CPU during a load as the load does.
             "-XX:Tier4InvocationThreshold=50000",
             "-XX:Tier4MinInvocationThreshold=6000",
@@ -75,4 +77,6 @@ def java_environment(**variables: str) -> dict[str, str]:
     if sys.platform == "linux":
         # Under cron's C locale, Java cannot name a folder that has an accent.
         environment["LC_ALL"] = "C.UTF-8"
+        # Huge pages for Neo4j's page cache, too, which lies outside Java's heap.
+        environment.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
     return environment | variables

@@ -1,7 +1,6 @@
 """A release, ready to run: its Java and its jars."""
 
 import os
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -32,10 +31,8 @@ class Runtime:
         # A transaction's objects should die young. Java's own sizes double a load's pauses.
         young = f"-Xmn{heap_megabytes * 2 // 3}m", "-XX:-UseAdaptiveSizePolicy"
         heap = f"-Xms{heap_megabytes}m", f"-Xmx{heap_megabytes}m", *young
-        # Huge pages take a tenth off a load. The importer ends before they pay, so it goes without.
-        pages = ["-XX:+UseTransparentHugePages"] if sys.platform == "linux" else []
         options = "--console-mode", f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"
-        return self.command(*flags, *heap, *pages, self.release.main_class, *options)
+        return self.command(*flags, *heap, self.release.main_class, *options)
 
     def environment(self, **variables: str) -> dict[str, str]:
         return java_environment(CLASSPATH=os.pathsep.join(map(str, self.jars)), **variables)
