@@ -4,6 +4,7 @@ import csv
 import random
 import shlex
 import time
+from contextlib import contextmanager
 
 import pytest
 from support.crashes import launch
@@ -32,12 +33,21 @@ def over_bolt(letters, graph):
     return graph.dump()
 
 
-def test_the_importer_gives_bolts_graph_even_after_kill_9(letters, over_bolt, tmp_path, monkeypatch):
+@contextmanager
+def importing(home, monkeypatch):
+    """From here on, loads go to a new private server, and the first through the importer."""
     monkeypatch.delenv("NEO4J_URI")
-    monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path / "private"))
+    monkeypatch.setenv("GBSFLOW_HOME", str(home))
     monkeypatch.setattr(offline, "LARGE", 0)
-    server = PrivateServer(tmp_path / "private")
+    server = PrivateServer(home)
     try:
+        yield server
+    finally:
+        server.stop()
+
+
+def test_the_importer_gives_bolts_graph_even_after_kill_9(letters, over_bolt, tmp_path, monkeypatch):
+    with importing(tmp_path / "private", monkeypatch) as server:
         killed = launch("ingest", letters.mapping, large=0)
         while killed.is_alive() and not (server.folder / "import.partial" / "data").exists():
             time.sleep(0.01)
@@ -53,8 +63,6 @@ def test_the_importer_gives_bolts_graph_even_after_kill_9(letters, over_bolt, tm
             assert sum(private.dump().values()) == 1
             assert IMPORTED not in letters.load(ROWS).notes
             assert sum((private.dump() - over_bolt).values()) == 1
-    finally:
-        server.stop()
 
 
 @pytest.mark.parametrize(("multiline", "quick"), [(0, True), (0.02, True), (0.7, False)])
@@ -71,16 +79,10 @@ def test_texts_survive_wherever_the_importer_cuts_its_files(
     letters.check(rows, import_files=tmp_path / "files")
     assert ("--multiline-fields=true" not in (tmp_path / "files" / "import.sh").read_text()) == quick
     letters.load(rows)
-    monkeypatch.delenv("NEO4J_URI")
-    monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path / "private"))
-    monkeypatch.setattr(offline, "LARGE", 0)
-    server = PrivateServer(tmp_path / "private")
-    try:
+    with importing(tmp_path / "private", monkeypatch) as server:
         assert IMPORTED in letters.load(rows).notes
         with LiveGraph(server.start()) as private:
             assert private.dump() == graph.dump()
-    finally:
-        server.stop()
 
 
 def test_the_statements_for_large_batches_give_the_same_graph(letters, over_bolt, fresh, monkeypatch):

@@ -14,6 +14,10 @@ from gbsflow.server import PrivateServer, processes, rehearsal
 from gbsflow.server.configuration import Ports, heap_megabytes, server_settings
 from gbsflow.server.releases import RELEASES, choose_release
 
+linux_only = pytest.mark.skipif(
+    sys.platform != "linux", reason="only Linux gives a thread a priority of its own"
+)
+
 
 def test_it_listens_on_loopback_alone_and_keeps_its_password_private(neo4j, neo4j_home, cli, monkeypatch):
     monkeypatch.setenv("GBSFLOW_HOME", str(neo4j_home))
@@ -29,7 +33,7 @@ def test_it_listens_on_loopback_alone_and_keeps_its_password_private(neo4j, neo4
     assert neo4j.rows(reporting) == [{"value": "false"}] * 2
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux gives a thread a priority of its own")
+@linux_only
 def test_only_the_named_thread_gives_way():
     script = """if True:
         import pathlib, threading, time
@@ -46,7 +50,7 @@ def test_only_the_named_thread_gives_way():
     assert main == os.getpriority(os.PRIO_PROCESS, 0) < worker
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux gives a thread a priority of its own")
+@linux_only
 def test_threads_give_way_for_as_long_as_a_command_runs():
     script = """if True:
         import os, pathlib, threading, time
