@@ -64,7 +64,7 @@ def graph(neo4j, home, monkeypatch):
 
 @pytest.fixture(params=[create.FEW, 0], ids=["small batch", "large batch"])
 def either_statement(request, monkeypatch):
-    """Small and large batches are written by different statements."""
+    """Small and large batches of nodes are written by different statements."""
     monkeypatch.setattr(create, "FEW", request.param)
 
 

@@ -3,7 +3,7 @@ SHOW CONSTRAINTS YIELD name WHERE name = $name;
 CREATE CONSTRAINT whole IF NOT EXISTS FOR (n:Whole) REQUIRE n.name IS UNIQUE;
 MERGE (g:Whole) SET g.name = $name, g.passing = 1 REMOVE g.passing RETURN g.name;
 CREATE (n:Bytes $values) SET n.data = $data;
-MATCH (n:Bytes) WHERE NOT n.a IN [$name] WITH n LIMIT 4 DELETE n RETURN 1;
+MATCH (n:Bytes) WHERE NOT n.name IN [$name] WITH n LIMIT 4 DELETE n RETURN 1;
 UNWIND range(0, size($ids) - 1) AS i
 CREATE (n:Part:Thing {id: $ids[i], name: $name, text: left('Pars pro toto, totum pro parte: a figure of speech, named.', i % 70)})
 RETURN collect(id(n));
@@ -11,11 +11,11 @@ CREATE CONSTRAINT part IF NOT EXISTS FOR (n:Part) REQUIRE n.id IS UNIQUE;
 UNWIND $ids AS id MATCH (n) WHERE id(n) = id
 WITH collect(n) AS ends WHERE size(ends) > 0
 UNWIND range(0, size(ends) - 1) AS i WITH i, ends[i] AS s, ends[i * i % 1999] AS o
-CREATE (s)-[:$($name) {key: i, name: $name}]->(o);
+CREATE (s)-[r:$($name)]->(o) SET r += $values;
 UNWIND $ids AS id MATCH (n) WHERE id(n) = id
 WITH collect(n) AS ends WHERE size(ends) > 0
 UNWIND range(0, size(ends) - 1) AS i WITH i, ends[i] AS s, ends[i * i % 499] AS o
-CREATE (s)-[:$($name) {key: i, name: $name}]->(o);
+CREATE (s)-[r:$($name)]->(o) SET r += $values;
 UNWIND $ids[..2000] AS id MATCH (s:Part {id: id}), (o:Part {id: 0}) WITH s, o SKIP 0
 MATCH (s)-[r:Part]->(o) WITH r, all(key IN keys(r) WHERE key IN ['key', 'name']) AS goes
 FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE r) RETURN collect(elementId(r));

@@ -94,7 +94,7 @@ def _serve(runtime: Runtime, folder: Path, flags: list[str]) -> None:
             parameters = {
                 "ids": list(range(_ROWS)),
                 "name": "Part",
-                "values": {"a": "b"},
+                "values": {"key": 1 << 40, "name": "b"},
                 "data": bytes(1 << 20),
             }
             with (

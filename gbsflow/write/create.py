@@ -12,32 +12,22 @@ from neo4j import ManagedTransaction
 from gbsflow.errors import GbsflowError
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 from gbsflow.write import statements
+from gbsflow.write.arc_order import ARCS_IN_ORDER
 from gbsflow.write.batches import Sender, property_lists, runs_of
 from gbsflow.write.handles import NEW_ARCS, place_arcs
 
 _Statement: TypeAlias = tuple[str, dict[str, Any]]
 
 FEW = 4_000
-"""A batch up to this size goes in one statement that takes any labels, types and properties.
+"""A batch of up to this many nodes goes in one statement that takes any labels and properties.
 
-A statement for each kind of row writes faster, but Neo4j takes a tenth of a second or more to plan each.
+A statement for each kind of node writes faster, but Neo4j takes a tenth of a second or more to plan each.
 """
-
-_SHARED = 5_000
-"""Properties that this many arcs share are sent once for each batch, so those arcs go together."""
 
 # Time nodes go in the order of their chain, which keeps each batch of its arcs among few nodes.
 _NODES_IN_ORDER = """
     SELECT id, entity, labels, props FROM node_changes WHERE action = 'created'
     ORDER BY labels, instant, id"""
-
-# A commit pays for each node that it touches. Objects with the same first subject tend to share others, too.
-_ARCS_IN_ORDER = f"""
-    WITH kinds AS (SELECT value, hash(type, CASE WHEN arcs >= {_SHARED} THEN key END) AS kind FROM arc_values)
-    SELECT subject, object, kind, type, props, key
-    FROM (SELECT *, min(subject) OVER (PARTITION BY kind, object) AS first_subject
-          FROM placed_arcs JOIN kinds USING (value))
-    JOIN arc_values USING (value) ORDER BY kind, first_subject, object"""
 
 
 def create_nodes(sender: Sender) -> None:
@@ -66,7 +56,7 @@ def create_arcs(sender: Sender, after: Future[None] | None = None) -> None:
             after.result()
         return _create_arcs(batch)
 
-    sender.send_all(_ARCS_IN_ORDER, prepare, lanes=2)
+    sender.send_all(ARCS_IN_ORDER, prepare, lanes=2)
 
 
 def _create_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
@@ -103,27 +93,22 @@ def _find_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], pa.Tabl
 
 
 def _create_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
-    runs = [_any_arcs(batch)] if len(batch) <= FEW else list(_arcs_by_kind(batch))
+    values = _ends(batch) | _values(batch)
 
     def create(tx: ManagedTransaction) -> None:
-        done = (statements.run(tx, *run).consume() for run in runs)
-        _expect(len(batch), sum(each.counters.relationships_created for each in done))
+        done = statements.run(tx, statements.CREATE_ARCS, values).consume()
+        _expect(len(batch), done.counters.relationships_created)
 
     return create
 
 
-def _any_arcs(batch: pa.RecordBatch) -> _Statement:
-    values = [{"_key": row["key"], **json.loads(row["props"])} for row in batch.to_pylist()]
-    return statements.CREATE_ANY_ARCS, {"types": batch["type"].to_pylist(), "values": values, **_ends(batch)}
-
-
-def _arcs_by_kind(batch: pa.RecordBatch) -> Iterator[_Statement]:
-    for _, rows in runs_of(batch, "kind"):
-        entries, values = property_lists(rows["props"])
-        keys = rows["key"].to_numpy()
-        one_key = keys.min() == keys.max()
-        values |= {"type": rows["type"][0].as_py(), "key": int(keys[0]) if one_key else keys.tolist()}
-        yield statements.create_arcs(entries, one_key), values | _ends(rows)
+def _values(arcs: pa.RecordBatch) -> dict[str, Any]:
+    """Each distinct type with its properties once, and the place of each arc's among those."""
+    _, firsts, indexes = np.unique(arcs["value"], return_index=True, return_inverse=True)
+    distinct = arcs.take(firsts)
+    props = json.loads(f"[{','.join(distinct['props'].to_pylist())}]")
+    values = [{"_key": key, **each} for key, each in zip(distinct["key"].to_pylist(), props, strict=True)]
+    return {"types": distinct["type"].to_pylist(), "values": values, "v": indexes.tolist()}
 
 
 def _ends(arcs: pa.RecordBatch) -> dict[str, Any]:

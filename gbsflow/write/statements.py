@@ -1,7 +1,7 @@
 """The Cypher that writes a batch.
 
 Each statement takes its batch as the one map `$b`. Given lists as parameters of their own, Neo4j would plan
-anew for every combination of their sizes. An arc's type is a value, too, so that one plan serves all types.
+anew for every combination of their sizes. An arc's type and properties are values, too: one plan serves all.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,15 +13,15 @@ from gbsflow.graph.connection import Bulk, labelled
 
 _EACH_NODE = "UNWIND range(0, size($b.ids) - 1) AS i"
 _FIND_NODE = f"{_EACH_NODE} MATCH (n:_Node {{_id: $b.ids[i]}})"
-_EACH_ARC = """UNWIND $b.ends AS handle MATCH (n) WHERE id(n) = handle
-    WITH collect(n) AS ends WHERE size(ends) = size($b.ends)
-    UNWIND range(0, size($b.s) - 1) AS i
-    WITH i, ends[$b.s[i]] AS s, ends[$b.o[i]] AS o"""
 
 CREATE_ANY_NODES = """UNWIND range(0, size($b.values) - 1) AS i
     CREATE (n:$($b.labels[i])) SET n = $b.values[i] RETURN collect(id(n))"""
 
-CREATE_ANY_ARCS = f"{_EACH_ARC} CREATE (s)-[r:$($b.types[i])]->(o) SET r = $b.values[i]"
+CREATE_ARCS = """UNWIND $b.ends AS handle MATCH (n) WHERE id(n) = handle
+    WITH collect(n) AS ends WHERE size(ends) = size($b.ends)
+    UNWIND range(0, size($b.s) - 1) AS i
+    WITH ends[$b.s[i]] AS s, ends[$b.o[i]] AS o, $b.v[i] AS v
+    CREATE (s)-[r:$($b.types[v])]->(o) SET r += $b.values[v]"""
 
 FIND_NODES = "UNWIND $b.ids AS id MATCH (n:_Node {_id: id}) RETURN collect(id), collect(id(n))"
 
@@ -56,11 +56,6 @@ SETTLE_KEPT = """
 def create_nodes(labels: Sequence[str], entries: Sequence[str]) -> str:
     values = ", ".join(["_id: $b.ids[i]", "specialization: $b.entity", *entries])
     return f"{_EACH_NODE} CREATE (n{labelled([*labels, '_Node'])} {{{values}}}) RETURN collect(id(n))"
-
-
-def create_arcs(entries: Sequence[str], one_key: bool) -> str:
-    values = ", ".join(["_key: $b.key" if one_key else "_key: $b.key[i]", *entries])
-    return f"{_EACH_ARC} CREATE (s)-[:$($b.type) {{{values}}}]->(o)"
 
 
 def run(tx: ManagedTransaction, cypher: str, batch: Mapping[str, Any]) -> Result:

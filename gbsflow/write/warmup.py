@@ -20,7 +20,7 @@ def plan_ahead(revising: bool) -> None:
         *vault.STATEMENTS,
         live.ANY_KEPT,
         statements.CREATE_ANY_NODES,
-        statements.CREATE_ANY_ARCS,
+        statements.CREATE_ARCS,
         *(statements.REVISIONS if revising else []),
     ]
     address = server.address()
