@@ -45,7 +45,7 @@ def build_app() -> typer.Typer:
 
 def main() -> None:
     # Imports and batches make many objects and little garbage.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     try:
         with terminal(), disk_errors():
             build_app()()

@@ -5,6 +5,7 @@ import inspect
 import json
 import traceback
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from importlib.resources import files as package_files
 from pathlib import Path
@@ -81,12 +82,14 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
     for package in ("gbsflow", "gbsflow.connectors"):
         code.update(Path(str(package_files(package))).rglob("*.py"))
     decisions = [path for link in dataset.mapping.links for path in link.files(dataset.path.parent)]
+    with ThreadPoolExecutor(2) as pool:
+        sources = list(pool.map(lambda file: (file.name, checksum(file.path)), run.files))
     parts = [
         dataset.mapping.model_dump_json(exclude={"description", "schedule"}),
         dataset.schema.model_dump_json(exclude={"files", "warnings"}),
         run.request.model_dump_json(include={"options", "dated"}),
         run.request.in_pieces(dataset),
-        [(file.name, checksum(file.path)) for file in run.files],
+        sources,
         sorted(checksum(path) for path in code),
         [checksum(path) for path in decisions if path.exists()],
     ]
