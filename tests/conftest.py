@@ -62,9 +62,9 @@ def graph(neo4j, home, monkeypatch):
     return neo4j
 
 
-@pytest.fixture(params=[create.FEW, 0], ids=["small batch", "large batch"])
+@pytest.fixture(params=[create.FEW, 0], ids=["rare kinds", "common kinds"])
 def either_statement(request, monkeypatch):
-    """Small and large batches of nodes are written by different statements."""
+    """Rare and common kinds of node are written by different statements."""
     monkeypatch.setattr(create, "FEW", request.param)
 
 

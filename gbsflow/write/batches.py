@@ -113,14 +113,6 @@ def _fitting(rows: pa.RecordBatch) -> int:
     return max(int(np.searchsorted(ends, MAX_BYTES)), 1)
 
 
-def runs_of(batch: pa.RecordBatch, column: str) -> Iterator[tuple[Any, pa.RecordBatch]]:
-    """Split a batch where a column's value changes."""
-    runs, start = pc.run_end_encode(batch[column]), 0
-    for value, end in zip(runs.values.to_pylist(), runs.run_ends.to_pylist(), strict=True):
-        yield value, batch[start:end]
-        start = end
-
-
 def property_lists(props: pa.Array) -> tuple[list[str], dict[str, Any]]:
     """JSON objects as the entries of a Cypher map for row `i`, and what they read from `$b`.
 

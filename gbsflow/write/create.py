@@ -1,40 +1,43 @@
 """Creates nodes and arcs. The diff knows that they are new, so nothing is merged."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from neo4j import ManagedTransaction
 
 from gbsflow.errors import GbsflowError
+from gbsflow.sql import listed, literal
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 from gbsflow.write import statements
 from gbsflow.write.arc_order import ARCS_IN_ORDER
-from gbsflow.write.batches import Sender, property_lists, runs_of
+from gbsflow.write.batches import Sender, property_lists
 from gbsflow.write.handles import NEW_ARCS, place_arcs
 
-_Statement: TypeAlias = tuple[str, dict[str, Any]]
-
 FEW = 4_000
-"""A batch of up to this many nodes goes in one statement that takes any labels and properties.
+"""Kinds with up to this many new nodes share one statement, which takes any labels and properties.
 
-A statement for each kind of node writes faster, but Neo4j takes a tenth of a second or more to plan each.
+A statement for each kind writes faster, but Neo4j takes a tenth of a second or more to plan each.
 """
 
-# Time nodes go in the order of their chain, which keeps each batch of its arcs among few nodes.
-_NODES_IN_ORDER = """
-    SELECT id, entity, labels, props FROM node_changes WHERE action = 'created'
-    ORDER BY labels, instant, id"""
+_NEW_NODES = "(SELECT id, entity, labels, props FROM node_changes WHERE action = 'created')"
 
 
 def create_nodes(sender: Sender) -> None:
     """Also fills `handles` with Neo4j's own id for each, by which arcs find their ends fastest."""
-    sender.db.execute("CREATE OR REPLACE TABLE handles (id BIGINT, handle BIGINT)")
-    for batch, handles in sender.send(_NODES_IN_ORDER, _create_nodes, lanes=2):
-        sender.db.from_arrow(pa.table({"id": batch["id"], "handle": handles})).insert_into("handles")
+    db = sender.db
+    db.execute("CREATE OR REPLACE TABLE handles (id BIGINT, handle BIGINT)")
+    kinds = db.execute(f"SELECT labels FROM {_NEW_NODES} GROUP BY labels HAVING count(*) > {FEW} ORDER BY 1")
+    common = [labels for (labels,) in kinds.fetchall()]
+    groups = {f"labels = {literal(labels)}": _nodes_of_one_kind for labels in common}
+    groups[f"NOT list_contains({listed(common)}, labels)"] = _any_nodes
+    for chosen, prepare in groups.items():
+        nodes = f"FROM {_NEW_NODES} WHERE {chosen} ORDER BY labels, id"
+        for batch, handles in sender.send(nodes, prepare, lanes=2):
+            db.from_arrow(pa.table({"id": batch["id"], "handle": handles})).insert_into("handles")
 
 
 def find_ends(sender: Sender) -> None:
@@ -59,26 +62,22 @@ def create_arcs(sender: Sender, after: Future[None] | None = None) -> None:
     sender.send_all(ARCS_IN_ORDER, prepare, lanes=2)
 
 
-def _create_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
-    runs = [_any_nodes(batch)] if len(batch) <= FEW else list(_nodes_by_kind(batch))
-    return lambda tx: [handle for run in runs for handle in statements.run(tx, *run).value()[0]]
-
-
-def _any_nodes(batch: pa.RecordBatch) -> _Statement:
+def _any_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
     rows = batch.to_pylist()
-    return statements.CREATE_ANY_NODES, {
+    values = {
         "labels": [[*row["labels"].split(LINEAGE_SEPARATOR), "_Node"] for row in rows],
         "values": [
             {"_id": row["id"], "specialization": row["entity"], **json.loads(row["props"])} for row in rows
         ],
     }
+    return lambda tx: statements.run(tx, statements.CREATE_ANY_NODES, values).value()[0]
 
 
-def _nodes_by_kind(batch: pa.RecordBatch) -> Iterator[_Statement]:
-    for labels, rows in runs_of(batch, "labels"):
-        entries, values = property_lists(rows["props"])
-        values |= {"ids": rows["id"].to_pylist(), "entity": rows["entity"][0].as_py()}
-        yield statements.create_nodes(labels.split(LINEAGE_SEPARATOR), entries), values
+def _nodes_of_one_kind(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
+    entries, values = property_lists(batch["props"])
+    values |= {"ids": batch["id"].to_pylist(), "entity": batch["entity"][0].as_py()}
+    cypher = statements.create_nodes(batch["labels"][0].as_py().split(LINEAGE_SEPARATOR), entries)
+    return lambda tx: statements.run(tx, cypher, values).value()[0]
 
 
 def _find_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], pa.Table]:

@@ -85,7 +85,7 @@ def test_texts_survive_wherever_the_importer_cuts_its_files(
             assert private.dump() == graph.dump()
 
 
-def test_the_statements_for_large_batches_give_the_same_graph(letters, over_bolt, fresh, monkeypatch):
+def test_the_statements_for_common_kinds_give_the_same_graph(letters, over_bolt, fresh, monkeypatch):
     monkeypatch.setattr(create, "FEW", 0)
     assert fresh(letters.mapping) == over_bolt
 
