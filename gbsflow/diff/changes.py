@@ -35,7 +35,7 @@ def _plan_nodes(db: Database, trusted: bool, strays: bool) -> None:
         f"""
         CREATE OR REPLACE MACRO labels_of(labels) AS string_split(labels, chr(31));
         CREATE OR REPLACE TABLE node_changes AS
-        SELECT id, new.entity, new.labels, new.props, new.instant, coalesce(live.kept, false) AS kept,
+        SELECT id, new.entity, new.labels, new.props, coalesce(live.kept, false) AS kept,
                CASE WHEN {stray} THEN array_to_string(live.labels, chr(31)) ELSE old.labels END AS old_labels,
                CASE WHEN {stray} THEN live.props ELSE old.props END AS old_props,
                CASE WHEN NOT {held} THEN CASE WHEN new.id IS NOT NULL THEN 'created' END

@@ -113,17 +113,18 @@ def _fitting(rows: pa.RecordBatch) -> int:
     return max(int(np.searchsorted(ends, MAX_BYTES)), 1)
 
 
+def parsed(props: pa.Array) -> list[dict[str, Any]]:
+    """A column of JSON objects, read in one call."""
+    rows: list[dict[str, Any]] = json.loads(f"[{','.join(props.to_pylist())}]")
+    return rows
+
+
 def property_lists(props: pa.Array) -> tuple[list[str], dict[str, Any]]:
     """JSON objects as the entries of a Cypher map for row `i`, and what they read from `$b`.
 
     One list for each property is far cheaper, for both sides, than a map for each row.
     """
-    encoded = pc.dictionary_encode(props)
-    distinct = json.loads(f"[{','.join(encoded.dictionary.to_pylist())}]")
-    names = sorted({name for values in distinct for name in values})
-    if len(distinct) == 1:
-        shared = {f"p{n}": distinct[0][name] for n, name in enumerate(names)}
-        return [f"{escaped(name)}: $b.p{n}" for n, name in enumerate(names)], shared
-    rows = [distinct[index] for index in encoded.indices.to_pylist()]
+    rows = parsed(props)
+    names = sorted({name for row in rows for name in row})
     lists = {f"p{n}": [row.get(name) for row in rows] for n, name in enumerate(names)}
     return [f"{escaped(name)}: $b.p{n}[i]" for n, name in enumerate(names)], lists

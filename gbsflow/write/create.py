@@ -14,7 +14,7 @@ from gbsflow.sql import listed, literal
 from gbsflow.state.claims import LINEAGE_SEPARATOR
 from gbsflow.write import statements
 from gbsflow.write.arc_order import ARCS_IN_ORDER
-from gbsflow.write.batches import Sender, property_lists
+from gbsflow.write.batches import Sender, parsed, property_lists
 from gbsflow.write.handles import NEW_ARCS, place_arcs
 
 FEW = 4_000
@@ -105,7 +105,7 @@ def _values(arcs: pa.RecordBatch) -> dict[str, Any]:
     """Each distinct type with its properties once, and the place of each arc's among those."""
     _, firsts, indexes = np.unique(arcs["value"], return_index=True, return_inverse=True)
     distinct = arcs.take(firsts)
-    props = json.loads(f"[{','.join(distinct['props'].to_pylist())}]")
+    props = parsed(distinct["props"])
     values = [{"_key": key, **each} for key, each in zip(distinct["key"].to_pylist(), props, strict=True)]
     return {"types": distinct["type"].to_pylist(), "values": values, "v": indexes.tolist()}
 

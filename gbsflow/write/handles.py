@@ -14,7 +14,7 @@ def place_arcs(db: Database) -> None:
         f"""
         CREATE OR REPLACE TABLE arc_values AS
         SELECT *, digest(props) AS key, row_number() OVER ()::INTEGER AS value
-        FROM (SELECT type, props, count(*) AS arcs FROM {NEW_ARCS} GROUP BY ALL);
+        FROM (SELECT DISTINCT type, props FROM {NEW_ARCS});
 
         SET disabled_optimizers = 'join_order, build_side_probe_side';
         CREATE OR REPLACE TABLE placed_arcs AS
