@@ -1,0 +1,5 @@
+"""Prints where gbsflow is imported from."""
+
+import gbsflow
+
+print(gbsflow.__file__)
