@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.pipeline.run import Run
-from gbsflow.server import PrivateServer
 from gbsflow.sql import database
 from gbsflow.state.claims import replaced
 from gbsflow.write.import_files import write_import_files
@@ -31,7 +30,6 @@ def publish(run: Run, dataset: Dataset, restage: Callable[[Run, Dataset], None])
     if run.version and not run.state and imported(store, summary, run.version):
         summary.after = summary.run
         store.save(summary)
-        PrivateServer(store.home).start(hurried=True)
         with writing(store, summary, imported=True):
             return
     with writing(store, summary) as writer:

@@ -27,8 +27,6 @@ DEFAULTS = {
     # Nothing replays old transactions here, and their logs would outweigh the store.
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.retention_policy": "keep_none",
-    # The vault's megabytes are arrays, and each block of one is a record to write, log and delete.
-    "internal.dbms.block_size.array_properties": "1016",
 }
 
 

@@ -4,17 +4,14 @@ import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
-from gbsflow.server import configuration, processes
+from gbsflow.server import configuration
 from gbsflow.server.runtime import Runtime
 from gbsflow.server.store import DATABASE
 
 _SMALLEST_BUFFER = 512 << 10
 
 # The importer keeps its data outside the heap.
-_HEAP = ("-Xms448m", "-Xmx448m", "-Xmn128m")
-
-# These flush every file of the store in a loop without a pause, which takes a fifth of the CPU.
-_FLUSHING_THREADS = ("PageCacheFlush", "neo4j.FileIO")
+_HEAP = ("-Xms448m", "-Xmx448m")
 
 
 def reading_options(multiline: Sequence[Path], longest_row: int = 0) -> list[str]:
@@ -45,9 +42,13 @@ def run(
     configuration.write_settings(home / "conf", {**configuration.DEFAULTS, **runtime.release.settings})
     # The name goes first, because --nodes and --relationships would take it for a file.
     command = ["database", "import", "full", DATABASE, f"--report-file={home / 'report'}", *options]
-    return processes.run(
+    return subprocess.run(
         runtime.command(*flags, *_HEAP, "org.neo4j.cli.AdminTool", *command),
-        runtime.environment(NEO4J_HOME=str(home), NEO4J_CONF=str(home / "conf")),
-        timeout,
-        giving_way=_FLUSHING_THREADS,
+        env=runtime.environment(NEO4J_HOME=str(home), NEO4J_CONF=str(home / "conf")),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+        timeout=timeout,
     )

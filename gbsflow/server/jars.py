@@ -3,12 +3,9 @@
 import hashlib
 import logging
 import os
-import re
 import shutil
 from collections.abc import Sequence
-from io import BytesIO
 from pathlib import Path
-from zipfile import ZipFile, ZipInfo
 
 from filelock import FileLock
 
@@ -18,9 +15,6 @@ from gbsflow.server.java import Java
 from gbsflow.server.releases import Jar
 
 log = logging.getLogger(__name__)
-
-_UNSIGNED = "unsigned"
-_SIGNATURE = re.compile(r"META-INF/[^/]+\.(SF|RSA|DSA|EC)")
 
 
 def install(jars: Sequence[Jar], folder: Path, java: Java) -> list[Path]:
@@ -32,36 +26,8 @@ def install(jars: Sequence[Jar], folder: Path, java: Java) -> list[Path]:
             if missing := [jar for jar in jars if not _is_sound(folder / jar.filename, jar)]:
                 log.info("Downloading Neo4j (%d jars) into %s. This is done once.", len(missing), folder)
                 _download(missing, folder, java)
-            for jar in jars:
-                _copy_unsigned(folder / jar.filename, folder / _UNSIGNED / jar.filename)
             receipt.write_text(_fingerprint(jars, folder))
-    return _class_path(jars, folder)
-
-
-def _class_path(jars: Sequence[Jar], folder: Path) -> list[Path]:
-    copies = (folder / _UNSIGNED / jar.filename for jar in jars)
-    return [copy if copy.exists() else folder / copy.name for copy in copies]
-
-
-def _copy_unsigned(jar: Path, copy: Path) -> None:
-    """Java spends a second of each start on a signed jar, and caches none of it. The pin vouches for it."""
-    packed = BytesIO()
-    with ZipFile(jar) as signed, ZipFile(packed, "w") as unsigned:
-        if not any(map(_SIGNATURE.fullmatch, signed.namelist())):
-            return
-        for entry in signed.infolist():
-            data = signed.read(entry)
-            if entry.filename == "META-INF/MANIFEST.MF":
-                # After its first paragraph come the digests that were signed.
-                data = b"".join(re.split(rb"(\r?\n\r?\n)", data)[:2])
-            if not _SIGNATURE.fullmatch(entry.filename):
-                unsigned.writestr(ZipInfo(entry.filename, entry.date_time), data)
-    # A copy that is sound keeps its time, on which the ahead-of-time cache depends.
-    if not copy.exists() or copy.read_bytes() != packed.getvalue():
-        copy.parent.mkdir(exist_ok=True)
-        partial = copy.with_suffix(".partial")
-        partial.write_bytes(packed.getvalue())
-        partial.replace(copy)
+    return [folder / jar.filename for jar in jars]
 
 
 def _is_sound(path: Path, jar: Jar) -> bool:
@@ -70,9 +36,9 @@ def _is_sound(path: Path, jar: Jar) -> bool:
 
 def _fingerprint(jars: Sequence[Jar], folder: Path) -> str:
     """Changes when a pin or a file does, and spares each start the hashing of every jar."""
-    paths = [place / jar.filename for place in (folder, folder / _UNSIGNED) for jar in jars]
+    paths = [folder / jar.filename for jar in jars]
     stats = [(stat.st_size, stat.st_mtime_ns) for stat in (path.stat() for path in paths if path.exists())]
-    return hashlib.sha256(repr((jars, _UNSIGNED, stats)).encode()).hexdigest()
+    return hashlib.sha256(repr((jars, stats)).encode()).hexdigest()
 
 
 def _download(jars: Sequence[Jar], folder: Path, java: Java) -> None:

@@ -28,18 +28,6 @@ class Java:
             *(["--sun-misc-unsafe-memory-access=allow"] if self.version >= (23,) else []),
             # A load wants throughput, not short pauses.
             "-XX:+UseParallelGC",
-            # Huge pages take a tenth off a load or an import.
-            *(["-XX:+UseTransparentHugePages"] if sys.platform == "linux" else []),
-            # By default, the optimising compiler takes as much CPU during a load as the load does.
-            "-XX:Tier4InvocationThreshold=50000",
-            "-XX:Tier4MinInvocationThreshold=6000",
-            "-XX:Tier4CompileThreshold=150000",
-            "-XX:MaxInlineLevel=8",
-            "-XX:InlineSmallCode=1000",
-            "-XX:FreqInlineSize=150",
-            # The jars are pinned by their hashes, and verifying their bytecode is a large part of a start.
-            "-XX:+UnlockDiagnosticVMOptions",
-            "-XX:-BytecodeVerificationRemote",
             "-XX:-UsePerfData",
             "-Dfile.encoding=UTF-8",
             "-Djava.awt.headless=true",
@@ -77,6 +65,4 @@ def java_environment(**variables: str) -> dict[str, str]:
     if sys.platform == "linux":
         # Under cron's C locale, Java cannot name a folder that has an accent.
         environment["LC_ALL"] = "C.UTF-8"
-        # Huge pages for Neo4j's page cache, too, which lies outside Java's heap.
-        environment.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
     return environment | variables

@@ -92,12 +92,8 @@ class PrivateServer:
             folder=str(self.folder),
         )
 
-    def start(self, *, wait_for_browser: bool = False, hurried: bool = False) -> Address:
-        """Start the server unless it runs. Bolt answers on return; the browser follows a moment later.
-
-        In a `hurried` server, Java's optimising compiler gives way to other work. On two cores that takes a
-        sixth off the start and the first statements, but adds a few percent to a long load.
-        """
+    def start(self, *, wait_for_browser: bool = False) -> Address:
+        """Start the server unless it runs. Bolt answers on return; the browser follows a moment later."""
         ready = console.ALL_READY if wait_for_browser else console.BOLT_READY
         with self._locked():
             process = self._process()
@@ -106,7 +102,7 @@ class PrivateServer:
                 processes.end(process)
                 process = None
             if not (process and self._wait(process, ready)):
-                self._start_anew(ready, hurried)
+                self._start_anew(ready)
             launch = self._last_launch()
             return Address(launch.uri, USERNAME, self._password(), DATABASE, launch.browser, private=True)
 
@@ -186,7 +182,7 @@ class PrivateServer:
         self._store.settle()
         return Runtime.of(release)
 
-    def _start_anew(self, ready: str, hurried: bool) -> None:
+    def _start_anew(self, ready: str) -> None:
         heap = configuration.heap_megabytes()
         runtime = self._prepare()
         quick = cache_flags(runtime, "server")
@@ -200,8 +196,6 @@ class PrivateServer:
             command = runtime.server_command(self.folder, heap, processes.mark("server", self.folder), *quick)
             process = processes.launch(command, runtime.environment(), self._output)
             self._note(replace(launch, pid=process.pid))
-            if hurried:
-                processes.lower_priority(process, "C2 Compiler")
             if self._wait(process, ready):
                 return
             # Another program can take a port between our choosing it and Neo4j's binding it.

@@ -4,12 +4,11 @@ Each is known by a mark among its arguments, never by its id alone: ids are recy
 killed before it has noted one.
 """
 
-import math
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from threading import Thread
@@ -17,7 +16,6 @@ from threading import Thread
 import psutil
 
 POLL_SECONDS = 0.02
-_LOW_PRIORITY = 15
 
 
 def mark(role: str, folder: Path) -> str:
@@ -44,49 +42,6 @@ def launch(command: Sequence[str], environment: Mapping[str, str], output: Path)
     process = psutil.Process(child.pid)
     Thread(target=child.wait, daemon=True).start()
     return process
-
-
-def run(
-    command: Sequence[str], environment: Mapping[str, str], timeout: float | None, giving_way: tuple[str, ...]
-) -> subprocess.CompletedProcess[str]:
-    """Run a command to its end. Its threads whose names start as in `giving_way` get a low priority."""
-    with subprocess.Popen(
-        command,
-        env=environment,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    ) as child:
-        try:
-            Thread(target=list, args=[_lowered(psutil.Process(child.pid), giving_way)], daemon=True).start()
-            output, _ = child.communicate(timeout=timeout)
-        finally:
-            child.kill()
-    return subprocess.CompletedProcess(command, child.returncode, output)
-
-
-def lower_priority(process: psutil.Process, thread_name: str, seconds: float = 2) -> None:
-    """Make a thread that the process is about to start give way to other work."""
-    next(_lowered(process, (thread_name,), seconds), None)
-
-
-def _lowered(process: psutil.Process, names: tuple[str, ...], seconds: float = math.inf) -> Iterator[int]:
-    """Give each thread with such a name a low priority as it starts, and yield its id. Only Linux can."""
-    deadline, threads = time.monotonic() + seconds, Path(f"/proc/{process.pid}/task")
-    known: set[Path] = set()
-    while sys.platform == "linux" and is_alive(process) and time.monotonic() < deadline:
-        # A thread can end at any moment. One that has not yet named itself has the name of its process.
-        with suppress(OSError):
-            unnamed = (threads.parent / "comm").read_text()
-            for thread in set(threads.iterdir()) - known:
-                if (name := (thread / "comm").read_text()) != unnamed:
-                    known.add(thread)
-                if name.startswith(names):
-                    os.setpriority(os.PRIO_PROCESS, int(thread.name), _LOW_PRIORITY)
-                    yield int(thread.name)
-        time.sleep(POLL_SECONDS)
 
 
 def find(marked: str, likely_id: int | None = None) -> psutil.Process | None:

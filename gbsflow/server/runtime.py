@@ -28,9 +28,7 @@ class Runtime:
         return [str(self.java.executable), *self.java.flags(), *arguments]
 
     def server_command(self, folder: Path, heap_megabytes: int, *flags: str) -> list[str]:
-        # A transaction's objects should die young. Java's own sizes double a load's pauses.
-        young = f"-Xmn{heap_megabytes * 2 // 3}m", "-XX:-UseAdaptiveSizePolicy"
-        heap = f"-Xms{heap_megabytes}m", f"-Xmx{heap_megabytes}m", *young
+        heap = f"-Xms{heap_megabytes}m", f"-Xmx{heap_megabytes}m"
         options = "--console-mode", f"--home-dir={folder}", f"--config-dir={folder / 'conf'}"
         return self.command(*flags, *heap, self.release.main_class, *options)
 

@@ -1,7 +1,6 @@
 """Getting jars without mvn, from a Maven repository on loopback."""
 
 import hashlib
-from zipfile import ZipFile
 
 import pytest
 from support.http import files, serve
@@ -41,21 +40,17 @@ def test_jars_are_fetched_once_and_again_when_damaged(repository, tmp_path):
     }
 
 
-def test_a_signed_jar_runs_from_a_copy_without_its_signature(repository, tmp_path):
-    main = "Multi-Release: true\r\n\r\n"
-    signature = {"META-INF/OWN.SF": "digests", "META-INF/OWN.RSA": "key"}
-    signed = zipped(
-        {"META-INF/MANIFEST.MF": f"{main}Name: A\r\nSHA-256-Digest: 1\r\n\r\n", **signature, "A": "a"}
-    )
+def test_a_signed_jar_runs_as_it_was_pinned_whatever_else_the_cache_holds(repository, tmp_path):
+    signed = zipped({"META-INF/OWN.SF": "digests", "META-INF/OWN.RSA": "key", "A": "a"})
     jar = Jar(hashlib.sha256(signed).hexdigest(), "org.example", "signed", "1.0")
-    repository[0][f"/org/example/signed/1.0/{jar.filename}"] = signed
-    [copy] = install([jar], tmp_path, find_java(17))
-    copy.write_bytes(b"cut")
-    assert install([jar], tmp_path, find_java(17)) == [copy]
-    with ZipFile(copy) as unsigned:
-        entries = {name: unsigned.read(name).decode() for name in unsigned.namelist()}
-    assert entries == {"META-INF/MANIFEST.MF": main, "A": "a"}
-    assert (tmp_path / jar.filename).read_bytes() == signed
+    # The folder as commit 35da6da left it.
+    (tmp_path / jar.filename).write_bytes(signed)
+    (tmp_path / "unsigned").mkdir()
+    (tmp_path / "unsigned" / jar.filename).write_bytes(zipped({"A": "a"}))
+    (tmp_path / "verified").write_text("0" * 64)
+    _, requests = repository
+    assert [path.read_bytes() for path in install([jar], tmp_path, find_java(17))] == [signed]
+    assert not requests
 
 
 @pytest.mark.parametrize(

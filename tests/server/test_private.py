@@ -10,13 +10,9 @@ import psutil
 import pytest
 
 from gbsflow import GbsflowError
-from gbsflow.server import PrivateServer, processes, rehearsal
+from gbsflow.server import PrivateServer, rehearsal
 from gbsflow.server.configuration import Ports, heap_megabytes, server_settings
 from gbsflow.server.releases import RELEASES, choose_release
-
-linux_only = pytest.mark.skipif(
-    sys.platform != "linux", reason="only Linux gives a thread a priority of its own"
-)
 
 
 def test_it_listens_on_loopback_alone_and_keeps_its_password_private(neo4j, neo4j_home, cli, monkeypatch):
@@ -31,42 +27,6 @@ def test_it_listens_on_loopback_alone_and_keeps_its_password_private(neo4j, neo4
     assert "Neo4j Browser" in httpx.get(status["browser"], trust_env=False).text
     reporting = "SHOW SETTINGS 'dbms.usage_report.enabled', 'client.allow_telemetry' YIELD value"
     assert neo4j.rows(reporting) == [{"value": "false"}] * 2
-
-
-@linux_only
-def test_only_the_named_thread_gives_way():
-    script = """if True:
-        import pathlib, threading, time
-        def work():
-            time.sleep(0.1)
-            pathlib.Path("/proc/thread-self/comm").write_text("C2 CompilerThread0")
-            input()
-        threading.Thread(target=work).start()"""
-    with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE) as child:
-        process = psutil.Process(child.pid)
-        processes.lower_priority(process, "C2 Compiler", seconds=60)
-        main, worker = (os.getpriority(os.PRIO_PROCESS, thread.id) for thread in process.threads())
-        child.communicate(b"\n")
-    assert main == os.getpriority(os.PRIO_PROCESS, 0) < worker
-
-
-@linux_only
-def test_threads_give_way_for_as_long_as_a_command_runs():
-    script = """if True:
-        import os, pathlib, threading, time
-        def work():
-            time.sleep(0.1)
-            pathlib.Path("/proc/thread-self/comm").write_text("Flusher")
-            while os.nice(0) == usual:
-                time.sleep(0.01)
-            print("gave way")
-        usual = os.nice(0)
-        for _ in range(2):
-            (thread := threading.Thread(target=work)).start()
-            thread.join()
-        print(os.nice(0) - usual)"""
-    done = processes.run([sys.executable, "-c", script], os.environ, timeout=60, giving_way=("Flush",))
-    assert (done.returncode, done.stdout) == (0, "gave way\ngave way\n0\n")
 
 
 def test_stop_spares_a_stranger_with_the_recorded_id(home):
