@@ -1,8 +1,6 @@
 """Reading all of a run's files into one catalogue, and that into tables."""
 
-import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 
 from lxml import etree
@@ -32,26 +30,12 @@ class Options(oai_pmh.HarvestOptions):
 
 def read(source: Source) -> Iterator[Reading]:
     catalogue = Catalogue()
-    with _collector_paused():
-        yield from gather(source, catalogue)
-        yield from (
-            Table(name, [], Origin("", unit="record"), columns=names.split())
-            for name, names in COLUMNS.items()
-        )
-        yield from tables(catalogue, source.options.imprint_date_order)
+    yield from gather(source, catalogue)
+    yield from (
+        Table(name, [], Origin("", unit="record"), columns=names.split()) for name, names in COLUMNS.items()
+    )
+    yield from tables(catalogue, source.options.imprint_date_order)
     yield from (Note(what, count) for what, count in sorted(catalogue.notes.items()) if count)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Descriptions hold no cycles, and searching them for some again and again takes a third of the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def gather(source: Source, catalogue: Catalogue) -> Iterator[Reading]:

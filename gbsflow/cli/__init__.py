@@ -1,6 +1,5 @@
 """The `gbsflow` command."""
 
-import gc
 import importlib
 import sys
 
@@ -44,14 +43,9 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
-    # Imports and batches make many objects and little garbage.
-    gc.set_threshold(500_000)
     try:
         with terminal(), disk_errors():
             build_app()()
     except GbsflowError as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, UsageError) else 1)
-    finally:
-        # Spares the exit a last collection.
-        gc.freeze()

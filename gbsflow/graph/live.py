@@ -13,12 +13,10 @@ from gbsflow.state.claims import encoder
 # A user may store values that JSON lacks, such as Neo4j's own dates.
 _encode = encoder(default=repr).encode
 
-ANY_KEPT = "MATCH (n:_Kept|_Keeps) RETURN 1 LIMIT 1"
-
 
 def keeps_anything(graph: Graph) -> bool:
     """Most graphs keep nothing for a user's sake, and this is far quicker to plan than what reads it."""
-    return bool(graph.rows(ANY_KEPT))
+    return bool(graph.rows("MATCH (n:_Kept|_Keeps) RETURN 1 LIMIT 1"))
 
 
 def read_live(db: Database, graph: Graph | None, everything: bool) -> None:

@@ -23,12 +23,6 @@ BEAT_SECONDS = 2.0
 SILENT_SECONDS = 120.0
 """A holder that is silent for this long has lost its machine or its network, and is thrown out."""
 
-_FIND_CONSTRAINT = "SHOW CONSTRAINTS YIELD name WHERE name = $b.name"
-_LOCK = "CREATE (:_Lock {_name: 'write'})"
-_TAKE = "MERGE (g:_Graph) SET g._turn = $b.token"
-_SAVE = "MATCH (g:_Graph) SET g._head = $b.head, g._format = $b.format"
-STATEMENTS = _FIND_CONSTRAINT, _LOCK, _TAKE, _SAVE
-
 
 class OutOfMemory(Exception):
     """The server cannot hold a transaction. The driver would retry it as it is, and in vain."""
@@ -63,7 +57,11 @@ class Turn:
         return self.write(lambda tx: tx.run(cypher, parameters).value())
 
     def save(self, head: Head) -> None:
-        self.run(_SAVE, b={"head": head.model_dump_json(), "format": head.format})
+        self.run(
+            "MATCH (g:_Graph) SET g._head = $head, g._format = $format",
+            head=head.model_dump_json(),
+            format=head.format,
+        )
 
 
 @contextmanager
@@ -78,10 +76,10 @@ def take_turn(graph: Graph, run: str) -> Iterator[Turn]:
         tx = session.begin_transaction(metadata={"gbsflow": run}, timeout=0)
         try:
             with _repeating(_Watch(graph)):
-                tx.run(_LOCK).consume()
+                tx.run("CREATE (:_Lock {_name: 'write'})").consume()
             with _repeating(lambda: _beat(tx)):
                 token = secrets.token_hex(8)
-                graph.rows(_TAKE, b={"token": token})
+                graph.rows("MERGE (g:_Graph) SET g._turn = $token", token=token)
                 yield Turn(graph, token)
         finally:
             with suppress(Neo4jError, DriverError):
@@ -89,7 +87,7 @@ def take_turn(graph: Graph, run: str) -> Iterator[Turn]:
 
 
 def ensure_constraint(graph: Graph, label: str, key: str) -> None:
-    if not graph.rows(_FIND_CONSTRAINT, b={"name": _constraint(label)}):
+    if not graph.rows("SHOW CONSTRAINTS YIELD name WHERE name = $name", name=_constraint(label)):
         create_constraint(graph, label, key)
 
 

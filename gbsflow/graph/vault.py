@@ -15,11 +15,6 @@ from gbsflow.state.store import Store
 log = logging.getLogger(__name__)
 _PART_BYTES = 4 << 20
 
-_FIND_PARTS = "MATCH (c:_Claims {_run: $b.run}) RETURN c._parts AS n"
-_ADD_PART = "CREATE (c:_Claims $b)"
-_DISCARD = "MATCH (c:_Claims) WHERE NOT c._run IN $b.runs WITH c LIMIT 4 DELETE c RETURN 1"
-STATEMENTS = _FIND_PARTS, _ADD_PART, _DISCARD
-
 
 def deposit(turn: Turn, store: Store, state: State) -> None:
     for version in state.values():
@@ -29,12 +24,13 @@ def deposit(turn: Turn, store: Store, state: State) -> None:
         if found:
             turn.run("MATCH (c:_Claims {_run: $run}) DELETE c", run=version.run)
         for part, parts, data in _packed(store.claims(version.run)):
-            turn.run(_ADD_PART, b=Bulk(_run=version.run, _part=part, _parts=parts, _bytes=data))
+            values = Bulk(_run=version.run, _part=part, _parts=parts, _bytes=data)
+            turn.run("CREATE (c:_Claims $values)", values=values)
 
 
 def discard_others(turn: Turn, state: State) -> None:
     runs = [version.run for version in state.values()]
-    while turn.run(_DISCARD, b={"runs": runs}):
+    while turn.run("MATCH (c:_Claims) WHERE NOT c._run IN $runs WITH c LIMIT 4 DELETE c RETURN 1", runs=runs):
         pass
 
 
@@ -45,7 +41,8 @@ def available(graph: Graph, store: Store, state: State) -> State:
 
 def _parts(graph: Graph, run: str) -> list[int]:
     """For each part that the graph has of a run's claims, how many there should be."""
-    return [row["n"] for row in graph.rows(_FIND_PARTS, b={"run": run})]
+    rows = graph.rows("MATCH (c:_Claims {_run: $run}) RETURN c._parts AS n", run=run)
+    return [row["n"] for row in rows]
 
 
 def _is_whole(parts: list[int]) -> bool:

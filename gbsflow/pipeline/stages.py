@@ -24,9 +24,6 @@ from gbsflow.summary import Summary
 
 log = logging.getLogger(__name__)
 
-_LARGE_BYTES = 1 << 20
-"""A source of this size takes long enough to stage for Neo4j to plan meanwhile."""
-
 
 def begin(request: Request) -> Run:
     """Check the mapping against its schema, and find out what the graph holds."""
@@ -90,20 +87,12 @@ def _fetch(run: Run, dataset: Dataset) -> None:
 
 def _read(run: Run, dataset: Dataset) -> None:
     """Stage the connector's tables as Parquet."""
-    if not run.request.check and _has_graph(run.store) and _size(run) >= _LARGE_BYTES:
-        from gbsflow.write.warmup import plan_ahead
-
-        plan_ahead(revising=bool(run.state))
     from gbsflow.read.staging import stage
 
     with progress.step("Reading") as advance, inputs.script_errors(dataset):
         connector = inputs.connector_for(run, dataset)
         staged = stage(connector.read(inputs.source_for(run, dataset, connector)), run.work, advance)
     staged.save(run.work)
-
-
-def _size(run: Run) -> int:
-    return sum(file.path.stat().st_size for file in run.files)
 
 
 def _map_rows(run: Run, dataset: Dataset) -> None:

@@ -46,8 +46,6 @@ DELETE_OR_READ_ARCS = """UNWIND range(0, size($b.keys) - 1) AS i
 PATCH_ARCS = """UNWIND $b.patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0]
     SET r += patch[1] WITH s, r WHERE r._kept SET s:_Keeps"""
 
-REVISIONS = DELETE_OR_READ_NODES, PATCH_NODES, DELETE_OR_READ_ARCS, PATCH_ARCS, FIND_NODES
-
 SETTLE_KEPT = """
     CALL () { MATCH (s:_Keeps) WHERE NOT EXISTS { (s)-[r]->() WHERE r._kept } REMOVE s:_Keeps }
     RETURN COUNT { (:_Kept) } + COUNT { (:_Keeps)-[{_kept: true}]->() }"""

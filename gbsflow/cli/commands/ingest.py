@@ -1,7 +1,5 @@
 """`gbsflow ingest` and `gbsflow check`."""
 
-import importlib
-import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -112,16 +110,4 @@ def _run(**fields: Any) -> "Summary":
         from gbsflow.flows.commands import ingest_through_prefect
 
         return ingest_through_prefect(request)
-    if not request.check:
-        _import_driver_without_pandas()
     return execute(request)
-
-
-def _import_driver_without_pandas() -> None:
-    """The driver imports pandas if it can, for values that we never send: a quarter of an unchanged run."""
-    if "pandas" not in sys.modules:
-        sys.modules["pandas"] = None  # type: ignore[assignment]
-        try:
-            importlib.import_module("neo4j")
-        finally:
-            del sys.modules["pandas"]
