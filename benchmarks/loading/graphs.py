@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 import pyarrow.parquet as pq
 from neo4j import GraphDatabase
@@ -89,14 +88,8 @@ def save_clean_files(address: Address, folder: Path, numbers: dict[int, int]) ->
 
 
 def _save_csv(table: pa.Table, path: Path, special: dict[str, str]) -> None:
-    """Rows with a line end in a text go to a file of their own, as in gbsflow's import."""
     headers = [special.get(f.name) or f"{f.name}:{_IMPORT_TYPES[str(f.type)]}" for f in table.schema]
-    multiline = pc.scalar(False)
-    for name in (f.name for f in table.schema if pa.types.is_string(f.type)):
-        multiline |= pc.coalesce(pc.match_substring_regex(pc.field(name), r"[\r\n]"), False)
-    for chosen, suffix in ((~multiline, ".csv"), (multiline, ".multiline.csv")):
-        if rows := table.filter(chosen):
-            pyarrow.csv.write_csv(rows.rename_columns(headers), path.with_suffix(suffix))
+    pyarrow.csv.write_csv(table.rename_columns(headers), path)
 
 
 def _nodes(address: Address) -> Iterator[Node]:

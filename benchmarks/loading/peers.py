@@ -80,14 +80,13 @@ def importer(folder: Path, manifest: Manifest) -> None:
     server = PrivateServer(settings.home())
     server.import_store(
         [
-            *reading_options(list(folder.glob("*.multiline.csv"))),
+            *reading_options(),
             *memory_options(sum(group["rows"] for groups in manifest.values() for group in groups)),
             *(
-                f"--nodes={':'.join(group['labels'])}={file}"
+                f"--nodes={':'.join(group['labels'])}={folder / group['file']}.csv"
                 for group in manifest["nodes"]
-                for file in folder.glob(f"{group['file']}.*csv")
             ),
-            *(f"--relationships={file}" for file in folder.glob("arcs.*csv")),
+            f"--relationships={folder / 'arcs.csv'}",
         ]
     )
     address = server.start()

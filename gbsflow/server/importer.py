@@ -14,19 +14,13 @@ _SMALLEST_BUFFER = 512 << 10
 _HEAP = ("-Xms448m", "-Xmx448m")
 
 
-def reading_options(multiline: Sequence[Path], longest_row: int = 0) -> list[str]:
-    """Ids are numbered from 0 and become Neo4j's own. Only in the files `multiline` may text hold line ends.
+def reading_options(longest_row: int = 0) -> list[str]:
+    """Options for CSV files whose ids count from 0 and whose texts may hold line ends.
 
-    The importer first samples a buffer of each file, so a small one is quicker. It must hold any row.
-    Its quick parser, "v2", cuts a longer file at line ends, and has to guess which of them are in a text.
+    The ids become Neo4j's own. The read buffer must hold the longest row, which is given in characters.
     """
     buffer = _SMALLEST_BUFFER + longest_row
-    options = ["--id-type=actual", f"--read-buffer-size={buffer}"]
-    if any(file.stat().st_size >= buffer for file in multiline):
-        options += ["--multiline-fields=true"]
-    elif multiline:
-        options += ["--multiline-fields-format=v2", f"--multiline-fields={','.join(map(str, multiline))}"]
-    return options
+    return ["--id-type=actual", "--multiline-fields=true", f"--read-buffer-size={buffer}"]
 
 
 def memory_options(nodes_and_arcs: int) -> list[str]:

@@ -38,7 +38,7 @@ def cache_flags(runtime: Runtime, role: Role) -> list[str]:
         return []
     # Java accepts a cache only for the very files and flags that it was made with.
     made_for = runtime.java.version, runtime.java.flags(), [jar.stat().st_mtime_ns for jar in runtime.jars]
-    rehearsed = _STATEMENTS.read_bytes(), importer.reading_options([])
+    rehearsed = _STATEMENTS.read_bytes(), importer.reading_options()
     digest = hashlib.sha256(repr((made_for, rehearsed)).encode()).hexdigest()[:16]
     caches = {each: runtime.folder / f"{each}-{digest}.aot" for each in _REHEARSALS}
     with FileLock(runtime.folder / "rehearsal.lock"), ThreadPoolExecutor() as pool:
@@ -115,7 +115,7 @@ def _import(runtime: Runtime, folder: Path, flags: list[str]) -> None:
     # Some nodes get many arcs, which Neo4j stores in another way.
     joins = (f"{n // 5},{n * n % 1999},joins{n % 2},{n << 40},word" for n in range(5 * _ROWS))
     arcs.write_text("\n".join([":START_ID,:END_ID,:TYPE,key:long,name:string", *joins]))
-    options = [*importer.reading_options([]), f"--nodes=Part={nodes}", f"--relationships={arcs}"]
+    options = [*importer.reading_options(), f"--nodes=Part={nodes}", f"--relationships={arcs}"]
     importer.run(runtime, folder, flags, options, timeout=_PATIENCE_SECONDS)
 
 

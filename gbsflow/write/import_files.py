@@ -16,7 +16,6 @@ from gbsflow.write.handles import place_arcs
 
 _TYPES = {"VARCHAR": "string", "DOUBLE": "double", "BOOLEAN": "boolean"}
 _PLAIN = re.compile(r"[\w/.-]+")
-_MULTILINE = r"(contains(props, '\n') OR contains(props, '\r'))"
 
 Columns: TypeAlias = set[tuple[str, str]]
 """Names, each with the importer's word for its datatype."""
@@ -24,8 +23,6 @@ Columns: TypeAlias = set[tuple[str, str]]
 
 class _File(NamedTuple):
     option: str
-    multiline: bool
-    """Rows with a line end in a text go apart, so that the others can be read in a quicker way."""
     rows: str
 
 
@@ -37,9 +34,9 @@ def write_import_files(db: Database, folder: Path, head: Head | None = None) -> 
     """Write the files for an empty database, and give the arguments of `database import full`."""
     folder.mkdir(parents=True, exist_ok=True)
     db.execute(
-        f"""
+        """
         CREATE OR REPLACE TABLE handles AS
-        SELECT id, row_number() OVER (ORDER BY {_MULTILINE}, labels, id) - 1 AS handle FROM node_changes
+        SELECT id, row_number() OVER (ORDER BY labels, id) - 1 AS handle FROM node_changes
         """
     )
     place_arcs(db)
@@ -49,7 +46,7 @@ def write_import_files(db: Database, folder: Path, head: Head | None = None) -> 
         for number, file in enumerate(some)
     }
     save(db, {path: file.rows for path, file in files.items()}, "FORMAT csv, HEADER")
-    options = reading_options([path for path, file in files.items() if file.multiline], _longest_row(db))
+    options = reading_options(_longest_row(db))
     return [*options, "--bad-tolerance=0", *(f"{file.option}={path}" for path, file in files.items())]
 
 
@@ -60,28 +57,26 @@ def _longest_row(db: Database) -> int:
 
 
 def _nodes(db: Database, head: Head | None) -> Iterator[_File]:
-    for multiline, kinds in _columns(db, "node_changes", "labels").items():
-        for labels, columns in kinds.items():
-            names = ":".join(map(_plain, dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])))
-            rows = f"""
-                SELECT handle AS ":ID", id AS "_id:long", entity AS specialization, {_spread(columns)}
-                FROM node_changes JOIN handles USING (id)
-                WHERE labels = {literal(labels)} AND {_MULTILINE} = {multiline} ORDER BY handle"""
-            yield _File(f"--nodes={names}", multiline, rows)
+    for labels, columns in _columns(db, "node_changes", "labels").items():
+        names = ":".join(map(_plain, dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])))
+        rows = f"""
+            SELECT handle AS ":ID", id AS "_id:long", entity AS specialization, {_spread(columns)}
+            FROM node_changes JOIN handles USING (id)
+            WHERE labels = {literal(labels)} ORDER BY handle"""
+        yield _File(f"--nodes={names}", rows)
     if head:
         text = literal(head.model_dump_json())
-        yield _File("--nodes=_Graph", False, f'SELECT count(*) AS ":ID", {text} AS _head FROM handles')
+        yield _File("--nodes=_Graph", f'SELECT count(*) AS ":ID", {text} AS _head FROM handles')
 
 
 def _arcs(db: Database) -> Iterator[_File]:
-    for multiline, kinds in _columns(db, "arc_values", "type").items():
-        for names, columns in _sharing_files(kinds):
-            chosen = f"list_contains({listed(map(_plain, names))}, type) AND {_MULTILINE} = {multiline}"
-            cells = f'SELECT value, type AS ":TYPE", key AS "_key:long", {_spread(columns)} FROM arc_values'
-            rows = f"""
-                SELECT subject AS ":START_ID", object AS ":END_ID", cells.* EXCLUDE (value)
-                FROM placed_arcs JOIN ({cells} WHERE {chosen}) AS cells USING (value) ORDER BY subject"""
-            yield _File("--relationships", multiline, rows)
+    for names, columns in _sharing_files(_columns(db, "arc_values", "type")):
+        chosen = f"list_contains({listed(map(_plain, names))}, type)"
+        cells = f'SELECT value, type AS ":TYPE", key AS "_key:long", {_spread(columns)} FROM arc_values'
+        rows = f"""
+            SELECT subject AS ":START_ID", object AS ":END_ID", cells.* EXCLUDE (value)
+            FROM placed_arcs JOIN ({cells} WHERE {chosen}) AS cells USING (value) ORDER BY subject"""
+        yield _File("--relationships", rows)
 
 
 def _sharing_files(kinds: dict[str, Columns]) -> list[tuple[list[str], Columns]]:
@@ -98,13 +93,12 @@ def _sharing_files(kinds: dict[str, Columns]) -> list[tuple[list[str], Columns]]
     return files
 
 
-def _columns(db: Database, table: str, kind: str) -> dict[bool, dict[str, Columns]]:
-    """Those that each kind of node or arc needs for its `props`: of rows on one line, and of the others."""
-    found: defaultdict[bool, defaultdict[str, Columns]] = defaultdict(lambda: defaultdict(set))
-    shapes = f"SELECT DISTINCT {_MULTILINE}, {kind}, json_structure(props) FROM {table} ORDER BY ALL"
-    for multiline, name, shape in db.execute(shapes).fetchall():
-        columns = ((key, _TYPES.get(datatype, "long")) for key, datatype in _members(shape))
-        found[multiline][name].update(columns)
+def _columns(db: Database, table: str, kind: str) -> dict[str, Columns]:
+    """The columns that each kind of node or arc needs for its `props`."""
+    found: defaultdict[str, Columns] = defaultdict(set)
+    shapes = f"SELECT DISTINCT {kind}, json_structure(props) FROM {table} ORDER BY ALL"
+    for name, shape in db.execute(shapes).fetchall():
+        found[name].update((key, _TYPES.get(datatype, "long")) for key, datatype in _members(shape))
     return dict(found)
 
 

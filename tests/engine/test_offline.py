@@ -65,19 +65,14 @@ def test_the_importer_gives_bolts_graph_even_after_kill_9(letters, over_bolt, tm
             assert sum((private.dump() - over_bolt).values()) == 1
 
 
-@pytest.mark.parametrize(("multiline", "quick"), [(0, True), (0.02, True), (0.7, False)])
-def test_texts_survive_wherever_the_importer_cuts_its_files(
-    letters, graph, tmp_path, monkeypatch, multiline, quick
-):
+def test_texts_survive_wherever_the_importer_cuts_its_files(letters, graph, tmp_path, monkeypatch):
     chance = random.Random(0)
 
     def text():
-        ends = chance.choice([["\n"], ["\r"], ["\r\n", '"\n"']]) if chance.random() < multiline else []
+        ends = chance.choice([["\n"], ["\r"], ["\r\n", '"\n"']]) if chance.random() < 0.7 else []
         return "<" + "".join(chance.choices([*ends, *',"\\é𐤀 ', "word", '""'], k=150)) + ">"
 
     rows = [letter(f"MS {number}", Subject=text(), Role=text()) for number in range(4000)]
-    letters.check(rows, import_files=tmp_path / "files")
-    assert ("--multiline-fields=true" not in (tmp_path / "files" / "import.sh").read_text()) == quick
     letters.load(rows)
     with importing(tmp_path / "private", monkeypatch) as server:
         assert IMPORTED in letters.load(rows).notes
