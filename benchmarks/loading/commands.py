@@ -120,6 +120,7 @@ def fresh(work: Path, **settings: str) -> Iterator[Bench]:
     bench = Bench(folder := Path(tempfile.mkdtemp(dir=work)))
     with patch.dict(os.environ, settings):
         try:
+            bench.server.prepare()
             yield bench
         finally:
             bench.server.stop()

@@ -28,7 +28,7 @@ class Setup:
     _generated: dict[str, generators.Arguments] = field(default_factory=dict)
 
     def prepare(self) -> None:
-        """Note each snapshot's graph and save the peers' files. These untimed loads also warm all caches."""
+        """Note each snapshot's graph and save the peers' files. These loads are not timed."""
         numbers: dict[int, int] = {}
         for snapshot in () if self._expected else (self.snapshot, self.other_snapshot):
             with fresh(self.work) as bench:

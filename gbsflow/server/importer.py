@@ -36,13 +36,5 @@ def run(
     configuration.write_settings(home / "conf", {**configuration.DEFAULTS, **runtime.release.settings})
     # The name goes first, because --nodes and --relationships would take it for a file.
     command = ["database", "import", "full", DATABASE, f"--report-file={home / 'report'}", *options]
-    return subprocess.run(
-        runtime.command(*flags, *_HEAP, "org.neo4j.cli.AdminTool", *command),
-        env=runtime.environment(NEO4J_HOME=str(home), NEO4J_CONF=str(home / "conf")),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-        timeout=timeout,
-    )
+    variables = {"NEO4J_HOME": str(home), "NEO4J_CONF": str(home / "conf")}
+    return runtime.run(*flags, *_HEAP, "org.neo4j.cli.AdminTool", *command, timeout=timeout, **variables)

@@ -17,8 +17,8 @@ from gbsflow.errors import GbsflowError
 from gbsflow.server import configuration, console, importer, processes
 from gbsflow.server.configuration import LOOPBACK, USERNAME, Ports, write_privately
 from gbsflow.server.location import Address
-from gbsflow.server.rehearsal import cache_flags
-from gbsflow.server.releases import choose_release
+from gbsflow.server.rehearsal import build_caches, cache_flags
+from gbsflow.server.releases import Release, choose_release
 from gbsflow.server.runtime import Runtime
 from gbsflow.server.store import DATABASE, Store
 
@@ -38,6 +38,15 @@ class Status:
     pid: int | None
     version: str | None
     folder: str
+
+
+@dataclass(frozen=True)
+class Installation:
+    """A release of Neo4j in the user's cache folder, with Java's caches for it."""
+
+    version: str
+    folder: str
+    caches: list[str]
 
 
 @dataclass(frozen=True)
@@ -92,6 +101,13 @@ class PrivateServer:
             folder=str(self.folder),
         )
 
+    def prepare(self) -> Installation:
+        """Download Neo4j and build Java's caches, where they are missing. No state folder is touched."""
+        with self._folder_errors():
+            runtime = Runtime.of(self._release())
+            caches = build_caches(runtime)
+        return Installation(runtime.release.version, str(runtime.folder), list(map(str, caches)))
+
     def start(self, *, wait_for_browser: bool = False) -> Address:
         """Start the server unless it runs. Bolt answers on return; the browser follows a moment later."""
         ready = console.ALL_READY if wait_for_browser else console.BOLT_READY
@@ -126,7 +142,7 @@ class PrivateServer:
                 return False
             if self.running:
                 raise GbsflowError("An import needs the private server to be stopped: run gbsflow db stop.")
-            runtime = self._prepare()
+            runtime = self._ready_runtime()
             flags = [processes.mark("admin", self.folder), *cache_flags(runtime, "importer")]
             try:
                 self._check_import(importer.run(runtime, self._store.partial, flags, args))
@@ -138,10 +154,15 @@ class PrivateServer:
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
-        try:
+        with self._folder_errors():
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with FileLock(self.folder / "lock"):
                 yield
+
+    @contextmanager
+    def _folder_errors(self) -> Iterator[None]:
+        try:
+            yield
         except OSError as error:
             raise GbsflowError(
                 f"The private Neo4j server cannot use {error.filename or self.folder}: {error.strerror}. "
@@ -176,15 +197,18 @@ class PrivateServer:
         if orphan := processes.find(processes.mark("admin", self.folder)):
             processes.end(orphan)
 
-    def _prepare(self) -> Runtime:
-        release = choose_release(os.environ.get("GBSFLOW_NEO4J_VERSION"), self._last_launch().version)
+    def _release(self) -> Release:
+        return choose_release(os.environ.get("GBSFLOW_NEO4J_VERSION"), self._last_launch().version)
+
+    def _ready_runtime(self) -> Runtime:
+        release = self._release()
         self._end_helpers()
         self._store.settle()
         return Runtime.of(release)
 
     def _start_anew(self, ready: str) -> None:
         heap = configuration.heap_megabytes()
-        runtime = self._prepare()
+        runtime = self._ready_runtime()
         quick = cache_flags(runtime, "server")
         log.info("Starting the private Neo4j server. It stays up until: gbsflow db stop")
         for _ in range(3):

@@ -1,6 +1,7 @@
-"""Java's ahead-of-time caches, which halve the server's start and take a third off a large import.
+"""Java's ahead-of-time caches, which shorten the server's start and an import.
 
-Each is made once for each release and Java, from a rehearsal: a little of the work that it is to speed up.
+`gbsflow db prepare` builds each from a rehearsal: a small sample of the work that it is to speed up.
+Neo4j runs without them, and a start never builds one.
 """
 
 import hashlib
@@ -15,9 +16,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-import psutil
 from filelock import FileLock
 
+from gbsflow.errors import GbsflowError
 from gbsflow.server import configuration, console, importer, processes
 from gbsflow.server.runtime import Runtime
 
@@ -26,58 +27,77 @@ log = logging.getLogger(__name__)
 Role: TypeAlias = Literal["server", "importer"]
 
 _OLDEST_JAVA = (25,)
-_PATIENCE_SECONDS = 300
+_PATIENCE_SECONDS = 900
 _STATEMENTS = Path(__file__).with_name("rehearsal.cypher")
 _ROWS = 20_000
 _UNUSED_SECONDS = 30 * 24 * 3600
 
 
 def cache_flags(runtime: Runtime, role: Role) -> list[str]:
-    """Java's flags for a cache. Neo4j runs well without one, so a failed rehearsal is not repeated."""
+    """Java's flags for using a role's cache. There are none unless it was built for this runtime."""
+    cache = _cache_path(runtime, role)
+    if not cache.exists():
+        return []
+    keep_recent(runtime.folder, [_cache_path(runtime, each) for each in _REHEARSALS])
+    return [f"-XX:AOTCache={cache}"]
+
+
+def build_caches(runtime: Runtime) -> list[Path]:
+    """Build the caches that are missing, and return the paths of all. A Java before 25 can have none."""
     if runtime.java.version < _OLDEST_JAVA:
         return []
-    # Java accepts a cache only for the very files and flags that it was made with.
-    made_for = runtime.java.version, runtime.java.flags(), [jar.stat().st_mtime_ns for jar in runtime.jars]
-    rehearsed = _STATEMENTS.read_bytes(), importer.reading_options()
-    digest = hashlib.sha256(repr((made_for, rehearsed)).encode()).hexdigest()[:16]
-    caches = {each: runtime.folder / f"{each}-{digest}.aot" for each in _REHEARSALS}
+    caches = {role: _cache_path(runtime, role) for role in _REHEARSALS}
     with FileLock(runtime.folder / "rehearsal.lock"), ThreadPoolExecutor() as pool:
-        if missing := [each for each, cache in caches.items() if not cache.exists()]:
-            log.info("Preparing Neo4j for quick starts. This is done once.")
-            list(pool.map(lambda each: _make(runtime, each, caches[each]), missing))
+        if missing := [role for role, cache in caches.items() if not cache.exists()]:
+            log.info("Building Java's caches for Neo4j. This takes a minute or more.")
+            list(pool.map(lambda role: _build(runtime, role, caches[role]), missing))
         keep_recent(runtime.folder, caches.values())
-    return [f"-XX:AOTCache={caches[role]}"] if caches[role].stat().st_size else []
+    return list(caches.values())
+
+
+def _cache_path(runtime: Runtime, role: Role) -> Path:
+    """Java accepts a cache only for the files and flags that it was built with, so its name digests them."""
+    jars = [(str(jar), jar.stat().st_mtime_ns) for jar in runtime.jars]
+    digest = hashlib.sha256(repr((runtime.java.version, runtime.java.flags(), jars)).encode()).hexdigest()
+    return runtime.folder / f"{role}-{digest[:16]}.aot"
 
 
 def keep_recent(folder: Path, in_use: Iterable[Path]) -> None:
     """Delete the caches that nothing has used for long. A recent one may be another installation's."""
     with suppress(OSError):
-        for cache in in_use:
+        for cache in filter(Path.exists, in_use):
             cache.touch()
         for cache in folder.glob("*.aot"):
             if time.time() - cache.stat().st_mtime > _UNUSED_SECONDS:
                 cache.unlink()
 
 
-def _make(runtime: Runtime, role: Role, cache: Path) -> None:
+def _build(runtime: Runtime, role: Role, cache: Path) -> None:
     folder = runtime.folder / f"{role}-rehearsal"
     mark = processes.mark("rehearsal", folder)
     if orphan := processes.find(mark):
         processes.end(orphan)
     shutil.rmtree(folder, ignore_errors=True)
     recorded, made = f"-XX:AOTConfiguration={folder / 'recorded'}", folder / "made"
-    with suppress(OSError, psutil.Error, subprocess.SubprocessError):
+    try:
         _REHEARSALS[role](runtime, folder, [mark, "-XX:AOTMode=record", recorded])
-        subprocess.run(
-            runtime.command(mark, "-XX:AOTMode=create", recorded, f"-XX:AOTCache={made}"),
-            env=runtime.environment(),
-            capture_output=True,
-            timeout=_PATIENCE_SECONDS,
-            check=True,
-        )
+        runtime.run(
+            mark, "-XX:AOTMode=create", recorded, f"-XX:AOTCache={made}", timeout=_PATIENCE_SECONDS
+        ).check_returncode()
         made.replace(cache)
-    cache.touch()
-    shutil.rmtree(folder, ignore_errors=True)
+    except subprocess.CalledProcessError as error:
+        raise _build_error(role, console.cause(error.output)) from None
+    except (TimeoutError, subprocess.TimeoutExpired):
+        raise _build_error(role, f"it took over {_PATIENCE_SECONDS // 60} minutes") from None
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _build_error(role: Role, cause: str) -> GbsflowError:
+    return GbsflowError(
+        f"Could not build Java's cache for Neo4j's {role}: {cause}. "
+        "Neo4j runs without it, but starts more slowly."
+    )
 
 
 def _serve(runtime: Runtime, folder: Path, flags: list[str]) -> None:
@@ -89,20 +109,21 @@ def _serve(runtime: Runtime, folder: Path, flags: list[str]) -> None:
     output = folder / "console.log"
     server = processes.launch(runtime.server_command(folder, 512, *flags), runtime.environment(), output)
     try:
-        if console.wait_for(console.ALL_READY, output, server, _PATIENCE_SECONDS):
-            uri, login = f"bolt://{configuration.LOOPBACK}:{ports.bolt}", (configuration.USERNAME, password)
-            parameters = {
-                "ids": list(range(_ROWS)),
-                "name": "Part",
-                "values": {"key": 1 << 40, "name": "b"},
-                "data": bytes(1 << 20),
-            }
-            with (
-                suppress(DriverError, Neo4jError),
-                GraphDatabase.driver(uri, auth=login, notifications_min_severity="OFF") as driver,
-            ):
-                for statement in _STATEMENTS.read_text("utf-8").split(";"):
-                    driver.execute_query(statement, parameters)
+        if not console.wait_for(console.ALL_READY, output, server, _PATIENCE_SECONDS):
+            raise _build_error("server", console.cause(console.read(output)))
+        uri, login = f"bolt://{configuration.LOOPBACK}:{ports.bolt}", (configuration.USERNAME, password)
+        parameters = {
+            "ids": list(range(_ROWS)),
+            "name": "Part",
+            "values": {"key": 1 << 40, "name": "b"},
+            "data": bytes(1 << 20),
+        }
+        with (
+            suppress(DriverError, Neo4jError),
+            GraphDatabase.driver(uri, auth=login, notifications_min_severity="OFF") as driver,
+        ):
+            for statement in _STATEMENTS.read_text("utf-8").split(";"):
+                driver.execute_query(statement, parameters)
     finally:
         processes.end(server, _PATIENCE_SECONDS)
 
@@ -116,7 +137,7 @@ def _import(runtime: Runtime, folder: Path, flags: list[str]) -> None:
     joins = (f"{n // 5},{n * n % 1999},joins{n % 2},{n << 40},word" for n in range(5 * _ROWS))
     arcs.write_text("\n".join([":START_ID,:END_ID,:TYPE,key:long,name:string", *joins]))
     options = [*importer.reading_options(), f"--nodes=Part={nodes}", f"--relationships={arcs}"]
-    importer.run(runtime, folder, flags, options, timeout=_PATIENCE_SECONDS)
+    importer.run(runtime, folder, flags, options, timeout=_PATIENCE_SECONDS).check_returncode()
 
 
 _REHEARSALS: dict[Role, Callable[[Runtime, Path, list[str]], None]] = {"server": _serve, "importer": _import}

@@ -1,6 +1,7 @@
 """A release, ready to run: its Java and its jars."""
 
 import os
+import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,6 +27,21 @@ class Runtime:
 
     def command(self, *arguments: str) -> list[str]:
         return [str(self.java.executable), *self.java.flags(), *arguments]
+
+    def run(
+        self, *arguments: str, timeout: float | None, **variables: str
+    ) -> subprocess.CompletedProcess[str]:
+        """Run Java to its end, with extra environment `variables`. All its output goes to `stdout`."""
+        return subprocess.run(
+            self.command(*arguments),
+            env=self.environment(**variables),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            timeout=timeout,
+        )
 
     def server_command(self, folder: Path, heap_megabytes: int, *flags: str) -> list[str]:
         heap = f"-Xms{heap_megabytes}m", f"-Xmx{heap_megabytes}m"

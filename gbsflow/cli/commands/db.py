@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 
 def register(app: typer.Typer) -> None:
-    db = typer.Typer(help="Start, stop or look at the private Neo4j server.", no_args_is_help=True)
-    for command in (start, stop, status):
+    db = typer.Typer(help="Start, stop, prepare or look at the private Neo4j server.", no_args_is_help=True)
+    for command in (start, stop, status, prepare):
         db.command()(command)
     app.add_typer(db, name="db")
 
@@ -39,6 +39,19 @@ def stop(as_json: JsonFlag = False) -> None:
 def status(as_json: JsonFlag = False) -> None:
     """Say whether the server is running, and how to reach it."""
     _show(_server(), as_json)
+
+
+def prepare(as_json: JsonFlag = False) -> None:
+    """Download Neo4j, and build Java caches that shorten every later start and import. Optional."""
+    installation = _server().prepare()
+    if as_json:
+        print_json(asdict(installation))
+    elif installation.caches:
+        print(f"Neo4j {installation.version} and its Java caches are ready in {installation.folder}.")
+    else:
+        print(
+            f"Neo4j {installation.version} is ready in {installation.folder}. Caches need Java 25 or later."
+        )
 
 
 def _server() -> "PrivateServer":
