@@ -10,8 +10,8 @@ from typing import Annotated, Literal
 import pyarrow as pa
 from pydantic import BeforeValidator
 
+from gbsflow.letters import fold
 from gbsflow.read.scalars import EITHER_WAY, as_text
-from gbsflow.read.staged import fold
 from gbsflow.source import Origin, Reading, Rejected, Table
 
 BATCH_ROWS = 20_000

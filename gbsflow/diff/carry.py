@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
-from gbsflow.read.staged import POSITION_BITS
 from gbsflow.sql import Database, scalar
+from gbsflow.state.claims import POSITION_BITS
 from gbsflow.state.tables import used_times
 
 _SETTLED = "settled.json"

@@ -12,6 +12,8 @@ from neo4j.graph import Node, Path, Relationship
 from gbsflow.errors import GbsflowError
 from gbsflow.graph.connection import Graph, connect
 
+__all__ = ["Node", "Path", "Relationship", "plain", "query", "records"]
+
 
 def query(
     cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False

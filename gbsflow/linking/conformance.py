@@ -11,7 +11,8 @@ _TEXT = ("string", "text", "select", "tree")
 _NUMBER = ("integer", "real")
 
 
-def problems(rule: LinkRule, schema: Schema) -> Iterator[str]:
+def link_problems(rule: LinkRule, schema: Schema) -> Iterator[str]:
+    """The names in the rule that the schema lacks, and the arcs it would write that the schema forbids."""
     spelling = rule.spelling
     entities = [rule.link.entity, rule.to.entity, *([spelling.entity] if spelling else [])]
     if unknown := [name for name in dict.fromkeys(entities) if name not in schema.entities]:

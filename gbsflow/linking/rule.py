@@ -1,18 +1,14 @@
 """One entry of a mapping's `links` section."""
 
 import os
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
 from gbsflow import settings
 from gbsflow.errors import suggest
 from gbsflow.linking.normalise import NORMALISATIONS
-
-if TYPE_CHECKING:
-    from gbsflow.gbs import Schema
 
 Names = Annotated[
     tuple[str, ...],
@@ -108,9 +104,3 @@ class LinkRule(_Section):
         if self.decisions:
             return folder / self.decisions
         return Path(os.environ.get("GBSFLOW_DECISIONS") or settings.home() / "decisions.csv").expanduser()
-
-    def problems(self, schema: "Schema") -> Iterator[str]:
-        """What the rule names that the schema lacks, or would write that the schema forbids."""
-        from gbsflow.linking.conformance import problems
-
-        return problems(self, schema)

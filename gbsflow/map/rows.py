@@ -7,12 +7,13 @@ from itertools import count
 import duckdb
 
 from gbsflow.errors import GbsflowError, suggest
+from gbsflow.letters import fold
 from gbsflow.map.output import Output
 from gbsflow.map.times import Times
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.model import Condition, NodeRule, Reference, Rule, as_value
 from gbsflow.mapping.yaml_file import Spot
-from gbsflow.read.staged import Staged, StagedTable, fold
+from gbsflow.read.staged import Staged, StagedTable
 from gbsflow.sql import Database, listed, literal, parquet
 
 _LAID_OUT = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xls", ".ods")

@@ -8,6 +8,7 @@ from typing import TypeAlias
 from gbsflow.dates import DateError, Order, read_dates
 from gbsflow.errors import suggest
 from gbsflow.gbs import Attribute, Entity, Relationship, Schema
+from gbsflow.linking.conformance import link_problems
 from gbsflow.mapping.meaning import (
     FALSE,
     TRUE,
@@ -44,7 +45,7 @@ def problems(mapping: Mapping, schema: Schema) -> Problems:
     for index, arc in enumerate(mapping.arcs):
         yield from _arc(mapping, schema, arc, ("arcs", index))
     for index, link in enumerate(mapping.links):
-        yield from ((("links", index), problem) for problem in link.problems(schema))
+        yield from ((("links", index), problem) for problem in link_problems(link, schema))
     if not found:
         try:
             node_order(mapping, schema)

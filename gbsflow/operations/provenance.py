@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from typing import Any, Literal
 from unicodedata import normalize
 
-from neo4j.graph import Node, Path, Relationship
 from pydantic import BaseModel
 
 from gbsflow.diff.compose import resolve_aliases
@@ -13,10 +12,10 @@ from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.graph import vault
 from gbsflow.graph.connection import Graph, connect, escaped
 from gbsflow.graph.head import read_head
-from gbsflow.graph.query import plain, records
-from gbsflow.read.staged import POSITION_BITS
+from gbsflow.graph.query import Node, Path, Relationship, plain, records
 from gbsflow.source import Origin, Unit
 from gbsflow.sql import Database, database, load
+from gbsflow.state.claims import POSITION_BITS
 from gbsflow.state.store import Store
 from gbsflow.state.tables import open_claims
 

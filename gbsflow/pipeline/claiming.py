@@ -11,9 +11,9 @@ from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.inputs import contents
 from gbsflow.pipeline.run import Run
-from gbsflow.read.staged import POSITION_BITS, Staged
+from gbsflow.read.staged import Staged
 from gbsflow.sql import Database, append, database, literal, scalar
-from gbsflow.state.claims import CLAIMS, Version
+from gbsflow.state.claims import CLAIMS, POSITION_BITS, Version
 from gbsflow.state.tables import content, open_claims, save_claims
 from gbsflow.summary import Refused
 from gbsflow.validate.rejects import name_held, write_rejects

@@ -1,19 +1,11 @@
 """What the read stage leaves for the next: Parquet files, and this account of them."""
 
 from pathlib import Path
-from unicodedata import normalize
 
 from pydantic import BaseModel
 
 from gbsflow.source import Origin
-
-POSITION_BITS = 32
-"""A place is an origin's number and a position within it, packed into one integer."""
-
-
-def fold(name: str) -> str:
-    """A table's or column's name without the case and spaces in which people's files differ."""
-    return "".join(normalize("NFC", name).casefold().split())
+from gbsflow.state.claims import POSITION_BITS
 
 
 class StagedTable(BaseModel):

@@ -10,9 +10,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gbsflow.errors import GbsflowError
+from gbsflow.letters import fold
 from gbsflow.read.cells import trimmed, untrimmed_columns
-from gbsflow.read.staged import POSITION_BITS, Staged, StagedTable, fold
+from gbsflow.read.staged import Staged, StagedTable
 from gbsflow.source import Incomplete, Note, Origin, Reading, Rejected, Skipped, Table
+from gbsflow.state.claims import POSITION_BITS
 
 _BUFFERED_BYTES = 16 << 20
 

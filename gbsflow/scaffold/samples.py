@@ -10,11 +10,11 @@ import pandas as pd
 import pyarrow as pa
 
 from gbsflow.fetch import gather
+from gbsflow.letters import fold
 from gbsflow.mapping.yaml_file import Lines
 from gbsflow.read.cells import text_columns
 from gbsflow.read.connectors import BY_SUFFIX, check_options, connector_by_suffix, installed
 from gbsflow.read.scalars import DECIMAL_COMMA
-from gbsflow.read.staged import fold
 from gbsflow.scaffold.draft import Sample
 from gbsflow.source import Rejected, Source, Table
 

@@ -12,6 +12,9 @@ from gbsflow.summary import Rows
 FORMAT = 1
 """The format of the state folder and of the graph's bookkeeping."""
 
+POSITION_BITS = 32
+"""A place is an origin's number and a position within it, packed into one integer."""
+
 LINEAGE_SEPARATOR = "\x1f"
 """Joins labels. XML cannot hold this character, so no GBS name does."""
 

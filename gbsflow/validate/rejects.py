@@ -3,9 +3,10 @@
 import csv
 from pathlib import Path
 
-from gbsflow.read.staged import POSITION_BITS, Staged
+from gbsflow.read.staged import Staged
 from gbsflow.spreadsheet import as_text
 from gbsflow.sql import Database, batches, literal, load, parquet
+from gbsflow.state.claims import POSITION_BITS
 
 HELD = {
     "held_nodes": "SELECT DISTINCT id FROM node_rows SEMI JOIN rejected USING (place) WHERE id IS NOT NULL",

@@ -1,9 +1,9 @@
 """Validates a whole run, and accounts for each of its rows."""
 
 from gbsflow.gbs import Schema
-from gbsflow.read.staged import POSITION_BITS, Staged
+from gbsflow.read.staged import Staged
 from gbsflow.sql import Database, literal, load, parquet, scalar
-from gbsflow.state.claims import CLAIMS
+from gbsflow.state.claims import CLAIMS, POSITION_BITS
 from gbsflow.state.tables import used_times
 from gbsflow.summary import EXAMPLES, Finding, Rows
 from gbsflow.validate.arcs import find_orphans, gather_arcs

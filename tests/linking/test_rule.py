@@ -2,6 +2,7 @@ import pytest
 from pydantic import ValidationError
 
 from gbsflow.gbs import load_schema
+from gbsflow.linking.conformance import link_problems
 from gbsflow.linking.rule import LinkRule
 
 PERSON = {"entity": "Person"}
@@ -38,5 +39,5 @@ def test_a_rule_that_contradicts_itself_is_refused(changes, message):
     ],
 )
 def test_a_rule_is_held_against_the_schema(changes, message):
-    problems = LinkRule.model_validate(RULE | changes).problems(load_schema("linguistics"))
+    problems = link_problems(LinkRule.model_validate(RULE | changes), load_schema("linguistics"))
     assert message in "\n".join(problems)
