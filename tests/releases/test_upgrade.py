@@ -1,4 +1,4 @@
-"""What users stored with an earlier release opens whole, and the programs that they wrote for it still run."""
+"""Data stored with an earlier release opens whole, and programs written for that release still run."""
 
 import json
 import shutil
