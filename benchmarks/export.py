@@ -26,8 +26,8 @@ LATIN = {
 GBSFLOW = [sys.executable, "-m", "gbsflow"]
 FORMATS = ("turtle", "ntriples", "graphbrain", "parquet")
 BARE = """
-import sys, neo4j, gbsflow.server
-address = gbsflow.server.address()
+import sys, neo4j, gbsflow.database.server
+address = gbsflow.database.server.address()
 login = (address.username, address.password)
 driver = neo4j.GraphDatabase.driver(address.uri, auth=login, telemetry_disabled=True)
 with driver, driver.session(database=address.database, fetch_size=20_000) as session:

@@ -15,7 +15,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
-from gbsflow.linking.matcher import match
+from gbsflow.names.matcher import match
 
 SYLLABLES = [
     onset + vowel + coda

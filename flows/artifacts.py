@@ -8,7 +8,7 @@ from pathlib import Path
 
 from prefect.artifacts import create_markdown_artifact
 
-from gbsflow.summary import Summary
+from gbsflow.claims.summary import Summary
 
 MOST_ROWS = 100
 LONGEST_CELL = 300

@@ -8,15 +8,15 @@ from typing import Any, TypeVar, cast
 
 from prefect import Flow, flow, get_client
 
-from gbsflow import settings
-from gbsflow.backfilling import Backfill, Span, load_span
+from gbsflow.claims.summary import Summary
+from gbsflow.common import settings
 from gbsflow.errors import GbsflowError
 from gbsflow.fetch import redact
 from gbsflow.flows import dataset
 from gbsflow.flows.logs import explained, keep_off_the_terminal
 from gbsflow.flows.stages import load
 from gbsflow.pipeline import Request, execute
-from gbsflow.summary import Summary
+from gbsflow.pipeline.backfilling import Backfill, Span, load_span
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

@@ -6,10 +6,10 @@ from typing import cast
 
 from prefect.blocks.system import Secret
 
+from gbsflow.database.server.location import named_address
 from gbsflow.errors import UsageError
 from gbsflow.fetch import is_url, redact
 from gbsflow.flows.sources import listed_sources
-from gbsflow.server.location import named_address
 
 PASSWORD_BLOCK = "neo4j-password"
 

@@ -7,16 +7,16 @@ from typing import Any
 from prefect import flow
 from prefect.runtime import flow_run
 
-from gbsflow.backfilling import Backfill, Span, load_span
-from gbsflow.backfilling.windows import Window
+from gbsflow.claims.summary import Summary
 from gbsflow.flows.credentials import paths_for, supply_password
 from gbsflow.flows.logs import explained
 from gbsflow.flows.stages import load
 from gbsflow.mapping.dataset import find_mapping
 from gbsflow.mapping.model import Mode
 from gbsflow.mapping.yaml_file import read_mapping
+from gbsflow.pipeline.backfilling import Backfill, Span, load_span
+from gbsflow.pipeline.backfilling.windows import Window
 from gbsflow.pipeline.run import OnError, Request
-from gbsflow.summary import Summary
 
 
 def _run_name() -> str:

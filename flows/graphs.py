@@ -8,6 +8,7 @@ from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 from prefect.futures import PrefectFuture, wait
 
+from gbsflow.claims.summary import Summary
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.flows.credentials import paths_for
 from gbsflow.flows.logs import explained
@@ -16,7 +17,6 @@ from gbsflow.flows.sources import SOURCES_FILE
 from gbsflow.flows.stages import load
 from gbsflow.mapping.dataset import in_order
 from gbsflow.pipeline.run import OnError, Request
-from gbsflow.summary import Summary
 
 log = logging.getLogger(__name__)
 

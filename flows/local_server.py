@@ -11,10 +11,10 @@ import httpx
 import psutil
 from filelock import FileLock, Timeout
 
-from gbsflow import settings
+from gbsflow.common import settings
+from gbsflow.database.server import processes
+from gbsflow.database.server.configuration import LOOPBACK
 from gbsflow.errors import GbsflowError
-from gbsflow.server import processes
-from gbsflow.server.configuration import LOOPBACK
 
 USUAL_PORT = 4200
 START_SECONDS = 300

@@ -8,11 +8,11 @@ from prefect import State, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
 from gbsflow import pipeline
+from gbsflow.claims.summary import Refused, Summary
 from gbsflow.errors import FetchError
 from gbsflow.fetch import http
 from gbsflow.flows import artifacts
 from gbsflow.flows.credentials import supply_password
-from gbsflow.summary import Refused, Summary
 
 T = TypeVar("T")
 

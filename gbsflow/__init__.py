@@ -5,26 +5,26 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gbsflow.api import check as check
-    from gbsflow.api import ingest as ingest
-    from gbsflow.backfilling import backfill as backfill
+    from gbsflow.claims.summary import Refused as Refused
+    from gbsflow.claims.summary import Summary as Summary
+    from gbsflow.contrib.latin.chart import plot_senses as plot_senses
+    from gbsflow.contrib.latin.history import senses as senses
+    from gbsflow.database.query import query as query
     from gbsflow.dates import read_date as read_date
     from gbsflow.errors import GbsflowError as GbsflowError
-    from gbsflow.export.graph import export_graph as export_graph
-    from gbsflow.export.ontology import owl as owl
-    from gbsflow.graph.query import query as query
-    from gbsflow.latin.chart import plot_senses as plot_senses
-    from gbsflow.latin.history import senses as senses
-    from gbsflow.operations.audit import audit as audit
-    from gbsflow.operations.demo import demo as demo
-    from gbsflow.operations.inventory import datasets as datasets
-    from gbsflow.operations.inventory import runs as runs
-    from gbsflow.operations.provenance import why as why
-    from gbsflow.operations.undoing import remove as remove
-    from gbsflow.operations.undoing import undo as undo
-    from gbsflow.report.page import write_report as write_report
-    from gbsflow.summary import Refused as Refused
-    from gbsflow.summary import Summary as Summary
+    from gbsflow.pipeline.api import check as check
+    from gbsflow.pipeline.api import ingest as ingest
+    from gbsflow.pipeline.backfilling import backfill as backfill
+    from gbsflow.services.audit import audit as audit
+    from gbsflow.services.demo import demo as demo
+    from gbsflow.services.export.graph import export_graph as export_graph
+    from gbsflow.services.export.ontology import owl as owl
+    from gbsflow.services.history import datasets as datasets
+    from gbsflow.services.history import runs as runs
+    from gbsflow.services.provenance import why as why
+    from gbsflow.services.report.page import write_report as write_report
+    from gbsflow.services.undoing import remove as remove
+    from gbsflow.services.undoing import undo as undo
 
 # In a checkout, gbsflow.flows and its like lie beside this folder. Prefect and `python -m` look in the
 # working folder first, and would find only half of the package there.
@@ -34,25 +34,25 @@ if not Path(__file__).with_name("flows").is_dir():
 # Imported on first use, so that the command line starts quickly.
 _MODULES = {
     "GbsflowError": "errors",
-    "Refused": "summary",
-    "Summary": "summary",
-    "audit": "operations.audit",
-    "backfill": "backfilling",
-    "check": "api",
-    "datasets": "operations.inventory",
-    "demo": "operations.demo",
-    "export_graph": "export.graph",
-    "ingest": "api",
-    "owl": "export.ontology",
-    "plot_senses": "latin.chart",
-    "query": "graph.query",
+    "Refused": "claims.summary",
+    "Summary": "claims.summary",
+    "audit": "services.audit",
+    "backfill": "pipeline.backfilling",
+    "check": "pipeline.api",
+    "datasets": "services.history",
+    "demo": "services.demo",
+    "export_graph": "services.export.graph",
+    "ingest": "pipeline.api",
+    "owl": "services.export.ontology",
+    "plot_senses": "contrib.latin.chart",
+    "query": "database.query",
     "read_date": "dates",
-    "remove": "operations.undoing",
-    "runs": "operations.inventory",
-    "senses": "latin.history",
-    "undo": "operations.undoing",
-    "why": "operations.provenance",
-    "write_report": "report.page",
+    "remove": "services.undoing",
+    "runs": "services.history",
+    "senses": "contrib.latin.history",
+    "undo": "services.undoing",
+    "why": "services.provenance",
+    "write_report": "services.report.page",
 }
 __all__ = sorted(_MODULES)
 

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support.neo4j import LiveGraph
 
-from gbsflow.server import PrivateServer
-from gbsflow.write import create
+from gbsflow.database.server import PrivateServer
+from gbsflow.database.write import create
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

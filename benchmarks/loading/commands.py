@@ -16,7 +16,7 @@ from unittest.mock import patch
 
 import psutil
 
-from gbsflow.server import Address, PrivateServer
+from gbsflow.database.server import Address, PrivateServer
 
 # The process reports its own peak: a parent's figure would count the Java programs that it runs.
 _MEASURED = """

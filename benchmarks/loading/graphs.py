@@ -13,7 +13,7 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 from neo4j import GraphDatabase
 
-from gbsflow.server import Address
+from gbsflow.database.server import Address
 
 MERGE_KEYS = {"expresses": "sense"}
 """The attribute that tells parallel arcs apart. A MERGE without it would collapse them."""

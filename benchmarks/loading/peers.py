@@ -73,9 +73,9 @@ def etl_lib(folder: Path, manifest: Manifest) -> None:
 
 def importer(folder: Path, manifest: Manifest) -> None:
     """The limit: the bare offline importer, then the server's start and the constraints."""
-    from gbsflow import settings
-    from gbsflow.server import PrivateServer
-    from gbsflow.server.importer import memory_options, reading_options
+    from gbsflow.common import settings
+    from gbsflow.database.server import PrivateServer
+    from gbsflow.database.server.importer import memory_options, reading_options
 
     server = PrivateServer(settings.home())
     server.import_store(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from gbsflow.cli.output import print_json, print_table
 
 if TYPE_CHECKING:
-    from gbsflow.summary import Summary
+    from gbsflow.claims.summary import Summary
 
 _OUTCOMES = {
     "ingest": "loaded",
@@ -20,7 +20,7 @@ _OUTCOMES = {
 
 def show_run(run: Callable[[], "Summary"], as_json: bool) -> None:
     """Do a run and print its summary. With --json, a refused run prints one too."""
-    from gbsflow.summary import Refused
+    from gbsflow.claims.summary import Refused
 
     try:
         summary = run()

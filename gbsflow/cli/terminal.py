@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from gbsflow import progress
+from gbsflow.common import progress
 
 
 class _Notices(logging.Handler):

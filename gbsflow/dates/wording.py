@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from gbsflow.letters import without_accents
+from gbsflow.names.folding import without_accents
 
 RANGE = "–"
 """Stands for every separator that can only mean a range. A bare hyphen may also be part of a date."""

@@ -13,8 +13,8 @@ from email.message import Message
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
-from gbsflow import settings
-from gbsflow.checksum import checksum
+from gbsflow.common import settings
+from gbsflow.common.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch.http import receive
 from gbsflow.fetch.urls import redact

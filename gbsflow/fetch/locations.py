@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePath, PurePosixPath
 from urllib.parse import unquote
 
-from gbsflow.checksum import checksum
+from gbsflow.common.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError, UsageError, suggest
 from gbsflow.fetch import archives, downloads
 from gbsflow.fetch.urls import as_path, is_url, redact

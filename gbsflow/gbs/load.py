@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from importlib.resources import files
 from pathlib import Path, PureWindowsPath
 
+from gbsflow.common.safe_xml import parse_xml
 from gbsflow.errors import GbsflowError, suggest
 from gbsflow.gbs.declarations import Domain
 from gbsflow.gbs.dialects import read_domain
@@ -13,7 +14,6 @@ from gbsflow.gbs.merge import Merged
 from gbsflow.gbs.model import Schema
 from gbsflow.gbs.resolve import resolve
 from gbsflow.gbs.write import to_xml
-from gbsflow.safe_xml import parse_xml
 from gbsflow.source import File
 
 MAX_IMPORT_DEPTH = 32

@@ -8,7 +8,7 @@ from typing import TypeAlias
 from gbsflow.dates import DateError, Order, read_dates
 from gbsflow.errors import suggest
 from gbsflow.gbs import Attribute, Entity, Relationship, Schema
-from gbsflow.linking.conformance import link_problems
+from gbsflow.mapping.check_links import link_problems
 from gbsflow.mapping.meaning import (
     FALSE,
     TRUE,
@@ -19,15 +19,7 @@ from gbsflow.mapping.meaning import (
     key_of,
     relationship_problem,
 )
-from gbsflow.mapping.model import (
-    ArcRule,
-    ClaimRule,
-    Mapping,
-    NodeRule,
-    Reference,
-    Value,
-    as_reference,
-)
+from gbsflow.mapping.model import ArcRule, ClaimRule, Mapping, NodeRule, Reference, Value, as_reference
 from gbsflow.mapping.yaml_file import Spot
 
 Problems: TypeAlias = Iterator[tuple[Spot, str]]

@@ -8,7 +8,7 @@ from typing import Annotated, Literal, Self, TypeAlias, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
 
 from gbsflow.dates import Order
-from gbsflow.linking.rule import LinkRule
+from gbsflow.mapping.links import LinkRule
 
 T = TypeVar("T")
 Mode: TypeAlias = Literal["snapshot", "pieces"]

@@ -11,10 +11,10 @@ import yaml
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from gbsflow.common.text import read_unicode
 from gbsflow.errors import GbsflowError, suggest
 from gbsflow.mapping.model import Mapping
 from gbsflow.source import File
-from gbsflow.text import read_unicode
 
 Spot: TypeAlias = tuple[str | int, ...]
 """The keys and indexes that lead to something in a mapping."""

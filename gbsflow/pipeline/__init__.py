@@ -9,9 +9,9 @@ Data stays in files, so the stages can be the tasks of a Prefect flow. Each impo
 has work to do, which makes a run on unchanged input quick.
 """
 
+from gbsflow.claims.summary import Summary
 from gbsflow.pipeline.run import Request, Run
 from gbsflow.pipeline.stages import begin, fetch, finish, map_rows, read, validate, write
-from gbsflow.summary import Summary
 
 __all__ = [
     "STAGES",

@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gbsflow.diff.carry import carry_all, carry_for_rejects
-from gbsflow.diff.deletions import deleted_beyond
-from gbsflow.map.output import open_mapped
+from gbsflow.claims.model import CLAIMS, POSITION_BITS, Version
+from gbsflow.claims.summary import Refused
+from gbsflow.claims.tables import content, open_claims, save_claims
+from gbsflow.common.sql import Database, append, database, literal, scalar
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.inputs import contents
 from gbsflow.pipeline.run import Run
-from gbsflow.read.staged import Staged
-from gbsflow.sql import Database, append, database, literal, scalar
-from gbsflow.state.claims import CLAIMS, POSITION_BITS, Version
-from gbsflow.state.tables import content, open_claims, save_claims
-from gbsflow.summary import Refused
-from gbsflow.validate.rejects import name_held, write_rejects
-from gbsflow.validate.stage import account, findings, validate
+from gbsflow.stages.read.staged import Staged
+from gbsflow.stages.transform.output import open_mapped
+from gbsflow.stages.validate.carry import carry_all, carry_for_rejects
+from gbsflow.stages.validate.deletions import deleted_beyond
+from gbsflow.stages.validate.rejects import name_held, write_rejects
+from gbsflow.stages.validate.stage import account, findings, validate
 
 MOST_DELETED = 0.2
 
@@ -100,7 +100,7 @@ def _report_rejects(db: Database, run: Run, staged: Staged) -> None:
 def _link(db: Database, run: Run, dataset: Dataset) -> None:
     if not dataset.mapping.links:
         return
-    from gbsflow.linking.stage import link
+    from gbsflow.reconcile.linking.stage import link
 
     summary = run.summary
     origin = scalar(db, "SELECT count(*) FROM origins")

@@ -11,15 +11,15 @@ from importlib.resources import files as package_files
 from pathlib import Path
 from tempfile import mkdtemp
 
-from gbsflow.checksum import checksum
+from gbsflow.claims.model import Version
+from gbsflow.common.checksum import checksum
 from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.fetch import as_path, gather, is_url
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.run import Request, Run
-from gbsflow.read.connectors import BY_SUFFIX, by_suffix, find_connector, read_options, script_of
 from gbsflow.source import Connector, File, Source
-from gbsflow.state.claims import Version
+from gbsflow.stages.read.connectors import BY_SUFFIX, by_suffix, find_connector, read_options, script_of
 
 
 def locations(request: Request, dataset: Dataset) -> list[str]:
@@ -49,7 +49,7 @@ def source_for(run: Run, dataset: Dataset, connector: Connector) -> Source:
 
 def connector_for(run: Run, dataset: Dataset) -> Connector:
     if run.request.frames:
-        from gbsflow.read.frames import read_frames
+        from gbsflow.stages.read.frames import read_frames
 
         return Connector(read_frames)
     return find_connector(dataset, run.connector)

@@ -7,12 +7,12 @@ from typing import Any, Literal, TypeAlias
 
 from pydantic import BaseModel
 
+from gbsflow.claims.model import State, Version
+from gbsflow.claims.state_folder import Store
+from gbsflow.claims.summary import Summary
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.mapping.model import Mode
 from gbsflow.source import File
-from gbsflow.state.claims import State, Version
-from gbsflow.state.store import Store
-from gbsflow.summary import Summary
 
 OnError: TypeAlias = Literal["abort", "quarantine"]
 

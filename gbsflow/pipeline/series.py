@@ -7,15 +7,15 @@ from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from gbsflow.checksum import checksum
+from gbsflow.common.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import http, is_url, redact
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.pipeline import templates
 from gbsflow.pipeline.inputs import locations
 from gbsflow.pipeline.run import Dated, Request
-from gbsflow.read.connectors import find_connector, read_options
 from gbsflow.source import Source
+from gbsflow.stages.read.connectors import find_connector, read_options
 
 SEARCHED_DAYS = 366
 """A server cannot be asked what it has, so the newest file is looked for this far back."""

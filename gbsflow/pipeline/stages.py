@@ -6,7 +6,13 @@ import shutil
 from collections.abc import Callable
 from contextlib import suppress
 
-from gbsflow import progress
+from gbsflow.claims.model import State
+from gbsflow.claims.recording import recorded
+from gbsflow.claims.state_folder import Store
+from gbsflow.claims.summary import Summary
+from gbsflow.common import progress
+from gbsflow.database.server import PrivateServer
+from gbsflow.database.server.location import named_address
 from gbsflow.errors import GbsflowError, UsageError, disk_errors
 from gbsflow.fetch import redact
 from gbsflow.mapping.dataset import Dataset, load_dataset
@@ -14,13 +20,7 @@ from gbsflow.pipeline import inputs
 from gbsflow.pipeline.run import Request, Run
 from gbsflow.pipeline.series import Series
 from gbsflow.pipeline.templates import is_template
-from gbsflow.read.staged import Staged
-from gbsflow.server import PrivateServer
-from gbsflow.server.location import named_address
-from gbsflow.state.claims import State
-from gbsflow.state.recording import recorded
-from gbsflow.state.store import Store
-from gbsflow.summary import Summary
+from gbsflow.stages.read.staged import Staged
 
 log = logging.getLogger(__name__)
 
@@ -44,9 +44,9 @@ def graph_state(store: Store) -> tuple[State, bool]:
     """What the graph holds, and whether that is intact. No server is started just to be found empty."""
     if not _has_graph(store):
         return {}, True
-    from gbsflow.graph import vault
-    from gbsflow.graph.connection import connect
-    from gbsflow.graph.head import is_intact, read_head
+    from gbsflow.database import claims_backup as vault
+    from gbsflow.database.connection import connect
+    from gbsflow.database.manifest import is_intact, read_head
 
     with connect() as graph:
         head = read_head(graph)
@@ -87,7 +87,7 @@ def _fetch(run: Run, dataset: Dataset) -> None:
 
 def _read(run: Run, dataset: Dataset) -> None:
     """Stage the connector's tables as Parquet."""
-    from gbsflow.read.staging import stage
+    from gbsflow.stages.read.staging import stage
 
     with progress.step("Reading") as advance, inputs.script_errors(dataset):
         connector = inputs.connector_for(run, dataset)
@@ -97,8 +97,8 @@ def _read(run: Run, dataset: Dataset) -> None:
 
 def _map_rows(run: Run, dataset: Dataset) -> None:
     """Apply the mapping's rules."""
-    from gbsflow.map.stage import map_tables
     from gbsflow.pipeline.claiming import workspace
+    from gbsflow.stages.transform.stage import map_tables
 
     with progress.step("Mapping"), workspace(run, dataset) as db:
         run.summary.warnings += map_tables(db, dataset, Staged.load(run.work), run.work)

@@ -3,14 +3,14 @@
 import shlex
 from collections.abc import Callable
 
+from gbsflow.claims.model import replaced
+from gbsflow.common.sql import database
+from gbsflow.database.write.import_files import write_import_files
+from gbsflow.database.write.offline import imported
+from gbsflow.database.write.planning import plan
+from gbsflow.database.write.transition import writing
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.pipeline.run import Run
-from gbsflow.sql import database
-from gbsflow.state.claims import replaced
-from gbsflow.write.import_files import write_import_files
-from gbsflow.write.offline import imported
-from gbsflow.write.planning import plan
-from gbsflow.write.transition import writing
 
 
 def preview(run: Run, dataset: Dataset) -> None:

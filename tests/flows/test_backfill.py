@@ -8,11 +8,11 @@ from support import http, oai
 from support.prefect_letters import INVALID, letters, write_mapping, years
 
 import gbsflow
-from gbsflow.backfilling import Stopped
 from gbsflow.errors import UsageError
 from gbsflow.mapping.dataset import built_in
-from gbsflow.operations.demo import SAMPLES
 from gbsflow.pipeline import templates
+from gbsflow.pipeline.backfilling import Stopped
+from gbsflow.services.demo import SAMPLES
 
 
 def march(*days):

@@ -2,8 +2,8 @@ import pytest
 from support.prefect_letters import INVALID, letters, write_mapping, years
 
 import gbsflow
+from gbsflow.claims import state_folder as store
 from gbsflow.errors import UsageError
-from gbsflow.state import store
 
 
 def test_another_home_lists_and_undoes_runs(graph, tmp_path, monkeypatch):

@@ -16,7 +16,7 @@ from support.prefect_letters import letters, write_mapping, years
 
 import gbsflow
 from gbsflow.flows.schedules import GRAPHS
-from gbsflow.operations.demo import SAMPLES
+from gbsflow.services.demo import SAMPLES
 
 CHECKOUT = Path(__file__).parents[2]
 DEPLOYMENTS = {**dict.fromkeys(GRAPHS, "nightly"), "dataset": "any", "backfill": "any"}

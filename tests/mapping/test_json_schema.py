@@ -6,8 +6,8 @@ from jsonschema import Draft7Validator
 from support.mappings import MANUAL, titled_blocks
 
 from gbsflow.mapping.dataset import built_in
-from gbsflow.scaffold import init
-from gbsflow.scaffold.json_schema import mapping_schema
+from gbsflow.services.drafting import init
+from gbsflow.services.drafting.json_schema import mapping_schema
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from support.mappings import drawn, write_dataset
 
 import gbsflow
 from gbsflow.errors import GbsflowError, UsageError
-from gbsflow.read.cells import text_columns
+from gbsflow.stages.read.cells import text_columns
 
 RULES = "nodes: {letter: {entity: Letter, attributes: {shelfmark: mark, pages: pages}}}"
 IMPORTS = "from gbsflow.source import *\n"

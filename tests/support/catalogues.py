@@ -11,8 +11,8 @@ from typing import Any
 import pyarrow as pa
 import pymarc
 
-from gbsflow.connectors.library import connector
-from gbsflow.connectors.library.reading import Options
+from gbsflow.connectors.domains.library import connector
+from gbsflow.connectors.domains.library.reading import Options
 from gbsflow.fetch import gather
 from gbsflow.source import Incomplete, Note, Rejected, Skipped, Source, Table
 

@@ -5,11 +5,17 @@ import os
 from pathlib import Path
 
 import gbsflow
-from gbsflow.write import batches, offline
+from gbsflow.database.write import batches, offline
 
 _PROCESSES = multiprocessing.get_context("forkserver")
 _PROCESSES.set_forkserver_preload(
-    [__name__, "gbsflow.api", "gbsflow.pipeline.claiming", "gbsflow.pipeline.writing", "gbsflow.read.staging"]
+    [
+        __name__,
+        "gbsflow.pipeline.api",
+        "gbsflow.pipeline.claiming",
+        "gbsflow.pipeline.writing",
+        "gbsflow.stages.read.staging",
+    ]
 )
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pyoxigraph
 
 import gbsflow
-from gbsflow.export.terms import DEFAULT_BASE, STANDARD_PREFIXES
-from gbsflow.server.java import find_java
+from gbsflow.database.server.java import find_java
+from gbsflow.services.export.terms import DEFAULT_BASE, STANDARD_PREFIXES
 
 OURS = f"{DEFAULT_BASE}ontology#"
 AWKWARD = 'say "hi" \\u0041 \\ <b>\t{} ὁ λόγος 😀\nsecond line'

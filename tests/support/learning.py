@@ -7,9 +7,9 @@ from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
 
-from gbsflow.connectors.learning import connector
+from gbsflow.connectors.domains.learning import connector
 from gbsflow.fetch import gather
-from gbsflow.operations.demo import SAMPLES
+from gbsflow.services.demo import SAMPLES
 from gbsflow.source import Note, Origin, Rejected, Skipped, Source, Table
 
 SAMPLE = SAMPLES / "learning"

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import mkdtemp
 
-from gbsflow.connectors.oai_pmh import HarvestOptions, Record, harvest, live_records
+from gbsflow.connectors.remote.oai_pmh import HarvestOptions, Record, harvest, live_records
 from gbsflow.source import File, Source
 
 

@@ -11,7 +11,7 @@ from gbsflow.cli.commands import ingest
 from gbsflow.cli.output import JsonFlag, print_json, print_table
 
 if TYPE_CHECKING:
-    from gbsflow.backfilling import Backfill
+    from gbsflow.pipeline.backfilling import Backfill
 
 
 class Window(StrEnum):
@@ -55,9 +55,9 @@ def backfill(
     as_json: JsonFlag = False,
 ) -> None:
     """Load dated snapshots, dated files or OAI-PMH windows, oldest first, skipping what is done."""
-    from gbsflow.backfilling import Span, Stopped, load_span
+    from gbsflow.common.settings import prefect_api
     from gbsflow.pipeline import Request
-    from gbsflow.settings import prefect_api
+    from gbsflow.pipeline.backfilling import Span, Stopped, load_span
 
     fields = ingest.request_fields(dataset, paths, on_error, options, schema, mode)
     request = Request(**fields, allow_deletions=allow_deletions)

@@ -10,7 +10,7 @@ import typer
 from gbsflow.cli.output import JsonFlag, print_json
 
 if TYPE_CHECKING:
-    from gbsflow.server import PrivateServer
+    from gbsflow.database.server import PrivateServer
 
 
 def register(app: typer.Typer) -> None:
@@ -55,8 +55,8 @@ def prepare(as_json: JsonFlag = False) -> None:
 
 
 def _server() -> "PrivateServer":
-    from gbsflow import settings
-    from gbsflow.server import PrivateServer
+    from gbsflow.common import settings
+    from gbsflow.database.server import PrivateServer
 
     if os.environ.get("NEO4J_URI"):
         print("NEO4J_URI is set, so other commands use that server and not this one.", file=sys.stderr)

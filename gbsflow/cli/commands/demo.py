@@ -14,7 +14,7 @@ def register(app: typer.Typer) -> None:
 
 def demo(as_json: JsonFlag = False) -> None:
     """Load a sample of every built-in dataset, and ask the graph a question."""
-    from gbsflow.server import address
+    from gbsflow.database.server import address
 
     summaries = gbsflow.demo()
     heading, _, cypher = (files("gbsflow.data") / "question.cypher").read_text("utf-8").partition("\n")
@@ -27,8 +27,8 @@ def demo(as_json: JsonFlag = False) -> None:
     print_table(("dataset", "rows read", "nodes created", "arcs created"), loaded, grouped=True)
     print_rows(answer, question)
     if server.private:
-        from gbsflow.server import PrivateServer
-        from gbsflow.settings import home
+        from gbsflow.common.settings import home
+        from gbsflow.database.server import PrivateServer
 
         print(f"See the graph in Neo4j Browser: {server.browser}")
         password = PrivateServer(home()).password_file

@@ -48,8 +48,8 @@ def export(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the graph, a domain or a dataset as RDF, a GraphBRAIN batch or Parquet."""
-    from gbsflow.export.files import STANDARD_OUTPUT
-    from gbsflow.export.graph import export_graph
+    from gbsflow.services.export.files import STANDARD_OUTPUT
+    from gbsflow.services.export.graph import export_graph
 
     if as_json and output == STANDARD_OUTPUT:
         raise UsageError("--json and -o - both need standard output. Give a file.")

@@ -10,7 +10,7 @@ from gbsflow.cli.output import JsonFlag, parse_pairs
 from gbsflow.cli.summaries import show_run
 
 if TYPE_CHECKING:
-    from gbsflow.summary import Summary
+    from gbsflow.claims.summary import Summary
 
 
 class OnError(StrEnum):
@@ -102,8 +102,8 @@ def request_fields(
 
 
 def _run(**fields: Any) -> "Summary":
+    from gbsflow.common.settings import prefect_api
     from gbsflow.pipeline import Request, execute
-    from gbsflow.settings import prefect_api
 
     request = Request(**fields)
     if not request.check and prefect_api():

@@ -26,7 +26,7 @@ def init(
     as_json: JsonFlag = False,
 ) -> None:
     """Draft a schema and a mapping from a data file."""
-    from gbsflow import scaffold
+    from gbsflow.services import drafting as scaffold
 
     pairs = parse_pairs(options, "--option")
     written = scaffold.init(name, source, connector=connector, options=pairs, force=force)

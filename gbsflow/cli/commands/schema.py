@@ -63,14 +63,14 @@ def owl(
     base: Annotated[str | None, typer.Option("--base-iri", "--base", help="The start of every IRI.")] = None,
 ) -> None:
     """Write a schema as an OWL ontology."""
-    from gbsflow.export import ontology
-    from gbsflow.export.files import write_text
+    from gbsflow.services.export import ontology
+    from gbsflow.services.export.files import write_text
 
     write_text(output, ontology.owl(*files, base=base, syntax=syntax or ontology.syntax_for(output)))
 
 
 def mapping() -> None:
     """Print the JSON Schema of mapping files, for an editor."""
-    from gbsflow.scaffold.json_schema import mapping_schema
+    from gbsflow.services.drafting.json_schema import mapping_schema
 
     print_json(mapping_schema())

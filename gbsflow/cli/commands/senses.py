@@ -11,7 +11,7 @@ import typer
 from gbsflow.cli.output import JsonFlag, print_json, print_table
 
 if TYPE_CHECKING:
-    from gbsflow.latin.model import Ancestor, SenseHistory, Tally
+    from gbsflow.contrib.latin.model import Ancestor, SenseHistory, Tally
 
 # Rarer occupations are those of one or two authors. The JSON has them all.
 _OCCUPATIONS = 15
@@ -32,11 +32,11 @@ def show_senses(
     as_json: JsonFlag = False,
 ) -> None:
     """Show a Latin word's senses by century and by the authors' occupations."""
-    from gbsflow.latin.history import senses
+    from gbsflow.contrib.latin.history import senses
 
     history = senses(lemma, min_grade=min_grade)
     if plot:
-        from gbsflow.latin.chart import plot_senses
+        from gbsflow.contrib.latin.chart import plot_senses
 
         plot_senses(history, plot)
         logging.getLogger(__name__).info("Wrote %s.", plot)

@@ -1,0 +1,1 @@
+"""Connectors for the sources of one field, which the built-in datasets use."""

@@ -1,0 +1,1 @@
+"""The Latin corpora: Latin WordNet, SemEval's annotations, LatinISE and the links between them."""

@@ -1,0 +1,107 @@
+"""People and bodies, from vCards and bare names."""
+
+import quopri
+import re
+from collections.abc import Iterable
+
+from gbsflow.connectors.domains.learning.model import Agent, AgentKind
+from gbsflow.connectors.domains.learning.values import is_placeholder, is_uri, tidy
+
+# vCard libraries refuse what LOM records hold: cards indented with the XML, or squeezed onto one line.
+_PROPERTIES = "ADR|BEGIN|CLASS|EMAIL|END|FN|KIND|LOGO|N|NOTE|ORG|PHOTO|REV|ROLE|TEL|TITLE|UID|URL|VERSION"
+_INLINE = re.compile(rf"(?:\s|\\n)(?=(?:{_PROPERTIES})(?:;[^:\s]*)?:)", re.IGNORECASE)
+_PROPERTY = re.compile(rf"\s*(?:\w+\.)?((?i:{_PROPERTIES})|[A-Z][A-Z-]+)(;[^:]*)?:(.*)")
+_BODY = re.compile(
+    r"univers|hoge?school|hochschul|s[ck]h?ool|schule|[ée]cole|coll[eè]g|c[ée]gep|lyc[ée]e|a[ck]ad[ée]m|institu"
+    r"|\bcent(?:er|re|rum|ro)\b|zentrum|minist[eèr]|d[eé]part[ae]ment|\bdept\b|fa[ck]ult|biblio|library|mus[ée][eou]"
+    r"|associa|soci[ée]t|commiss|committee|council|foundation|stichting|stiftung|verlag|publish|\bpress\b"
+    r"|[ée]ditions|\b(?:inc|ltd|llc|gmbh|team|group|project|network)\b| & ",
+    re.IGNORECASE,
+)
+_HONORIFICS = re.compile(r"^(?:(?:prof|dr|drs|ir|mr|mrs|ms)\.?(?:-ing\.)? )+", re.IGNORECASE)
+_DEGREES = re.compile(r"(?:, ?(?:MD|PhD|Ph\.D\.|DVM|MSc|BSc|MBA))+$")
+_INVERTED = re.compile(r"([^,\d]+), (?!(?:Jr|Sr)\b)([^,\d]+)")
+_WIKIDATA = re.compile(r"wikidata\.org/(?:entity|wiki)/(Q\d+)")
+_ORCID = re.compile(r"orcid\.org/((?:\d{4}-){3}\d{3}[\dX])")
+_KINDS: dict[str, AgentKind] = {"individual": "Person", "org": "Organization", "group": "Organization"}
+
+
+def named(
+    name: str, role: str = "", kind: AgentKind = "Agent", addresses: Iterable[str] = ()
+) -> Agent | None:
+    """An agent whose name is in direct order and without titles, as the other datasets have it."""
+    name, known_as = tidy(name).strip(" ,;"), " ".join(addresses)
+    if is_uri(name):
+        known_as += f" {name}"
+    wikidata_id, orcid = ("".join(pattern.findall(known_as)[:1]) for pattern in (_WIKIDATA, _ORCID))
+    if is_placeholder(name) and not (wikidata_id or orcid):
+        return None
+    plain = _DEGREES.sub("", _HONORIFICS.sub("", name))
+    inverted = _INVERTED.fullmatch(plain)
+    if inverted and inverted[2][0].islower() and kind == "Agent":
+        inverted = None
+    if kind == "Agent":
+        kind = _guess(plain, role, personal=bool(orcid or inverted or plain != name))
+    if kind == "Person":
+        name = f"{inverted[2]} {inverted[1]}" if inverted else plain
+    return Agent("" if is_uri(name) and (wikidata_id or orcid) else name, kind, wikidata_id, orcid)
+
+
+def _guess(name: str, role: str, *, personal: bool) -> AgentKind:
+    if _BODY.search(name):
+        return "Organization"
+    if personal and (role != "publisher" or "." in name):
+        return "Person"
+    if role == "publisher":
+        return "Organization"
+    words = name.split()
+    return "Person" if 2 <= len(words) <= 4 and words[0][0].isupper() and words[-1].istitle() else "Agent"
+
+
+def from_vcard(card: str, role: str) -> Agent | None:
+    """None if the card names nobody. Text that is no card at all is taken as a name."""
+    if not re.search(r"BEGIN:|\bFN:", card, re.IGNORECASE):
+        return named(card, role)
+    properties = _properties(card)
+    first = {name: values[0] for name, values in properties.items()}
+    family, given, middle, *_ = (*_components(first.get("N", "")), "", "")
+    body = _components(first.get("ORG", ""))[0]
+    name = _components(first.get("FN", ""))[0].strip(" ,") or tidy(f"{given} {middle} {family}") or body
+    kind = _KINDS.get(first.get("KIND", "").strip().lower(), "Agent")
+    if kind == "Agent" and (name == body or _BODY.search(name)):
+        kind = "Organization"
+    elif kind == "Agent" and (body or (family and given)):
+        kind = "Person"
+    addresses = [value for key in ("URL", "UID", "SOURCE") for value in properties.get(key, ())]
+    return named(name, role, kind, addresses)
+
+
+def _properties(card: str) -> dict[str, list[str]]:
+    lines = card.strip().splitlines()
+    if len(lines) == 1 or re.search(r"VCARD +\S", lines[0], re.IGNORECASE):
+        lines = _INLINE.split(tidy(card))
+    found: list[list[str]] = []
+    for line in lines:
+        if opening := _PROPERTY.match(line):
+            found.append([opening[1].upper(), opening[2] or "", opening[3]])
+        elif found:
+            # A folded line goes on after one space, and may break a word.
+            found[-1][2] += line.removeprefix(" ")
+    properties: dict[str, list[str]] = {}
+    for name, parameters, value in found:
+        if value.strip():
+            quoted = "QUOTED-PRINTABLE" in parameters.upper()
+            properties.setdefault(name, []).append(_unquoted(value) if quoted else value)
+    return properties
+
+
+def _unquoted(value: str) -> str:
+    data = quopri.decodestring(value.encode())
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def _components(value: str) -> list[str]:
+    return [tidy(re.sub(r"\\(.)", r"\1", part.replace("\\n", " "))) for part in re.split(r"(?<!\\);", value)]

@@ -1,0 +1,162 @@
+"""IEEE LOM: the IEEE binding, IMS Metadata 1.1 to 1.3, and the national profiles built on them."""
+
+import re
+
+from gbsflow.connectors.domains.learning.agents import from_vcard
+from gbsflow.connectors.domains.learning.elements import (
+    Element,
+    content,
+    name_of,
+    select,
+    string,
+    strings,
+    texts,
+)
+from gbsflow.connectors.domains.learning.model import DateKind, LearningObject, Link, Term
+from gbsflow.connectors.domains.learning.values import folded, is_address, is_global, is_uri, last_word, tidy
+from gbsflow.connectors.domains.learning.vocabulary import COURSES, PURPOSES, RELATIONS
+
+_CATEGORIES = "general|lifecycle|metametadata|technical|educational|rights|classification"
+_FACETS = {
+    "educational/learningresourcetype": "hasType",
+    "educational/context|learningcontext": "hasLevel",
+    "educational/intendedenduserrole": "hasAudience",
+}
+_ATTRIBUTES = {
+    "difficulty": "educational/difficulty",
+    "interactivity": "educational/interactivitytype",
+    "status": "lifecycle/status",
+}
+_DATE_OF_ROLE: dict[str, DateKind] = {"publisher": "publishedIn", "editor": "modifiedIn"}
+# Profiles use relations for pictures of the object too.
+_PICTURE = re.compile(r"thumbnail|preview|vignette|aperçu", re.IGNORECASE)
+
+
+def is_lom(element: Element) -> bool:
+    """IMS Metadata 1.1 calls the root `record`, and content packages may leave it out."""
+    name = name_of(element)
+    return name == "lom" or (name in {"record", "metadata"} and bool(select(element, _CATEGORIES)))
+
+
+def read_lom(lom: Element, into: LearningObject | None = None) -> LearningObject:
+    """With `into`, adds to what is known of that object."""
+    found = into or LearningObject()
+    for general in select(lom, "general"):
+        _identify(general, found)
+    found.titles += texts(lom, "general/title")
+    found.descriptions += texts(lom, "general/description")
+    found.languages += strings(lom, "general/language")
+    for keyword in strings(lom, "general/keyword|keywords") + strings(lom, "classification/keyword|keywords"):
+        found.classify("concerns", Term(keyword))
+    for path, relationship in _FACETS.items():
+        for element in select(lom, path):
+            found.classify(relationship, Term(_term(element)))
+    for name, path in _ATTRIBUTES.items():
+        found.note(name, [term.lower() for term in map(_term, select(lom, path)) if term])
+    types = {folded(_term(element)) for element in select(lom, "educational/learningresourcetype")}
+    levels = {_term(element) for element in select(lom, "general/aggregationlevel")}
+    found.container |= bool(types & COURSES or levels & {"3", "4", *COURSES})
+    found.note("version", strings(lom, "lifecycle/version")[:1])
+    found.note("ageRange", strings(lom, "educational/typicalagerange"))
+    found.note("format", [_media_type(text) for text in strings(lom, "technical/format")])
+    addresses = [location for location in strings(lom, "technical/location") if is_address(location)]
+    found.labels += addresses
+    found.note("url", addresses[:1])
+    for element in select(lom, "technical/duration"):
+        found.durations.append(("duration", _time(element)))
+    for element in select(lom, "educational/typicallearningtime"):
+        found.durations.append(("learningTime", _time(element)))
+    # Dutch and Spanish profiles put the licence where LOM has only yes or no.
+    restrictions = map(_term, select(lom, "rights/copyrightandotherrestrictions"))
+    found.rights += [term for term in restrictions if folded(term) not in {"", "yes", "no", "oui", "non"}]
+    found.rights += strings(lom, "rights/description")
+    for contribution in select(lom, "lifecycle/contribute"):
+        _contribute(contribution, found)
+    for relation in select(lom, "relation"):
+        _relate(relation, found)
+    for classification in select(lom, "classification"):
+        _classify(classification, found)
+    return found
+
+
+def _term(element: Element) -> str:
+    """A vocabulary's value. Where that is a URI, its end is the term unless it is only a number."""
+    value = string(element, "value|id") if len(element) else tidy(element.text)
+    word = last_word(value).replace("_", " ") if is_address(value) else value
+    if is_address(value) and not word.replace(" ", "").isalpha():
+        return string(element, "label|entry") or value
+    return word or string(element, "label|entry|langstring|string")
+
+
+def _time(element: Element) -> str:
+    plain = tidy(element.text)
+    return string(element, "duration|datetime") or plain or string(element, "description")
+
+
+def _media_type(text: str) -> str:
+    return text.rpartition("/mediatypes/")[2]
+
+
+def _identify(parent: Element, found: LearningObject) -> None:
+    for identifier in select(parent, "identifier|catalogentry"):
+        entry = string(identifier, "entry") or tidy(identifier.text)
+        catalog = string(identifier, "catalog|catalogue")
+        if catalog.lower() in {"hdl", "handle"} and entry and not is_uri(entry):
+            entry = f"hdl:{entry}"
+        if is_global(entry):
+            found.identifiers.append(entry)
+        elif entry:
+            found.labels.append(entry if catalog.lower() in {"", "uri", "url"} else f"{catalog}:{entry}")
+            # Others may refer to it without naming the catalogue.
+            found.labels += [entry] if found.described else []
+
+
+def _contribute(contribution: Element, found: LearningObject) -> None:
+    role = next(map(_term, select(contribution, "role")), "").lower()
+    for entity in select(contribution, "entity|centity"):
+        for card in map(content, select(entity, "vcard") or [entity]):
+            if agent := from_vcard(card, role):
+                found.contributors.append((agent, role or "contributor"))
+            elif card.strip():
+                found.flaws.append("contributors whose vCard names nobody")
+    for date in map(_time, select(contribution, "date")):
+        # Whatever else was done to the object, it existed by then: the earliest such date is taken.
+        found.dates.append((_DATE_OF_ROLE.get(role, "createdIn"), date))
+
+
+def _relate(relation: Element, found: LearningObject) -> None:
+    kind = next(map(_term, select(relation, "kind")), "")
+    if _PICTURE.search(kind):
+        return
+    relationship = RELATIONS.get(folded(kind), "seeAlso")
+    for resource in select(relation, "resource"):
+        target = LearningObject(described=False, titles=texts(resource, "description"))
+        _identify(resource, target)
+        if not target.nameless:
+            order = sum(link.relationship == "hasPart" for link in found.links) + 1
+            found.links.append(Link(relationship, target, order if relationship == "hasPart" else None))
+
+
+def _classify(classification: Element, found: LearningObject) -> None:
+    purpose = next(map(_term, select(classification, "purpose")), "")
+    relationship = PURPOSES.get(folded(purpose), "concerns")
+    paths = select(classification, "taxonpath")
+    for path in paths:
+        scheme = string(path, "source")
+        for terms in _branches(path, scheme):
+            found.classify(relationship, *terms)
+    if not paths and relationship != "concerns":
+        found.classify(relationship, Term(string(classification, "description")))
+
+
+def _branches(parent: Element, scheme: str) -> list[list[Term]]:
+    """IEEE lists a path's taxa side by side. IMS nests them, and so may fork."""
+    taxa = select(parent, "taxon")
+    terms = [Term(string(taxon, "entry"), scheme, string(taxon, "id")) for taxon in taxa]
+    if name_of(parent) == "taxonpath" and not any(select(taxon, "taxon") for taxon in taxa):
+        return [terms]
+    return [
+        [term, *rest]
+        for taxon, term in zip(taxa, terms, strict=True)
+        for rest in _branches(taxon, scheme) or [[]]
+    ]

@@ -1,0 +1,119 @@
+"""The records of one run, with repeats, deletions and holdings settled."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from gbsflow.connectors.domains.library.description import Description, Holdings, Withdrawal, short_hash
+from gbsflow.connectors.domains.library.titles import title_key
+from gbsflow.source import Origin, Rejected, Skipped
+
+
+class Entry(NamedTuple):
+    origin: Origin
+    position: int
+    description: Description
+
+
+@dataclass
+class Catalogue:
+    entries: list[Entry] = field(default_factory=list)
+    repeats: list[Entry] = field(default_factory=list)
+    """Records that another stands for, each with that other's description."""
+    holdings: list[tuple[Entry, Holdings]] = field(default_factory=list)
+    """Holdings records, each with the description that it belongs to."""
+    notes: Counter[str] = field(default_factory=Counter)
+    _loose_holdings: list[tuple[Origin, int, Holdings]] = field(default_factory=list)
+    _withdrawn: dict[tuple[str, str], str] = field(default_factory=dict)
+
+    def add(
+        self, origin: Origin, position: int, record: Description | Holdings | Withdrawal
+    ) -> Skipped | None:
+        if isinstance(record, Description):
+            self.entries.append(Entry(origin, position, record))
+            if record.flaws:
+                self.notes.update(record.flaws)
+        elif isinstance(record, Withdrawal):
+            number = record.agency, record.record_id
+            self._withdrawn[number] = max(record.revised or "latest", self._withdrawn.get(number, ""))
+            return Skipped("records marked as deleted")
+        elif record.items:
+            self._loose_holdings.append((origin, position, record))
+        else:
+            return Skipped("holdings records without a copy")
+        return None
+
+    def settle(self) -> Iterator[Rejected | Skipped]:
+        """Gives each description its key. Yields the records that come to nothing."""
+        numbered: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+        for entry in self.entries:
+            found = entry.description
+            numbered[found.agency, found.record_id or found.key or _digest(found)].append(entry)
+        self.entries = []
+        for (agency, number), entries in numbered.items():
+            if deleted := self._withdrawn.get((agency, number)):
+                live = [entry for entry in entries if entry.description.revised > deleted]
+                if len(live) < len(entries):
+                    yield Skipped("records that a later one deletes", len(entries) - len(live))
+                entries = live
+            self._keep(entries, f"({agency}){number}" if agency else number)
+        yield from self._attach_holdings()
+
+    def _keep(self, entries: list[Entry], number: str) -> None:
+        if len(entries) == 1:
+            entries[0].description.key = entries[0].description.key or number
+            self.entries += entries
+            return
+        # Control numbers repeat between libraries, and within badly merged files.
+        editions: dict[str, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            found = entry.description
+            year = found.coded_year or found.date
+            editions[f"{title_key(found.title)} {year} {found.expression_iri}"].append(entry)
+        for edition, versions in editions.items():
+            latest = max(
+                versions, key=lambda entry: (entry.description.revised, _fullness(entry.description))
+            )
+            kept = latest.description
+            if not kept.key:
+                kept.key = number if len(editions) == 1 else f"{number} {short_hash(edition)}"
+                self.notes["different records with one control number"] += len(editions) > 1
+            # Each library's version of a shared record lists its own copies.
+            kept.items += tuple(
+                sorted({item for entry in versions for item in entry.description.items} - set(kept.items))
+            )
+            self.entries.append(latest)
+            self.repeats += [entry._replace(description=kept) for entry in versions if entry is not latest]
+
+    def _attach_holdings(self) -> Iterator[Rejected]:
+        described: dict[str, list[Description]] = defaultdict(list)
+        for entry in self.entries if self._loose_holdings else ():
+            described[entry.description.record_id].append(entry.description)
+        for origin, position, holdings in self._loose_holdings:
+            found = described[holdings.record_id]
+            found = [one for one in found if one.agency == holdings.agency] or found
+            if len(found) == 1:
+                self.holdings.append((Entry(origin, position, found[0]), holdings))
+            else:
+                problem = "several different records have" if found else "no record in this run has"
+                yield Rejected(
+                    origin,
+                    position,
+                    f'These are holdings of record "{holdings.record_id}", but {problem} that number in '
+                    "field 001. Load them together with their bibliographic record.",
+                    repr(holdings),
+                )
+
+
+def _fullness(description: Description) -> tuple[int, str]:
+    text = repr(description)
+    return len(text), text
+
+
+def _digest(found: Description) -> str:
+    """Stands in for a missing control number."""
+    names = [agent.name for agent in (*(credit.agent for credit in found.credits), *found.publishers)]
+    title = [found.title, found.subtitle, found.part, found.responsibility, found.work_iri]
+    issue = [found.edition, found.date, found.extent, found.carrier, *found.isbns, *found.languages]
+    return short_hash("\n".join(title + issue + names))

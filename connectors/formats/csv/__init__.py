@@ -1,0 +1,218 @@
+"""CSV and TSV files, as people and spreadsheets save them. Each is a table named after the file."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import PurePath
+from typing import Any, BinaryIO, Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pydantic import BaseModel, ConfigDict, PositiveInt, field_validator
+
+from gbsflow.common.text import open_utf8, unicode_only
+from gbsflow.connectors.formats.csv import blocks as csv_blocks
+from gbsflow.connectors.formats.csv.blocks import Block, Dialect, Row, read_blocks, split_rows
+from gbsflow.connectors.formats.header import SAMPLE_ROWS, Headings, column_names, find_header, usual
+from gbsflow.connectors.formats.totals import Totals, closing_rows
+from gbsflow.errors import GbsflowError, NeedsOption
+from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
+
+MAX_COLUMNS = 20_000
+
+_CLOSING_ROWS = 20
+_DELIMITERS = "\t;,|"
+_EXCEL_HINT = re.compile(rb'"?sep=([\t -~])"?[,;\t]*[\r\n]', re.IGNORECASE)
+
+
+class DelimitedOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+
+    encoding: str | None = None
+    """The code page of a file that is not Unicode."""
+    delimiter: str | None = None
+    """One character, or "tab". By default it is detected."""
+    header: PositiveInt | None = None
+    """The header's line. By default it is detected."""
+    columns: Headings | None = None
+    """The column names of a file that has no header."""
+    quotes: bool = True
+    """Whether double quotes enclose cells."""
+    pad_rows: bool = False
+    """Whether a short row has its last cells left empty."""
+    totals: Totals = None
+    """What to do with closing totals."""
+
+    @field_validator("delimiter")
+    @classmethod
+    def _one_character(cls, value: str | None) -> str | None:
+        if value in ("tab", r"\t"):
+            return "\t"
+        if value is not None and not re.fullmatch(r"[^\"\r\n\0\x80-\U0010ffff]", value):
+            raise ValueError('must be one ASCII character other than a quote, or "tab"')
+        return value
+
+
+@dataclass(frozen=True)
+class _Layout:
+    dialect: Dialect
+    header: list[str]
+    """The header's cells, as many as a row has."""
+    above: Sequence[Row]
+    """The rows before the data, the header included."""
+
+
+def read(source: Source) -> Iterator[Reading]:
+    for file in source.files:
+        yield from read_file(file, source.options)
+
+
+def read_file(file: File, options: DelimitedOptions, name: str | None = None) -> Iterator[Reading]:
+    """One file, as the table `name`, which is by default the file's stem."""
+    name = name or PurePath(re.sub(r"\?.*|\.(gz|bz2|xz)$", "", file.name)).stem
+    origin = Origin(file.name)
+    with open_utf8(file, options.encoding) as stream:
+        start = stream.tell()
+        layout = _find_layout(stream, file, options)
+        stream.seek(start + sum(len(row.raw) for row in layout.above))
+        line = 1 + sum(len(row.raw.splitlines()) for row in layout.above)
+        if titles := sum(any(map(str.strip, row.cells)) for row in layout.above[:-1]):
+            yield Note("lines above the header", titles)
+        names = column_names(layout.header)
+        named = [column for column, cell in zip(names, layout.header, strict=True) if cell.strip()]
+        blocks = read_blocks(stream.read, layout.dialect, len(names), line, origin.at)
+        decimal: Literal[","] | None = "," if layout.dialect.delimiter == ";" else None
+        empty = True
+        for block in _without_totals(map(without_empty_rows, blocks), origin, layout, options):
+            if not isinstance(block, Block):
+                yield block
+                continue
+            for row in block.faulty:
+                yield Rejected(origin, row.line, row.fault or "", row.text)
+            if repeats := _repeated_headers(block, layout.header):
+                yield Skipped("repeated header", len(repeats))
+                block = _drop(block, repeats)
+            if table := block.table.rename_columns(names):
+                blank = [c for c in set(names).difference(named) if table[c].null_count == len(table)]
+                yield Table(name, table.drop_columns(blank), origin, pa.array(block.lines), named, decimal)
+                empty = False
+        if empty:
+            yield Table(name, pa.table({column: pa.array([], pa.string()) for column in named}), origin)
+
+
+def read_unicode_file(file: File, name: str | None = None, **options: Any) -> Iterator[Reading]:
+    """`read_file` for a connector that sets the options itself, so that its user can name no code page."""
+    with unicode_only():
+        yield from read_file(file, DelimitedOptions(**options), name)
+
+
+def without_empty_rows(block: Block) -> Block:
+    empty = None
+    for column in block.table.columns:
+        blank = pc.or_kleene(pc.is_null(column), pc.utf8_is_space(column))
+        empty = blank if empty is None else pc.and_(empty, blank)
+        if not pc.any(empty).as_py():
+            return block
+    return _drop(block, pc.indices_nonzero(empty).to_pylist())
+
+
+def _drop(block: Block, indices: Sequence[int]) -> Block:
+    kept = np.delete(np.arange(len(block.lines)), indices)
+    return Block(block.table.take(kept), block.lines[kept], block.faulty)
+
+
+def _repeated_headers(block: Block, header: Sequence[str]) -> list[int]:
+    """The header again, where files were joined end to end. In one column it could be a value."""
+    named = [(column, cell) for column, cell in zip(block.table.columns, header, strict=True) if cell]
+    same = None
+    for column, cell in named:
+        equal = pc.equal(column, cell) if same is not None else pc.ends_with(column, cell)
+        same = equal if same is None else pc.and_(same, equal)
+        if len(named) < 2 or not pc.any(same).as_py():
+            return []
+    return pc.indices_nonzero(same).to_pylist() if named else []
+
+
+def _without_totals(
+    blocks: Iterable[Block], origin: Origin, layout: _Layout, options: DelimitedOptions
+) -> Iterator[Block | Rejected | Skipped]:
+    last = None
+    for block in blocks:
+        if not len(block.lines):
+            yield block
+            continue
+        if last:
+            yield last
+        last = block
+    if last is None:
+        return
+    tail = [[cell or "" for cell in row.values()] for row in last.table[-_CLOSING_ROWS:].to_pylist()]
+    last_first = zip(map(int, last.lines[::-1]), reversed(tail), strict=False)
+    closing = closing_rows(last_first, origin, options.totals, layout.dialect.delimiter)
+    yield _drop(last, range(-len(closing), 0)) if closing else last
+    yield from closing
+
+
+def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _Layout:
+    head = stream.read(csv_blocks.MAX_ROW_BYTES)
+    final = len(head) < csv_blocks.MAX_ROW_BYTES
+    head = head if final else csv_blocks.whole_lines(head)
+    hint = _EXCEL_HINT.match(head)
+
+    def sample(delimiter: str) -> list[Row]:
+        rows = split_rows(head, Dialect(delimiter, options.quotes), final=final)
+        return list(islice(rows, SAMPLE_ROWS + min(options.header or 0, len(head))))
+
+    delimiter = options.delimiter or (hint and hint[1].decode())
+    if not delimiter:
+        by_suffix = "\t" if file.name.lower().endswith((".tsv", ".tab")) else ","
+        delimiter = max(by_suffix + _DELIMITERS, key=lambda mark: _regularity(sample(mark), options.header))
+    rows, skipped = sample(delimiter), int(bool(hint))
+    dialect = Dialect(delimiter, options.quotes, options.pad_rows)
+    if not rows and not final:
+        raise csv_blocks.row_too_long(Origin(file.name).at(1))
+    index = find_header([row.cells for row in rows[skipped:]])
+    if index is None:
+        raise GbsflowError(f"{file.name}: the file is empty. A table needs at least its header.")
+    if options.columns and not options.header:
+        return _Layout(dialect, options.columns, rows[:skipped])
+    index += skipped
+    if options.header:
+        index = next((n for n, row in enumerate(rows) if row.line == options.header), None)
+        if index is None:
+            raise NeedsOption(f"{file.name}: no row starts on line {options.header}, the option `header`.")
+    place, header = Origin(file.name).at(rows[index].line), rows[index]
+    if header.fault:
+        raise NeedsOption(f"{place}: {header.fault}")
+    if len(header.cells) > MAX_COLUMNS:
+        raise GbsflowError(f"{place}: {len(header.cells):,} columns are over the limit of {MAX_COLUMNS:,}.")
+    return _Layout(dialect, options.columns or _fit(header.cells, rows[index + 1 :]), rows[: index + 1])
+
+
+def _regularity(rows: Sequence[Row], header_line: int | None) -> tuple[int, int]:
+    """How well a delimiter cuts the sample: the rows of the usual width, and that width."""
+    rows = [row for row in rows if row.line >= (header_line or 1) and any(row.cells)]
+    widths = [len(row.cells) for row in rows if not row.fault]
+    width = usual(widths[len(widths) // 2 :])
+    # A delimiter that the header lacks is a character of the data, such as a decimal comma.
+    index = 0 if header_line else find_header([row.cells for row in rows])
+    if not rows or index is None or len(rows[index].cells) < 2:
+        return 0, 0
+    return sum(count in (width, len(rows[index].cells)) and count > 1 for count in widths) - index, width
+
+
+def _fit(header: list[str], body: Sequence[Row]) -> list[str]:
+    """Allow for a delimiter that ends the header but not the rows, or every row but not the header."""
+    rows = [row.cells for row in body if any(map(str.strip, row.cells))]
+    width = usual(map(len, rows))
+    if width > len(header):
+        trailing = all(len(row) > len(header) for row in rows) and not any(
+            "".join(row[len(header) :]).strip() for row in rows if len(row) == width
+        )
+        return header + [""] * (width - len(header)) if trailing and width <= MAX_COLUMNS else header
+    return header[:width] if rows and not "".join(header[width:]).strip() else header
+
+
+connector = Connector(read, suffixes=(".csv", ".tsv", ".tab"), options=DelimitedOptions)

@@ -1,0 +1,187 @@
+"""Excel and OpenDocument workbooks. Each sheet is a table named after it."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import pyarrow as pa
+from pydantic import BaseModel, ConfigDict, PositiveInt
+from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+
+from gbsflow.common.scalars import as_text
+from gbsflow.connectors.formats.header import SAMPLE_ROWS, Headings, column_names, find_header
+from gbsflow.connectors.formats.records import Names, decimal_of
+from gbsflow.connectors.formats.totals import Totals, closing_rows
+from gbsflow.connectors.formats.workbook.ods_cells import Oddities, Span, ods_oddities
+from gbsflow.connectors.formats.workbook.xlsx_cells import Uncalculated, odd_cells
+from gbsflow.errors import GbsflowError, NeedsOption, suggest
+from gbsflow.fetch.archives import Allowance
+from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
+
+
+class WorkbookOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+
+    sheet: Names = []
+    """The sheets to read. By default, all that are not hidden."""
+    header: PositiveInt | None = None
+    """The header's row. By default it is detected."""
+    columns: Headings | None = None
+    """The column names of a sheet that has no header."""
+    totals: Totals = None
+    """What to do with closing totals."""
+
+
+def read(source: Source) -> Iterator[Reading]:
+    for file in source.files:
+        try:
+            yield from _read_file(file, source.options, source.scratch)
+        except PasswordError:
+            raise GbsflowError(f"{file.name} is protected by a password. Save a copy without one.") from None
+        except (CalamineError, zipfile.BadZipFile, zlib.error, KeyError, OSError) as error:
+            raise GbsflowError(
+                f"{file.name} is damaged or is not a workbook ({error}). Open it and save it again as XLSX, "
+                "or give it the suffix of its real format."
+            ) from None
+
+
+def _read_file(file: File, options: WorkbookOptions, scratch: Path) -> Iterator[Reading]:
+    is_xlsx, ods = False, {}
+    if zipfile.is_zipfile(file.path):
+        with zipfile.ZipFile(file.path) as archive:
+            Allowance.of(file).spend(sum(entry.file_size for entry in archive.infolist()))
+            is_xlsx = "xl/workbook.xml" in archive.namelist()
+            if "content.xml" in archive.namelist():
+                ods = ods_oddities(archive, file.name, scratch)
+    # Given a stream, calamine goes by the content, so an XLSX file named .xls is still read.
+    with file.path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        chosen = [_sheet_named(name, [sheet.name for sheet in sheets], file) for name in options.sheet]
+        if not chosen:
+            chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+            if len(chosen) < len(sheets):
+                yield Note("hidden sheets not read", len(sheets) - len(chosen))
+        found = False
+        for name in chosen:
+            odd = _xlsx_oddities(file, name) if is_xlsx else ods.get(name, Oddities())
+            for reading in _read_sheet(book, Origin(file.name, name, "row"), odd, options):
+                found = True
+                yield reading
+        if not found:
+            raise GbsflowError(f"{file.name}: the workbook is empty. A table needs at least its header.")
+
+
+def _sheet_named(name: str, names: list[str], file: File) -> str:
+    for candidate in sorted(names, key=lambda candidate: candidate != name):
+        if candidate.casefold().split() == name.casefold().split():
+            return candidate
+    raise GbsflowError(f'{file.name} has no sheet "{name}". {suggest(name, names)}')
+
+
+def _xlsx_oddities(file: File, sheet: str) -> Oddities:
+    with zipfile.ZipFile(file.path) as archive:
+        return Oddities(odd_cells(archive, sheet, f'{file.name}, sheet "{sheet}"'))
+
+
+def _read_sheet(
+    book: CalamineWorkbook, origin: Origin, odd: Oddities, options: WorkbookOptions
+) -> Iterator[Reading]:
+    sheet = book.get_sheet_by_name(origin.sheet or "")
+    values = sheet.to_python(skip_empty_area=False)
+    grid = [[as_text(value) or "" for value in row] for row in values]
+    faults: dict[int, str] = {}
+    for cell in odd.cells:
+        _extend(grid, cell.row, cell.column)
+        if isinstance(cell.exact, Uncalculated):
+            grid[cell.row][cell.column] = "="
+            faults[cell.row + 1] = (
+                f"The formula in {cell.exact.reference} has never been calculated. "
+                "Open the workbook in a spreadsheet program and save it."
+            )
+        elif cell.exact or grid[cell.row][cell.column]:
+            grid[cell.row][cell.column] = (
+                cell.exact or as_text(cell.formatted(values[cell.row][cell.column])) or ""
+            )
+    decimal = decimal_of(chain.from_iterable(values))
+    for reading in _table(grid, sheet.merged_cell_ranges or odd.merged, faults, origin, options):
+        yield replace(reading, decimal=decimal) if isinstance(reading, Table) else reading
+
+
+def _extend(grid: list[list[str]], row: int, column: int) -> None:
+    """Make room for a cell that lies beyond the last one in which calamine saw a value."""
+    width = max(len(grid[0]) if grid else 0, column + 1)
+    if row >= len(grid) or width > len(grid[0]):
+        grid.extend([] for _ in range(len(grid), row + 1))
+        for cells in grid:
+            cells.extend([""] * (width - len(cells)))
+
+
+def _table(
+    grid: list[list[str]],
+    merged: list[Span],
+    faults: dict[int, str],
+    origin: Origin,
+    options: WorkbookOptions,
+) -> Iterator[Reading]:
+    filled = [index for index, row in enumerate(grid) if any(map(str.strip, row))]
+    if not filled:
+        return
+    left = min(next(n for n, cell in enumerate(grid[index]) if cell.strip()) for index in filled)
+    top = _header_index(grid, filled[0], left, merged, origin, options)
+    if above := sum(index < top for index in filled):
+        yield Note("lines above the header", above)
+    _fill_down(grid, merged)
+    header = [""] * left + options.columns if options.columns else grid[top]
+    header = (header + [""] * len(grid[0]))[: len(grid[0])]
+    body = {index + 1: grid[index] for index in filled if index > top}
+    # In a single column, the header's word again could be a value.
+    repeats = [number for number, row in body.items() if row == header and sum(map(bool, row)) > 1]
+    for number in repeats:
+        del body[number]
+    if repeats:
+        yield Skipped("repeated header", len(repeats))
+    last_first = ((number, body[number][left:]) for number in reversed(body))
+    for closing in closing_rows(last_first, origin, options.totals, "\t"):
+        body.popitem()
+        yield closing
+    for number in sorted(faults.keys() & body.keys()):
+        yield Rejected(origin, number, faults[number], "\t".join(body.pop(number)))
+    columns = {}
+    for index, column in enumerate(column_names(header)):
+        cells = [row[index] or None for row in body.values()]
+        if header[index].strip() or any(cells):
+            columns[column] = pa.array(cells, pa.string())
+    yield Table(origin.sheet or "", pa.table(columns), origin, list(body))
+
+
+def _header_index(
+    grid: list[list[str]], first: int, left: int, merged: list[Span], origin: Origin, options: WorkbookOptions
+) -> int:
+    if options.header:
+        if options.header > len(grid) or not any(grid[options.header - 1]):
+            raise NeedsOption(f"{origin.at(options.header)} is empty, but the option `header` names it.")
+        return options.header - 1
+    if options.columns:
+        return -1
+    top = first + (find_header([row[left:] for row in grid[first : first + SAMPLE_ROWS]]) or 0)
+    # A heading that spans columns names a group, and the row below it names the group's columns.
+    while top + 1 < len(grid) and any(
+        start[0] == end[0] == top and start[1] < end[1] and all(grid[top + 1][start[1] : end[1] + 1])
+        for start, end in merged
+    ):
+        top += 1
+    return top
+
+
+def _fill_down(grid: list[list[str]], merged: list[Span]) -> None:
+    """A cell merged over several rows belongs to each of them, though only the first holds it."""
+    for (top, left), (bottom, _) in merged:
+        for row in grid[top + 1 : bottom + 1]:
+            if left < len(row):
+                row[left] = grid[top][left]
+
+
+connector = Connector(read, suffixes=(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), options=WorkbookOptions)

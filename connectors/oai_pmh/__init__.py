@@ -1,7 +1,0 @@
-"""OAI-PMH 2.0 for any connector: harvest an endpoint, or read saved responses, into a whole snapshot."""
-
-from gbsflow.connectors.oai_pmh.harvester import HarvestOptions, harvest
-from gbsflow.connectors.oai_pmh.mirror import Record, live_records
-from gbsflow.connectors.oai_pmh.responses import is_response
-
-__all__ = ["HarvestOptions", "Record", "harvest", "is_response", "live_records"]

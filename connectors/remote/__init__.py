@@ -1,0 +1,1 @@
+"""Connectors that ask a server for their records."""

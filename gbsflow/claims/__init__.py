@@ -1,0 +1,1 @@
+"""What each run asserts, its summary, and the state folder that keeps both."""

@@ -1,0 +1,102 @@
+"""Claims: what one run of one dataset asserts. The graph is a function of every dataset's current claims."""
+
+import json
+from datetime import date, datetime
+from functools import partial
+from typing import TypeAlias
+
+from pydantic import BaseModel
+
+from gbsflow.claims.summary import Rows
+
+FORMAT = 1
+"""The format of the state folder and of the graph's bookkeeping."""
+
+POSITION_BITS = 32
+"""A place is an origin's number and a position within it, packed into one integer."""
+
+LINEAGE_SEPARATOR = "\x1f"
+"""Joins labels. XML cannot hold this character, so no GBS name does."""
+
+CLAIMS = {
+    "nodes": "id BIGINT, entity VARCHAR, labels VARCHAR, props VARCHAR, instant BIGINT, place BIGINT",
+    "arcs": "subject BIGINT, type VARCHAR, object BIGINT, props VARCHAR, slot VARCHAR, place BIGINT",
+    "same": "alias BIGINT, canonical BIGINT, place BIGINT",
+    "domains": "id BIGINT, names VARCHAR",
+    "ids": "rule VARCHAR, source_id VARCHAR, id BIGINT",
+    "origins": "origin BIGINT, file VARCHAR, sheet VARCHAR, unit VARCHAR, run VARCHAR",
+}
+"""The Parquet files of a claims folder.
+
+`props` is a JSON object with sorted keys and no spaces. `instant` is set on time nodes alone: it orders time
+points, and is 0 for intervals. `slot` is set on arcs of which a subject has only one: an attribute's name,
+or a functional relationship's. `same` says that two nodes are one. `ids` are the source's own.
+`domains` labels a node in place of the dataset's domain; that file is read only if the version lists any.
+"""
+
+CHECKSUMS = "checksums.parquet"
+"""Also in a claims folder, unless that was restored from the graph. It can be worked out from the others."""
+
+encoder = partial(json.JSONEncoder, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
+"""Writes JSON in the one spelling that claims use, so that equal values compare equal as text."""
+
+_encode = encoder().encode
+
+
+def props(**values: object) -> str:
+    return _encode({name: value for name, value in values.items() if value is not None})
+
+
+class Version(BaseModel):
+    """A claims folder's label."""
+
+    run: str
+    dataset: str
+    domain: str
+    domains: list[str] = []
+    """The labels that some of its nodes have instead."""
+    precedence: int
+    made: datetime
+    fingerprint: str
+    """Of all that went into the run."""
+    content: str
+    """Of the claims, whatever their places."""
+    built_on: dict[str, str | None]
+    """The content of each dataset that this one requires or uses, at the time."""
+    rows: Rows
+    skipped: dict[str, int]
+    notes: dict[str, int]
+    nodes: int
+    arcs: int
+    days: dict[date, str] = {}
+    """A backfill's progress: the digest of each day in it, or "" if the day must be loaded again."""
+
+    @property
+    def domain_labels(self) -> set[str]:
+        return {self.domain, *self.domains}
+
+    def claims_as(self, other: "Version") -> bool:
+        """Whether either gives the same graph."""
+        return (self.content, self.domain, self.precedence) == (other.content, other.domain, other.precedence)
+
+    def same_as(self, other: "Version") -> bool:
+        return (self.fingerprint, self.content, self.built_on) == (
+            other.fingerprint,
+            other.content,
+            other.built_on,
+        )
+
+
+State: TypeAlias = dict[str, Version]
+"""The current version of each dataset in a graph."""
+
+
+def replaced(state: State, dataset: str, version: Version | None) -> State:
+    others = {name: other for name, other in state.items() if name != dataset}
+    return others | {dataset: version} if version else others
+
+
+def stale_on(state: State, dataset: str) -> list[str]:
+    """The datasets that have changed since this one was built on them."""
+    built_on = state[dataset].built_on.items()
+    return [name for name, content in built_on if (state[name].content if name in state else None) != content]

@@ -1,0 +1,210 @@
+"""The files under GBSFLOW_HOME."""
+
+import json
+import os
+import re
+import secrets
+import shutil
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from filelock import FileLock, Timeout
+from pydantic import TypeAdapter, ValidationError
+
+from gbsflow.claims.model import FORMAT, State, Version
+from gbsflow.claims.shared_state import shared_state
+from gbsflow.claims.summary import Action, Summary
+from gbsflow.common import settings
+from gbsflow.errors import GbsflowError, UsageError, suggest
+from gbsflow.gbs import Schema
+
+KEPT_CHANGES = 10
+"""Of each dataset, this many of the latest runs that changed it keep their files, and so can be undone."""
+KEPT_OTHERS = 3
+"""And this many of its latest other runs, such as checks."""
+KEPT_ACCOUNTS = 1000
+_IDLE_SECONDS = 300
+"""No run rests for this long between two stages."""
+
+_STATE = TypeAdapter(State)
+_RUN = re.compile(r"[\w-]+")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
+    try:
+        with partial.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _rested(path: Path) -> bool:
+    try:
+        return time.time() - path.stat().st_mtime > _IDLE_SECONDS
+    except FileNotFoundError:
+        return False
+
+
+def check_format(found: object, what: object) -> None:
+    if found != FORMAT:
+        raise GbsflowError(f"{what} has format {found}, and this gbsflow reads {FORMAT}. Upgrade gbsflow.")
+
+
+class Store:
+    def __init__(self, home: Path | None = None) -> None:
+        self.home = home or settings.home()
+        self.shared = shared_state(self.home / "runs")
+        with suppress(FileNotFoundError, ValueError):
+            check_format(json.loads((self.home / "format.json").read_bytes())["format"], self.home)
+
+    def folder(self, run: str) -> Path:
+        if not _RUN.fullmatch(run):
+            raise UsageError(f'"{run}" is not the name of a run. `gbsflow runs` lists them.')
+        return self.home / "runs" / run
+
+    def claims(self, run: str) -> Path:
+        return self.folder(run) / "claims"
+
+    def work(self, run: str) -> Path:
+        """Files that last only as long as the run."""
+        return self.folder(run) / "work"
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A folder for work that is not a run."""
+        self.home.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=self.home, prefix="scratch-") as folder:
+            yield Path(folder)
+
+    def begin(self, dataset: str, action: Action) -> Summary:
+        now = datetime.now(UTC)
+        summary = Summary(
+            run=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}", dataset=dataset, action=action, started=now
+        )
+        self.work(summary.run).mkdir(parents=True)
+        self.save(summary)
+        return summary
+
+    def save(self, summary: Summary) -> None:
+        self._write(self.folder(summary.run) / "run.json", summary.model_dump_json(indent=2).encode())
+
+    def end(self, summary: Summary) -> None:
+        # First, so that a full disk has room for the account.
+        shutil.rmtree(self.work(summary.run), ignore_errors=True)
+        self.save(summary)
+        if self.shared:
+            self.shared.send(summary.run)
+
+    def finished(self, run: str, by: str) -> None:
+        """Record that an unfinished run's change is now in the graph."""
+        if summary := self._read(self.folder(run) / "run.json"):
+            summary.status, summary.error = "done", None
+            summary.warnings.append(f"It was cut short, and run {by} finished it.")
+            self.end(summary)
+
+    @contextmanager
+    def working(self, run: str) -> Iterator[None]:
+        """Mark a run as alive. The system lifts the mark if the process dies."""
+        with FileLock(self.folder(run) / "lock"):
+            yield
+
+    def version(self, run: str) -> Version | None:
+        """The label of a run's claims. It is written last, so claims that have one are whole."""
+        try:
+            return Version.model_validate_json((self.claims(run) / "version.json").read_bytes())
+        except (FileNotFoundError, ValidationError):
+            return None
+
+    def recall(self, run: str) -> Version | None:
+        """Like `version`, for claims that another machine may have made."""
+        if self.shared and not self.version(run):
+            self.shared.fetch_claims(run)
+        return self.version(run)
+
+    def schema(self, run: str) -> Schema:
+        """The schema under which a run made its claims."""
+        return Schema.model_validate_json((self.claims(run) / "schema.json").read_bytes())
+
+    def seal(self, version: Version) -> None:
+        self._write(self.claims(version.run) / "version.json", version.model_dump_json().encode())
+
+    def last_seen(self) -> State:
+        """What the graph held when this folder last saw it, for commands that need no database."""
+        try:
+            state = _STATE.validate_json((self.home / "graph.json").read_bytes())
+        except (FileNotFoundError, ValidationError):
+            return {}
+        return {name: version for name, version in state.items() if self.version(version.run)}
+
+    def saw(self, state: State) -> None:
+        if state != self.last_seen():
+            self._write(self.home / "graph.json", _STATE.dump_json(state))
+
+    def runs(self) -> list[Summary]:
+        """Oldest first."""
+        if self.shared:
+            self.shared.exchange()
+        found = (self._read(path) for path in self.home.glob("runs/*/run.json"))
+        return sorted(filter(None, found), key=lambda summary: summary.started)
+
+    def run(self, name: str) -> Summary:
+        """A run by its name, the start or end of it, or "last"."""
+        runs = self.runs()
+        found = (
+            runs[-1:]
+            if name == "last"
+            else [r for r in runs if r.run.startswith(name) or r.run.endswith(name)]
+        )
+        if len(found) == 1:
+            return found[0]
+        problem = "More than one run is" if found else f"No run in {self.home} is"
+        raise UsageError(
+            f'{problem} called "{name}". {suggest(name, [r.run for r in (found or runs)[-12:]])}'
+        )
+
+    def prune(self, state: State) -> None:
+        runs = self.runs()[::-1]
+        keep = {version.run for version in state.values()}
+        counted: Counter[tuple[str, bool]] = Counter()
+        for summary in runs:
+            changed = summary.before != summary.after and summary.status in ("done", "running")
+            counted[summary.dataset, changed] += 1
+            rested = _rested(self.folder(summary.run) / "run.json")
+            alive = summary.status == "running" or (summary.status == "interrupted" and not rested)
+            if alive or counted[summary.dataset, changed] <= (KEPT_CHANGES if changed else KEPT_OTHERS):
+                keep.update(filter(None, (summary.run, summary.before, summary.after)))
+            if summary.status == "interrupted" and rested:
+                self.end(summary)
+        listed = {summary.run for summary in runs[:KEPT_ACCOUNTS]}
+        for folder in self.home.glob("runs/*/"):
+            if folder.name not in keep and (folder.name in listed or _rested(folder)):
+                (folder / "claims" / "version.json").unlink(missing_ok=True)
+                shutil.rmtree(folder / "claims" if folder.name in listed else folder, ignore_errors=True)
+        if self.shared:
+            unkept = {summary.run for summary in runs} - keep
+            self.shared.discard(claims=unkept, accounts=unkept - listed)
+
+    def _read(self, path: Path) -> Summary | None:
+        try:
+            summary = Summary.model_validate_json(path.read_bytes())
+        except (FileNotFoundError, ValidationError):
+            return None
+        if summary.status == "running":
+            with suppress(Timeout), FileLock(path.with_name("lock"), timeout=0):
+                summary.status = "interrupted"
+        return summary
+
+    def _write(self, path: Path, data: bytes) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if not (stamp := self.home / "format.json").exists():
+            write_atomically(stamp, json.dumps({"format": FORMAT}).encode())
+        write_atomically(path, data)

@@ -1,0 +1,1 @@
+"""Analyses for one field of study. The engine imports nothing from here."""

@@ -1,0 +1,1 @@
+"""Neo4j: the connection, the write lock, the graph's own records, the writer and the private server."""

@@ -1,0 +1,83 @@
+"""The graph's copy of each dataset's current claims, with which any machine can go on from any other."""
+
+import logging
+import shutil
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+
+from gbsflow.claims.model import CHECKSUMS, State, Version
+from gbsflow.claims.state_folder import Store
+from gbsflow.database.connection import Bulk, Graph
+from gbsflow.database.lock import Turn
+
+log = logging.getLogger(__name__)
+_PART_BYTES = 4 << 20
+
+
+def deposit(turn: Turn, store: Store, state: State) -> None:
+    for version in state.values():
+        found = _parts(turn.graph, version.run)
+        if _is_whole(found):
+            continue
+        if found:
+            turn.run("MATCH (c:_Claims {_run: $run}) DELETE c", run=version.run)
+        for part, parts, data in _packed(store.claims(version.run)):
+            values = Bulk(_run=version.run, _part=part, _parts=parts, _bytes=data)
+            turn.run("CREATE (c:_Claims $values)", values=values)
+
+
+def discard_others(turn: Turn, state: State) -> None:
+    runs = [version.run for version in state.values()]
+    while turn.run("MATCH (c:_Claims) WHERE NOT c._run IN $runs WITH c LIMIT 4 DELETE c RETURN 1", runs=runs):
+        pass
+
+
+def available(graph: Graph, store: Store, state: State) -> State:
+    """The part of a state whose claims are in the state folder, once any that it lacks are fetched."""
+    return {name: v for name, v in state.items() if store.version(v.run) or _withdraw(graph, store, v)}
+
+
+def _parts(graph: Graph, run: str) -> list[int]:
+    """For each part that the graph has of a run's claims, how many there should be."""
+    rows = graph.rows("MATCH (c:_Claims {_run: $run}) RETURN c._parts AS n", run=run)
+    return [row["n"] for row in rows]
+
+
+def _is_whole(parts: list[int]) -> bool:
+    return bool(parts) and len(parts) == parts[0]
+
+
+def _packed(folder: Path) -> Iterator[tuple[int, int, bytes]]:
+    with TemporaryFile(dir=folder.parent) as packed:
+        with zipfile.ZipFile(packed, "w") as archive:
+            for path in sorted(folder.rglob("*")):
+                method = zipfile.ZIP_STORED if path.suffix == ".parquet" else zipfile.ZIP_DEFLATED
+                if path not in (folder / "version.json", folder / CHECKSUMS):
+                    archive.write(path, path.relative_to(folder), method)
+        parts = -(-packed.tell() // _PART_BYTES)
+        packed.seek(0)
+        for part in range(parts):
+            yield part, parts, packed.read(_PART_BYTES)
+
+
+def _withdraw(graph: Graph, store: Store, version: Version) -> bool:
+    if not _is_whole(_parts(graph, version.run)):
+        return False
+    log.info("The state folder lacks %s as the graph holds it. Restoring it from the graph.", version.dataset)
+    store.folder(version.run).mkdir(parents=True, exist_ok=True)
+    with store.working(version.run), TemporaryDirectory(dir=store.folder(version.run)) as scratch:
+        if store.version(version.run):
+            return True
+        with (Path(scratch) / "claims.zip").open("w+b") as packed:
+            query = "MATCH (c:_Claims {_run: $run}) WITH c ORDER BY c._part RETURN c._bytes"
+            for (data,) in graph.stream(query, run=version.run):
+                packed.write(data)
+            shutil.rmtree(store.claims(version.run), ignore_errors=True)
+            try:
+                zipfile.ZipFile(packed).extractall(store.claims(version.run))
+            except zipfile.BadZipFile:
+                return False
+        store.seal(version)
+    return True

@@ -1,0 +1,154 @@
+"""One writer at a time, from any machine."""
+
+import logging
+import secrets
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from neo4j import ManagedTransaction, Transaction
+from neo4j.exceptions import ClientError, DriverError, Neo4jError
+
+from gbsflow.database.connection import Graph
+from gbsflow.database.manifest import Head
+from gbsflow.errors import GbsflowError
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+BEAT_SECONDS = 2.0
+SILENT_SECONDS = 120.0
+"""A holder that is silent for this long has lost its machine or its network, and is thrown out."""
+
+
+class OutOfMemory(Exception):
+    """The server cannot hold a transaction. The driver would retry it as it is, and in vain."""
+
+
+@dataclass(frozen=True)
+class Turn:
+    graph: Graph
+    token: str
+
+    def write(self, work: Callable[[ManagedTransaction], T]) -> T:
+        """Run a transaction, which commits only if the turn is still ours."""
+
+        def fenced(tx: ManagedTransaction) -> T:
+            try:
+                result = work(tx)
+                holders = tx.run("MATCH (g:_Graph) SET g._fence = 1 REMOVE g._fence RETURN g._turn").value()
+            except Neo4jError as error:
+                if "Memory" in (error.code or ""):
+                    raise OutOfMemory from error
+                raise
+            if holders != [self.token]:
+                raise GbsflowError(
+                    "The graph was emptied, or another run took it over. Run the command again."
+                )
+            return result
+
+        with self.graph.session() as session:
+            return session.execute_write(fenced)
+
+    def run(self, cypher: str, **parameters: Any) -> list[Any]:
+        return self.write(lambda tx: tx.run(cypher, parameters).value())
+
+    def save(self, head: Head) -> None:
+        self.run(
+            "MATCH (g:_Graph) SET g._head = $head, g._format = $format",
+            head=head.model_dump_json(),
+            format=head.format,
+        )
+
+
+@contextmanager
+def take_turn(graph: Graph, run: str) -> Iterator[Turn]:
+    """Wait for other runs, then hold the graph.
+
+    The lock is a node that is made and never committed: under a uniqueness constraint, the next run to make
+    it waits. Neo4j frees it as soon as the holder's connection closes, however that comes about.
+    """
+    ensure_constraint(graph, "_Lock", "_name")
+    with graph.session() as session:
+        tx = session.begin_transaction(metadata={"gbsflow": run}, timeout=0)
+        try:
+            with _repeating(_Watch(graph)):
+                tx.run("CREATE (:_Lock {_name: 'write'})").consume()
+            with _repeating(lambda: _beat(tx)):
+                token = secrets.token_hex(8)
+                graph.rows("MERGE (g:_Graph) SET g._turn = $token", token=token)
+                yield Turn(graph, token)
+        finally:
+            with suppress(Neo4jError, DriverError):
+                tx.close()
+
+
+def ensure_constraint(graph: Graph, label: str, key: str) -> None:
+    if not graph.rows("SHOW CONSTRAINTS YIELD name WHERE name = $name", name=_constraint(label)):
+        create_constraint(graph, label, key)
+
+
+def _constraint(label: str) -> str:
+    return f"gbsflow{label.lower()}"
+
+
+def create_constraint(graph: Graph, label: str, key: str) -> None:
+    name = _constraint(label)
+    try:
+        graph.rows(f"CREATE CONSTRAINT {name} IF NOT EXISTS FOR (n:{label}) REQUIRE n.{key} IS UNIQUE")
+    except ClientError as error:
+        if "AlreadyExists" not in (error.code or ""):
+            raise
+
+
+def _beat(tx: Transaction) -> None:
+    """Any read raises the count of page hits, which those who wait can see.
+
+    `tx.setMetaData` would not do: it can fail for as long as anyone's terminated transaction stays open.
+    """
+    tx.run("MATCH (g:_Graph) RETURN g._turn").consume()
+
+
+class _Watch:
+    """While we wait: says for whom, and ends a holder whose beat has stopped."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.holder: dict[str, Any] = {}
+        self.since = time.monotonic()
+
+    def __call__(self) -> None:
+        for holder in self.graph.rows(
+            "SHOW TRANSACTIONS YIELD transactionId AS id, metaData AS data, pageHits, status, database "
+            "WHERE data.gbsflow IS NOT NULL AND status = 'Running' AND database = coalesce($name, database) "
+            "RETURN id, data, pageHits",
+            name=self.graph.address.database,
+        ):
+            if holder["id"] != self.holder.get("id"):
+                log.info("Waiting for run %s, which is writing to this graph.", holder["data"]["gbsflow"])
+            if holder != self.holder:
+                self.holder, self.since = holder, time.monotonic()
+            elif time.monotonic() - self.since > SILENT_SECONDS:
+                self.graph.rows("TERMINATE TRANSACTIONS $id", id=holder["id"])
+
+
+@contextmanager
+def _repeating(action: Callable[[], None]) -> Iterator[None]:
+    done = threading.Event()
+
+    def repeat() -> None:
+        # A lost connection is the main thread's to report.
+        with suppress(Neo4jError, DriverError):
+            while not done.wait(BEAT_SECONDS):
+                action()
+
+    thread = threading.Thread(target=repeat, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()

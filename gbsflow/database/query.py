@@ -1,0 +1,63 @@
+"""Runs a user's Cypher."""
+
+import base64
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from neo4j import READ_ACCESS, WRITE_ACCESS
+from neo4j.exceptions import ClientError
+from neo4j.graph import Node, Path, Relationship
+
+from gbsflow.database.connection import Graph, connect
+from gbsflow.errors import GbsflowError
+
+__all__ = ["Node", "Path", "Relationship", "plain", "query", "records"]
+
+
+def query(
+    cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
+) -> list[dict[str, Any]]:
+    """The rows of a query, as values that JSON can hold. Neo4j refuses a write unless `write` is set."""
+    with connect() as graph:
+        return [
+            {name: plain(value) for name, value in row.items()}
+            for row in records(graph, cypher, parameters, write)
+        ]
+
+
+def records(
+    graph: Graph, cypher: str, parameters: Mapping[str, Any] | None, write: bool
+) -> list[dict[str, Any]]:
+    with graph.session(default_access_mode=WRITE_ACCESS if write else READ_ACCESS) as session:
+        try:
+            return [dict(record) for record in session.run(cypher, dict(parameters or {}))]
+        except ClientError as error:
+            if (error.code or "").endswith("AccessMode"):
+                raise GbsflowError("This query writes to the graph. Add --write to allow that.") from None
+            raise GbsflowError(f"Neo4j refused the query: {error.message}") from None
+
+
+def plain(value: Any) -> Any:
+    """A value from Neo4j as JSON can hold it, without bookkeeping."""
+    match value:
+        case Node() | Relationship():
+            return {name: plain(item) for name, item in value.items() if not name.startswith("_")}
+        case Path():
+            steps = zip(value.relationships, value.nodes[1:], strict=True)
+            return [
+                plain(value.start_node),
+                *(part for arc, node in steps for part in (arc.type, plain(node))),
+            ]
+        case dict():
+            return {name: plain(item) for name, item in value.items()}
+        case list():
+            return [plain(item) for item in value]
+        case bytes() | bytearray():
+            return base64.b64encode(value).decode()
+        case float() if not math.isfinite(value):
+            return str(value)
+        case None | bool() | int() | float() | str():
+            return value
+        case _:
+            return value.iso_format() if hasattr(value, "iso_format") else str(value)

@@ -1,0 +1,65 @@
+"""Reads back what Neo4j holds of ours, into the tables that the diff compares with."""
+
+import math
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any
+
+from gbsflow.claims.model import encoder
+from gbsflow.common.sql import Database, append, load
+from gbsflow.database.connection import Graph
+from gbsflow.reconcile.diff import LIVE
+
+# A user may store values that JSON lacks, such as Neo4j's own dates.
+_encode = encoder(default=repr).encode
+
+
+def keeps_anything(graph: Graph) -> bool:
+    """Most graphs keep nothing for a user's sake, and this is far quicker to plan than what reads it."""
+    return bool(graph.rows("MATCH (n:_Kept|_Keeps) RETURN 1 LIMIT 1"))
+
+
+def read_live(db: Database, graph: Graph | None, everything: bool) -> None:
+    """Fill `live_nodes` and `live_arcs`: with everything, or with just what is kept for a user's sake."""
+    for table, columns in LIVE.items():
+        load(db, table, columns, [])
+    if graph is None or not (everything or keeps_anything(graph)):
+        return
+    nodes = graph.stream(
+        f"MATCH (n:_Node{'' if everything else ':_Kept'}) RETURN n._id, labels(n), properties(n)"
+    )
+    _fill(db, "live_nodes", (_node(*record) for record in nodes))
+    # A row for each subject, because the driver spends far more on a row than on a list's item.
+    arcs = graph.stream(
+        f"""MATCH (s:{"_Node" if everything else "_Keeps"})
+        RETURN s._id, COLLECT {{
+            MATCH (s)-[r]->(o:_Node) WHERE r._key IS NOT NULL {"" if everything else "AND r._kept"}
+            RETURN [type(r), o._id, properties(r)] }}"""
+    )
+    _fill(db, "live_arcs", (_arc(subject, *arc) for subject, outgoing in arcs for arc in outgoing))
+
+
+def _fill(db: Database, table: str, rows: Iterable[tuple[Any, ...]]) -> None:
+    rows = iter(rows)
+    while chunk := list(islice(rows, 50_000)):
+        append(db, table, chunk)
+
+
+def _node(node: int, labels: list[str], properties: dict[str, Any]) -> tuple[Any, ...]:
+    entity = properties.pop("specialization", None)
+    own_labels = [label for label in labels if not label.startswith("_")]
+    return node, entity and str(entity), own_labels, *_as_json(properties), "_Kept" in labels
+
+
+def _arc(subject: int, name: str, object_: int, properties: dict[str, Any]) -> tuple[Any, ...]:
+    return subject, name, object_, properties["_key"], *_as_json(properties), "_kept" in properties
+
+
+def _as_json(properties: dict[str, Any]) -> tuple[str, str]:
+    theirs = properties.get("_theirs")
+    values = {
+        name: repr(value) if isinstance(value, float) and not math.isfinite(value) else value
+        for name, value in properties.items()
+        if not name.startswith("_")
+    }
+    return _encode(values) if values else "{}", _encode(dict.fromkeys(theirs)) if theirs else "{}"

@@ -1,0 +1,130 @@
+"""Sends rows to Neo4j in transactions that it can hold."""
+
+import json
+import logging
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from threading import Event
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from neo4j import ManagedTransaction
+
+from gbsflow.common.progress import Advance
+from gbsflow.common.sql import Database, batches
+from gbsflow.database.connection import escaped
+from gbsflow.database.lock import OutOfMemory, Turn
+from gbsflow.errors import GbsflowError
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+Prepare: TypeAlias = Callable[[pa.RecordBatch], Callable[[ManagedTransaction], T]]
+"""Turns rows into the work of one transaction."""
+
+MAX_ROWS = 20_000
+MAX_BYTES = 8 << 20
+
+
+@dataclass
+class Sender:
+    db: Database
+    turn: Turn
+    advance: Advance
+    rows: int = field(default_factory=lambda: MAX_ROWS)
+
+    def send(self, query: str, prepare: Prepare[T], lanes: int = 1) -> Iterator[tuple[pa.RecordBatch, T]]:
+        """Write a query's rows, and yield each batch with its result.
+
+        With two lanes, Neo4j runs one batch's statements while it commits the last. The fence makes commits
+        take turns, so statements that lock nothing until they commit cannot deadlock.
+        """
+        with ThreadPoolExecutor(lanes) as pool:
+            sent: deque[Future[list[tuple[pa.RecordBatch, T]]]] = deque()
+            for batch in self._bounded(query):
+                while len(sent) >= (lanes if self.rows == MAX_ROWS else 1):
+                    yield from self._received(sent.popleft())
+                sent.append(pool.submit(self._commit, batch, prepare))
+            for each in sent:
+                yield from self._received(each)
+
+    def send_all(self, query: str, prepare: Prepare[Any], lanes: int = 1) -> None:
+        for _ in self.send(query, prepare, lanes):
+            pass
+
+    @contextmanager
+    def meanwhile(self, work: Callable[["Sender"], None]) -> Iterator[None]:
+        """Do `work` beside the block, which must lock other nodes. A failure there ends it after a batch."""
+        abandoned = Event()
+
+        def advance(rows: int) -> None:
+            if abandoned.is_set():
+                raise CancelledError
+            self.advance(rows)
+
+        with ThreadPoolExecutor(1) as pool:
+            done = pool.submit(work, replace(self, advance=advance))
+            try:
+                yield
+                done.result()
+            finally:
+                abandoned.set()
+
+    def _received(self, sent: Future[list[tuple[pa.RecordBatch, T]]]) -> list[tuple[pa.RecordBatch, T]]:
+        self.advance(sum(len(batch) for batch, _ in sent.result()))
+        return sent.result()
+
+    def _commit(self, batch: pa.RecordBatch, prepare: Prepare[T]) -> list[tuple[pa.RecordBatch, T]]:
+        try:
+            return [(batch, self.turn.write(prepare(batch)))]
+        except OutOfMemory:
+            if len(batch) == 1:
+                raise GbsflowError(
+                    "Neo4j has too little memory to write one row. Give it a larger heap."
+                ) from None
+        half = len(batch) // 2
+        if half < self.rows:
+            self.rows = half
+            log.info("Neo4j is short of memory. Going on with %s rows a transaction.", f"{half:,}")
+        return self._commit(batch[:half], prepare) + self._commit(batch[half:], prepare)
+
+    def _bounded(self, query: str) -> Iterator[pa.RecordBatch]:
+        """Full batches, whatever sizes DuckDB hands over: after a short one, Neo4j waits for the next."""
+        rows = None
+        for more in batches(self.db, query, MAX_ROWS):
+            rows = pa.concat_batches([rows, more]) if rows else more
+            while (size := _fitting(rows[: self.rows])) < len(rows):
+                yield rows[:size]
+                rows = rows[size:]
+        if rows:
+            yield rows
+
+
+def _fitting(rows: pa.RecordBatch) -> int:
+    """How many of the first rows stay within `MAX_BYTES`. One always does."""
+    if "props" not in rows.schema.names:
+        return len(rows)
+    ends = np.cumsum(pc.binary_length(rows["props"]).fill_null(0).to_numpy())
+    return max(int(np.searchsorted(ends, MAX_BYTES)), 1)
+
+
+def parsed(props: pa.Array) -> list[dict[str, Any]]:
+    """A column of JSON objects, read in one call."""
+    rows: list[dict[str, Any]] = json.loads(f"[{','.join(props.to_pylist())}]")
+    return rows
+
+
+def property_lists(props: pa.Array) -> tuple[list[str], dict[str, Any]]:
+    """JSON objects as the entries of a Cypher map for row `i`, and what they read from `$b`.
+
+    One list for each property is far cheaper, for both sides, than a map for each row.
+    """
+    rows = parsed(props)
+    names = sorted({name for row in rows for name in row})
+    lists = {f"p{n}": [row.get(name) for row in rows] for n, name in enumerate(names)}
+    return [f"{escaped(name)}: $b.p{n}[i]" for n, name in enumerate(names)], lists

@@ -1,0 +1,50 @@
+"""Works out the writes from one state of the graph to another."""
+
+from dataclasses import dataclass
+from time import perf_counter
+
+from gbsflow.claims.model import State
+from gbsflow.claims.state_folder import Store
+from gbsflow.claims.summary import Changes, Finding, Summary
+from gbsflow.common import progress
+from gbsflow.common.sql import Database, scalar
+from gbsflow.database.connection import Graph
+from gbsflow.database.readback import read_live
+from gbsflow.reconcile.compose import compose_both
+from gbsflow.reconcile.conflicts import conflicts
+from gbsflow.reconcile.diff import count_changes, plan_changes
+
+
+@dataclass(frozen=True)
+class Plan:
+    nodes: Changes
+    arcs: Changes
+    conflicts: list[Finding]
+    seconds: float
+
+    def add_to(self, summary: Summary) -> None:
+        summary.nodes += self.nodes
+        summary.arcs += self.arcs
+        summary.conflicts = self.conflicts
+        summary.stages["diff"] = summary.stages.get("diff", 0) + self.seconds
+
+
+def plan(
+    db: Database,
+    store: Store,
+    old: State,
+    new: State,
+    graph: Graph | None = None,
+    trusted: bool = True,
+    strays: bool = False,
+) -> Plan:
+    """Make the tables `node_changes` and `arc_changes`. A graph that is not `trusted` is read back."""
+    started = perf_counter()
+    with progress.step("Comparing" if trusted else "Reading the graph back"):
+        read_live(db, graph, everything=not trusted)
+        has_kept = scalar(db, "SELECT EXISTS (FROM live_nodes) OR EXISTS (FROM live_arcs)")
+        compose_both(db, store, old, new, whole=has_kept or not trusted)
+        plan_changes(db, trusted, strays)
+    changed = [name for name in new if old.get(name) != new[name]]
+    found = conflicts(db, changed or list(new)) if len(new) > 1 else []
+    return Plan(*count_changes(db), found, perf_counter() - started)

@@ -1,1 +1,0 @@
-"""Neo4j: the connection, the lock, the bookkeeping that the graph carries, and reading it back."""

@@ -1,0 +1,1 @@
+"""Normalises names and finds those that are spelled alike."""

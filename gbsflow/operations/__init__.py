@@ -1,1 +1,0 @@
-"""What can be asked of a loaded graph, and done to it, besides a load."""

@@ -1,0 +1,102 @@
+"""One side of a link rule, read from the claims in `known_nodes` and `known_arcs`."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+
+from gbsflow.common.sql import Database, listed, literal
+from gbsflow.dates import read_date
+from gbsflow.gbs import Schema
+from gbsflow.mapping.links import Side
+from gbsflow.reconcile.linking.evidence import Party, Years
+
+
+def read_parties(db: Database, side: Side, datasets: Sequence[str], schema: Schema) -> list[Party]:
+    """The side's named nodes, in an order that depends only on what they hold."""
+    ours = f"list_contains({listed(datasets)}, dataset)"
+    members = (
+        f"FROM known_nodes WHERE {ours} AND list_contains({listed(schema.members(side.entity))}, entity)"
+    )
+
+    def follow(path: str | None, *, to_date: bool) -> dict[int, list[str]]:
+        return _follow(db, f"SELECT id {members}", ours, path, schema, to_date=to_date) if path else {}
+
+    born, died = follow(side.born, to_date=True), follow(side.died, to_date=True)
+    active = [follow(path, to_date=True) for path in side.active]
+    kinds = follow(side.kind, to_date=False)
+
+    parties = []
+    for node, claims in db.execute(
+        f"SELECT id, list(props ORDER BY dataset) {members} GROUP BY id"
+    ).fetchall():
+        versions = [json.loads(claim) for claim in claims]
+        values = {name: value for version in reversed(versions) for name, value in version.items()}
+        texts = (str(version[name]) for name in side.names for version in versions if name in version)
+        forms = tuple(dict.fromkeys(form for text in texts for form in text.splitlines() if form.strip()))
+        if not forms or side.without in values:
+            continue
+        birth, death = _hull(born.get(node, [])), _hull(died.get(node, []))
+        lived = f" ({birth or '?'} to {death or '?'})" if birth or death else ""
+        parties.append(
+            Party(
+                node,
+                label=str(values.get(side.identifier, forms[0] + lived)),
+                forms=forms,
+                born=birth,
+                died=death,
+                active=tuple(_years(date) for dates in active for date in dates.get(node, [])),
+                kinds=frozenset(kinds.get(node, [])),
+                prominence=float(values.get(side.prominence, 0)),
+            )
+        )
+    return sorted(parties, key=lambda party: (party.label, party.node))
+
+
+def _follow(
+    db: Database, start: str, ours: str, path: str, schema: Schema, *, to_date: bool
+) -> dict[int, list[str]]:
+    """The values at the end of a path, by the node at its start."""
+    *steps, attribute = path.split("/")
+    if to_date:
+        # A date is an arc to a time node, whose name reads back as that date.
+        steps, attribute = [*steps, attribute], "name"
+    reached = f"SELECT DISTINCT id AS origin, id FROM ({start})"
+    for step in steps:
+        reached = f"""
+            SELECT DISTINCT origin, far AS id FROM ({reached}) JOIN ({_arcs(step, ours, schema)}) ON near = id
+        """
+    rows = db.execute(f"""
+        SELECT DISTINCT origin, json_extract_string(props, {literal("/" + attribute)}) AS value
+        FROM ({reached}) JOIN known_nodes USING (id) WHERE value IS NOT NULL ORDER BY value
+    """).fetchall()
+    values = defaultdict(list)
+    for origin, value in rows:
+        values[origin].append(value)
+    return values
+
+
+def _arcs(step: str, ours: str, schema: Schema) -> str:
+    name, backwards = step.removeprefix("^"), step.startswith("^")
+    types, symmetric = [name], False
+    if found := schema.relationship(name):
+        relationship, inverted = found
+        backwards ^= inverted
+        symmetric = relationship.symmetric
+        types += [other.name for other in schema.relationships.values() if relationship.name in other.lineage]
+    ends = [("object", "subject"), ("subject", "object")]
+    wanted = f"{ours} AND list_contains({listed(types)}, type)"
+    return " UNION ALL ".join(
+        f"SELECT {near} AS near, {far} AS far FROM known_arcs WHERE {wanted}"
+        for near, far in (ends if symmetric else ends[:1] if backwards else ends[1:])
+    )
+
+
+@lru_cache(maxsize=4096)
+def _years(name: str) -> Years:
+    return Years(*read_date(name).years)
+
+
+def _hull(names: Sequence[str]) -> Years | None:
+    years = [year for name in names for year in _years(name)]
+    return Years(min(years), max(years)) if years else None

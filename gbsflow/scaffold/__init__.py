@@ -1,5 +1,0 @@
-"""`gbsflow init`: a source is profiled, a graph is drafted from it, and the draft is written as two files."""
-
-from gbsflow.scaffold.project import Scaffold, init
-
-__all__ = ["Scaffold", "init"]

@@ -1,0 +1,80 @@
+"""Compares the live graph with what the datasets assert, and with their schemas."""
+
+from pydantic import BaseModel, computed_field
+
+from gbsflow.claims.recording import operation
+from gbsflow.claims.state_folder import Store
+from gbsflow.claims.summary import EXAMPLES, Finding, Summary
+from gbsflow.common.sql import Database, database
+from gbsflow.database import claims_backup as vault
+from gbsflow.database.connection import connect
+from gbsflow.database.lock import take_turn
+from gbsflow.database.manifest import read_head
+from gbsflow.database.write.planning import plan
+from gbsflow.database.write.transition import writing
+from gbsflow.services.audit.schema import schema_findings
+
+_KINDS = {
+    "created": "that are missing",
+    "updated": "that differ from what is asserted",
+    "deleted": "that are marked as gbsflow's, but that no dataset asserts",
+}
+
+
+class Audit(BaseModel):
+    differences: list[Finding] = []
+    """From what the datasets assert. A repair mends these."""
+    violations: list[Finding] = []
+    """Of the schemas. Those in what a user added are theirs to mend."""
+    conflicts: list[Finding] = []
+    repair: Summary | None = None
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def ok(self) -> bool:
+        return not self.violations and (self.repair is not None or not self.differences)
+
+
+def audit(*, repair: bool = False) -> Audit:
+    """Read the whole graph back and compare. `repair` writes what the datasets assert over what differs."""
+    store, found = Store(), Audit()
+    with store.scratch() as scratch, connect() as graph, take_turn(graph, "audit"), database(scratch) as db:
+        head = read_head(graph)
+        old, new = (vault.available(graph, store, state) for state in (head.applied, head.state))
+        found.conflicts = plan(db, store, old, new, graph, trusted=False, strays=True).conflicts
+        found.differences = _differences(db)
+        if head.pending:
+            unfinished = f"Run {head.pending.run} was cut short."
+            found.differences.insert(0, Finding(kind="unfinished runs", count=1, examples=[unfinished]))
+        if not (repair and found.differences):
+            found.violations = schema_findings(graph, store, new)
+            return found
+    with operation(store, "", "repair") as found.repair, writing(store, found.repair) as writer:
+        writer.move_to(writer.state, strays=True)
+        found.violations = schema_findings(writer.turn.graph, store, writer.state)
+    return found
+
+
+def _differences(db: Database) -> list[Finding]:
+    db.execute(
+        """
+        CREATE TABLE captions AS
+        SELECT id, min(coalesce(entity, 'node') || ' ' || quoted(caption(props))) AS caption
+        FROM (SELECT id, entity, props FROM new_nodes
+              UNION ALL SELECT id, entity, props FROM live_nodes ANTI JOIN new_nodes USING (id))
+        GROUP BY id
+        """
+    )
+    described = {
+        "nodes": "SELECT action, kept, caption AS text FROM node_changes LEFT JOIN captions USING (id)",
+        "arcs": "SELECT action, kept, s.caption || ' -' || type || '-> ' || o.caption AS text "
+        "FROM arc_changes LEFT JOIN captions AS s ON s.id = subject LEFT JOIN captions AS o ON o.id = object",
+    }
+    return [
+        Finding(kind=f"{things} {_KINDS[action]}", count=count, examples=examples or [])
+        for things, rows in described.items()
+        for action, count, examples in db.execute(
+            f"SELECT action, count(*), min(text, {EXAMPLES}) FROM ({rows}) "
+            "WHERE NOT (kept AND action = 'deleted') GROUP BY action ORDER BY action"
+        ).fetchall()
+    ]

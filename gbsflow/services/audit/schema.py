@@ -1,0 +1,155 @@
+"""Checks all that Neo4j holds, whoever wrote it, against the loaded datasets' schemas.
+
+Nodes and arcs are counted by shape in Neo4j, and each shape is judged once. Something is a violation if a
+schema knows it and none allows it, so a user's own labels and types are never one.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import TypeAlias
+
+from gbsflow.claims.model import State
+from gbsflow.claims.state_folder import Store
+from gbsflow.claims.summary import EXAMPLES, Finding
+from gbsflow.database.connection import Graph, escaped
+from gbsflow.gbs import Entity, Schema
+from gbsflow.mapping.meaning import arc_problem, entity_problem
+
+Fault: TypeAlias = tuple[str, str, int]
+"""Its kind, a sentence, and how often it occurs."""
+
+_CYPHER_TYPES = {"integer": {"INTEGER"}, "real": {"FLOAT", "INTEGER"}, "boolean": {"BOOLEAN"}}
+
+
+def schema_findings(graph: Graph, store: Store, state: State) -> list[Finding]:
+    loaded = [(store.schema(version.run), version.domain_labels) for version in state.values()]
+    schemas = list({schema.model_dump_json(): schema for schema, _ in loaded}.values())
+    faults = [check(graph, schemas) for check in (_nodes, _values, _arcs, _functional)]
+    by_kind: defaultdict[str, dict[str, int]] = defaultdict(dict)
+    for kind, sentence, count in chain(*faults, _mandatory_arcs(graph, loaded)):
+        if count:
+            by_kind[kind][sentence] = by_kind[kind].get(sentence, 0) + count
+    return [
+        Finding(
+            kind=kind,
+            count=sum(counts.values()),
+            examples=[f"{sentence} ({count:,})" for sentence, count in sorted(counts.items())[:EXAMPLES]],
+        )
+        for kind, counts in sorted(by_kind.items())
+    ]
+
+
+def _lineage(schema: Schema, labels: Sequence[str]) -> Sequence[str]:
+    known = [(schema.entities.get(label) or schema.relationships.get(label)) for label in labels]
+    return max((element.lineage for element in known if element), key=len, default=())
+
+
+def _nodes(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
+    shapes = graph.stream(
+        "MATCH (n) WHERE NOT n:_Graph|_Claims "
+        "RETURN labels(n), [key IN keys(n) | [key, split(valueType(n[key]), ' ')[0]]], count(*)"
+    )
+    for labels, types, count in shapes:
+        verdicts = [
+            list(_node_faults(schema, entity, labels, dict(types)))
+            for schema in [schema for schema in schemas if schema.name in labels] or schemas
+            if (entity := schema.entities.get((*_lineage(schema, labels)[::-1], "")[0]))
+        ]
+        yield from ((kind, sentence, count) for kind, sentence in min(verdicts, key=len, default=[]))
+
+
+def _node_faults(
+    schema: Schema, entity: Entity, labels: Sequence[str], types: dict[str, str]
+) -> Iterator[tuple[str, str]]:
+    if others := sorted(
+        label for label in labels if label in schema.entities and label not in entity.lineage
+    ):
+        yield "conflicting entities", f"No node can be both {entity.name} and {others[0]}."
+    if problem := entity_problem(schema, entity.name):
+        yield problem
+    for name, attribute in entity.attributes.items():
+        if attribute.is_arc:
+            continue
+        if name not in types and attribute.mandatory:
+            yield "missing mandatory attribute", f'{entity.name} must have "{name}".'
+        elif name in types and types[name] not in _CYPHER_TYPES.get(attribute.datatype, {"STRING"}):
+            found = types[name].lower()
+            yield "wrong datatype", f"{entity.name}.{name} is of type {attribute.datatype}, not {found}."
+
+
+def _values(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
+    for schema in schemas:
+        for entity in schema.entities.values():
+            for attribute in schema.own_attributes(entity):
+                name = f"{entity.name}.{attribute.name}"
+                if attribute.values:
+                    test, kind, why = (
+                        "NOT value IN $values",
+                        "not an allowed value",
+                        "is not one of its values",
+                    )
+                elif attribute.length is not None:
+                    test, kind, why = "size(toStringOrNull(value)) > $length", "too long", "is too long"
+                else:
+                    continue
+                # A node of another domain is judged by that domain's schema.
+                others = [other.name for other in schemas if other.name != schema.name]
+                rows = graph.rows(
+                    f"MATCH (n:{escaped(entity.name)}) WHERE none(label IN labels(n) WHERE label IN $others) "
+                    f"WITH n[$name] AS value WHERE {test} RETURN count(*) AS count",
+                    name=attribute.name,
+                    values=attribute.values,
+                    length=attribute.length,
+                    others=others,
+                )
+                yield kind, f"{name} {why}.", rows[0]["count"]
+
+
+def _arcs(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
+    shapes = graph.stream(
+        "MATCH (s)-[r]->(o) WHERE NOT (s:TemporalSpecification AND r._key IS NOT NULL) "
+        "RETURN labels(s), type(r), labels(o), s = o, count(*)"
+    )
+    for start, name, end, is_loop, count in shapes:
+        judges = [
+            (schema, subject, object_)
+            for schema in schemas
+            if (subject := _lineage(schema, start)) and (object_ := _lineage(schema, end))
+        ]
+        problems = [arc_problem(schema, subject, name, object_) for schema, subject, object_ in judges]
+        knowing = [
+            (s, why) for (s, _, _), why in zip(judges, problems, strict=True) if name in s.relationships
+        ]
+        if knowing and all(problems):
+            yield "subject and object", knowing[0][1] or "", count
+        if knowing and is_loop and all(schema.relationships[name].irreflexive for schema, _ in knowing):
+            yield "irreflexive relationship", f"{name} cannot join a node to itself.", count
+
+
+def _functional(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
+    relationships = {name: each for schema in schemas for name, each in schema.relationships.items()}
+    for name, relationship in relationships.items():
+        if all(schema.relationships.get(name, relationship).functional for schema in schemas):
+            [(count,)] = graph.stream(
+                f"MATCH (n)-[:{escaped(name)}]->(o) "
+                "WITH n, count(DISTINCT o) AS objects WHERE objects > 1 RETURN count(*)"
+            )
+            yield "functional relationship", f"A node has only one {name}.", count
+
+
+def _mandatory_arcs(graph: Graph, loaded: Iterable[tuple[Schema, set[str]]]) -> Iterator[Fault]:
+    """Attributes that are arcs. A schema asks them of the nodes that have its dataset's domain labels."""
+    asked: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
+    for schema, domains in loaded:
+        for entity in schema.entities.values():
+            for attribute in schema.own_attributes(entity):
+                if attribute.mandatory and attribute.is_arc:
+                    asked[entity.name, attribute.name] |= domains
+    for (owner, name), domains in asked.items():
+        [(count,)] = graph.stream(
+            f"MATCH (n:{escaped(owner)}) WHERE any(label IN labels(n) WHERE label IN $domains) "
+            f"AND NOT EXISTS {{ (n)-[:{escaped(name)}]->() }} RETURN count(*)",
+            domains=sorted(domains),
+        )
+        yield "missing mandatory attribute", f'{owner} must have "{name}".', count

@@ -1,0 +1,153 @@
+"""Export the graph, or a part of it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from gbsflow.claims.model import State, Version
+from gbsflow.claims.state_folder import Store
+from gbsflow.claims.tables import open_claims
+from gbsflow.common import progress
+from gbsflow.common.sql import database
+from gbsflow.database.connection import Graph, connect
+from gbsflow.database.manifest import read_head
+from gbsflow.errors import GbsflowError, UsageError, suggest
+from gbsflow.gbs import Schema, SchemaError, combine, to_gbs, with_time
+from gbsflow.pipeline.stages import graph_state
+from gbsflow.services.export.alignment import load_alignments
+from gbsflow.services.export.batch import batch_text
+from gbsflow.services.export.files import is_stream, replacing, replacing_files, write_text
+from gbsflow.services.export.ontology import ontology_text
+from gbsflow.services.export.rdf import rdf_text
+from gbsflow.services.export.scope import Reader, Scope, domain_labels
+from gbsflow.services.export.selection import Selection, read_times
+from gbsflow.services.export.tables import write_tables
+from gbsflow.services.export.terms import DEFAULT_BASE, Terms
+
+FORMATS = {
+    "turtle": (".ttl",),
+    "ntriples": (".nt",),
+    "graphbrain": (".jsonl", ".json"),
+    "parquet": (".parquet",),
+}
+"""Each with the suffixes that imply it."""
+_RDF = ("turtle", "ntriples")
+
+
+class Exported(BaseModel):
+    path: Path
+    format: str
+    nodes: int
+    arcs: int
+    left_out: dict[str, int]
+    """What the schema or the format has no place for."""
+    schema_file: Path | None = None
+    """For a batch, the schema to load it under."""
+
+
+def export_graph(
+    path: str | Path,
+    format: str | None = None,
+    *,
+    domains: str | Sequence[str] = (),
+    datasets: str | Sequence[str] = (),
+    base: str | None = None,
+    alignments: str | Path | Sequence[str | Path] = (),
+    with_ontology: bool = False,
+) -> Exported:
+    """Write the graph as `turtle`, `ntriples`, `graphbrain` or `parquet`. By default the suffix decides.
+
+    `path` is a file, or "-" for standard output; for Parquet, a folder. `base`, `alignments` (files or
+    built-in names) and `with_ontology` are for RDF.
+    """
+    path = Path(path).expanduser()
+    format = _format(path, format)
+    if format not in _RDF and (base or alignments or with_ontology):
+        raise UsageError(f"A base IRI, alignments and the ontology are for RDF, not for {format}.")
+    scope, store = Scope(_names(domains), _names(datasets)), Store()
+    state = graph_state(store)[0]
+    versions = scope.versions(state)
+    schema = _schema(store, versions)
+    with store.scratch() as scratch, _selected(store, scratch, state, scope, schema, format) as selection:
+        if format == "parquet":
+            with replacing_files(path) as folder, _unchanged(selection.reader.graph, state):
+                write_tables(selection, folder)
+        else:
+            if format == "graphbrain":
+                parts = batch_text(selection, set(scope.domains) or domain_labels(versions), scratch)
+            else:
+                parts = _rdf(selection, format, base, _names(alignments), with_ontology)
+            with replacing(path) as stream, _unchanged(selection.reader.graph, state):
+                stream.writelines(map(str.encode, parts))
+    tally = selection.tally
+    left_out = dict(tally.left_out.most_common())
+    exported = Exported(path=path, format=format, nodes=tally.nodes, arcs=tally.arcs, left_out=left_out)
+    if format == "graphbrain" and not is_stream(path):
+        # The whole name is kept, so that letters.jsonl does not take the place of the user's letters.gbs.
+        exported.schema_file = path.with_name(f"{path.name}.gbs")
+        write_text(exported.schema_file, to_gbs(schema))
+    return exported
+
+
+def _format(path: Path, given: str | None) -> str:
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    format = given or next((name for name, suffixes in FORMATS.items() if suffix in suffixes), None)
+    if format is None:
+        raise UsageError(f'"{path}" does not tell the format. Give --format. {suggest("", FORMATS)}')
+    if format not in FORMATS:
+        raise UsageError(f'There is no format "{format}". {suggest(format, FORMATS)}')
+    return format
+
+
+def _names(given: str | Path | Sequence[str | Path]) -> list[str]:
+    return [str(given)] if isinstance(given, str | Path) else list(map(str, given))
+
+
+def _schema(store: Store, versions: Sequence[Version]) -> Schema:
+    try:
+        return combine([store.schema(version.run) for version in versions])
+    except SchemaError as error:
+        raise GbsflowError(
+            f"{error}\nThe schemas of {', '.join(version.dataset for version in versions)} do not make one. "
+            "Export them apart, with --domain or --dataset."
+        ) from None
+
+
+@contextmanager
+def _selected(
+    store: Store, scratch: Path, state: State, scope: Scope, schema: Schema, format: str
+) -> Iterator[Selection]:
+    with connect() as graph, database(scratch) as db, progress.step("Exporting") as advance:
+        open_claims(db, "all_claimed", store, state.values())
+        times = read_times(db)
+        if times or format in _RDF:
+            schema = with_time(schema)
+        yield Selection(Reader(graph, db, scope), schema, domain_labels(state.values()), times, advance)
+
+
+@contextmanager
+def _unchanged(graph: Graph, state: State) -> Iterator[None]:
+    """Neo4j gives a reader no snapshot, so a run that writes meanwhile spoils an export."""
+
+    def check() -> None:
+        head = read_head(graph)
+        if head.pending or head.applied != state:
+            raise GbsflowError(
+                "A run is changing the graph, or was cut short, so an export would hold parts of two states. "
+                "Export again once it has ended; the next ingest finishes one that was cut short."
+            )
+
+    check()
+    yield
+    check()
+
+
+def _rdf(
+    selection: Selection, syntax: str, base: str | None, alignments: Sequence[str], with_ontology: bool
+) -> Iterator[str]:
+    terms = Terms(selection.schema, base or DEFAULT_BASE)
+    graph = rdf_text(selection, terms, load_alignments(alignments, terms.schema), syntax == "turtle")
+    return chain([ontology_text(terms, syntax), "\n"], graph) if with_ontology else graph

@@ -1,0 +1,88 @@
+"""A source read whole, as the engine would read it, for profiling."""
+
+import logging
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+import pyarrow as pa
+
+from gbsflow.common.scalars import DECIMAL_COMMA
+from gbsflow.fetch import gather
+from gbsflow.mapping.yaml_file import Lines
+from gbsflow.names.folding import fold
+from gbsflow.services.drafting.draft import Sample
+from gbsflow.source import Rejected, Source, Table
+from gbsflow.stages.read.cells import text_columns
+from gbsflow.stages.read.connectors import BY_SUFFIX, check_options, connector_by_suffix, installed
+
+log = logging.getLogger(__name__)
+
+
+def read_samples(
+    location: str, connector: str | None, options: Mapping[str, str]
+) -> tuple[list[Sample], dict[str, str]]:
+    """The samples, and the keys under which a mapping's `source` reads the same rows."""
+    keys = dict(options)
+    with TemporaryDirectory() as temporary:
+        scratch = Path(temporary)
+        suffixes = installed(connector, "--connector").suffixes if connector else list(BY_SUFFIX)
+        files = gather([location], scratch=scratch, suffixes=suffixes)
+        name = connector or connector_by_suffix(files, "with --connector")
+        found = installed(name, "--connector")
+        checked = check_options(found, {}, options, Lines("--option", {}))
+        readings = list(found.read(Source([location], files, checked, Path.cwd(), scratch, scratch)))
+    rejected = []
+    for reading in readings:
+        if isinstance(reading, Rejected) and reading.skipped_by:
+            log.warning("%s is left out as totals or a footnote.", reading.origin.at(reading.position))
+            keys.update([reading.skipped_by])
+        elif isinstance(reading, Rejected):
+            rejected.append(reading)
+    if rejected:
+        first = f"{rejected[0].origin.at(rejected[0].position)}: {rejected[0].reason}"
+        log.warning("Records that cannot be read, and will stop a run: %d. %s", len(rejected), first)
+    if connector or "+" in name:
+        keys["connector"] = name
+    return list(_samples([reading for reading in readings if isinstance(reading, Table)])), keys
+
+
+def _samples(tables: Sequence[Table]) -> Iterator[Sample]:
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    spellings: dict[str, str] = {}
+    for table in tables:
+        columns = dict(text_columns(table.rows))
+        names = list(dict.fromkeys([*columns, *table.columns]))
+        frame = pa.table(columns).to_pandas().reindex(columns=names).astype("string")
+        # The engine takes "Title" in one file and "title" in the next for one column.
+        if len(set(map(fold, names))) == len(names):
+            frame.columns = [spellings.setdefault(fold(name), name) for name in names]
+        parts[table.name].append(frame)
+    marks = {table.decimal for table in tables}
+    alike: dict[frozenset[str], dict[str, pd.DataFrame]] = defaultdict(dict)
+    for name, frames in parts.items():
+        frame = pd.concat(frames)
+        alike[frozenset(frame.columns)][name] = frame
+    for group in alike.values():
+        rows = pd.concat(group.values(), ignore_index=True)
+        rows = rows[[name for name in rows.columns if name.strip() and not _only_wraps(name, rows)]]
+        if len(rows.columns):
+            rows = pd.DataFrame({name: cells.str.normalize("NFC") for name, cells in rows.items()})
+            commas = "," in marks or any(rows[name].str.fullmatch(DECIMAL_COMMA).any() for name in rows)
+            doubtful = ",." if commas and "." not in marks else ","
+            yield Sample(list(group), rows.dropna(how="all").drop_duplicates(), doubtful)
+
+
+def _only_wraps(name: str, rows: pd.DataFrame) -> bool:
+    """Whether a column is a JSON object or an XML element that says no more than the columns inside it."""
+    cells = rows[name].dropna()
+    if any(other.startswith(f"{name}.") for other in rows.columns):
+        return bool(cells.str.startswith("{").all())
+    inside = [other for other in rows.columns if other.rpartition("/")[0] == name]
+
+    def letters(column: str) -> int:
+        return int(rows[column].str.count(r"\S").sum())
+
+    return bool(inside) and letters(name) == sum(letters(other) for other in inside if "/@" not in other)

@@ -1,0 +1,70 @@
+"""Fills the page's template from what the state folder keeps of a run."""
+
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from gbsflow.claims.state_folder import Store
+from gbsflow.claims.summary import Summary
+from gbsflow.errors import GbsflowError
+from gbsflow.services.report import diagram
+from gbsflow.services.report.census import take_census
+from gbsflow.services.report.excerpts import as_rejects, read_excerpt
+from gbsflow.services.report.timeline import bin_years
+
+
+def write_report(run: str = "last", output: str | Path | None = None) -> Path:
+    """Write a run's report, by default to report-RUN.html in the current folder, and give its path."""
+    store = Store()
+    summary = store.run(run)
+    path = Path(output or ".").expanduser()
+    if path.is_dir() or str(output).endswith(("/", "\\")):
+        path /= f"report-{summary.run}.html"
+    page = _render(store, summary)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(page, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise GbsflowError(f"{path}: cannot be written ({error.strerror}). Choose another with -o.") from None
+    return path.resolve()
+
+
+def _render(store: Store, summary: Summary) -> str:
+    # A check has claims of its own. An unchanged run or an undo points to an earlier run's.
+    claims = summary.after if summary.status in ("done", "unchanged") else None
+    version = store.recall(summary.run) or (store.recall(claims) if claims else None)
+    census = take_census(store, version) if version else None
+    templates = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"n": "{:,}".format, "percent": _percent, "as_rejects": as_rejects}
+    return templates.get_template("page.html").render(
+        summary=summary,
+        cause=_cause(summary),
+        census=census,
+        layout=diagram,
+        diagram=census and diagram.lay_out(census.kinds, census.pairs),
+        timeline=census and bin_years(census.dated),
+        rejects=summary.rejects and read_excerpt(summary.rejects),
+        review=summary.review and read_excerpt(summary.review),
+    )
+
+
+def _cause(summary: Summary) -> str:
+    """A refusal lists the violations too, which have a section of their own."""
+    cause = summary.error or ""
+    for finding in summary.violations:
+        cause = cause.replace(str(finding), "")
+    return cause.strip()
+
+
+def _percent(part: int, whole: int) -> str:
+    """Never rounded to all or nothing, which a reader would take at its word."""
+    share = round(100 * part / whole) if whole else 0
+    if share == 0 and part:
+        return "<1%"
+    return ">99%" if share == 100 and part < whole else f"{share}%"

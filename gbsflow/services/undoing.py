@@ -1,0 +1,69 @@
+"""Putting a dataset back as it was, or taking it out."""
+
+from pathlib import Path
+
+from gbsflow.claims.model import Version
+from gbsflow.claims.recording import operation
+from gbsflow.claims.state_folder import KEPT_CHANGES, Store
+from gbsflow.claims.summary import Refused, Summary
+from gbsflow.database.write.transition import writing
+from gbsflow.errors import GbsflowError, UsageError, suggest
+from gbsflow.mapping.dataset import built_in, find_mapping
+from gbsflow.mapping.yaml_file import read_mapping
+from gbsflow.pipeline.stages import graph_state
+
+
+def undo(run: str) -> Summary:
+    """Give a run's dataset the claims that it had before. "last" is the latest load or removal."""
+    store = Store()
+    undone = _latest_change(store) if run == "last" else store.run(run)
+    if undone.before == undone.after:
+        raise GbsflowError(f"Run {undone.run} changed nothing, so there is nothing to undo.")
+    with operation(store, undone.dataset, "undo") as summary, writing(store, summary) as writer:
+        current = writer.state.get(undone.dataset)
+        if _is(store, current, undone.before):
+            writer.replace(undone.dataset, current)
+            return summary
+        if not _is(store, current, undone.after):
+            since = f"by run {current.run}" if current else "by its removal"
+            raise Refused(
+                f"{undone.dataset} was changed after run {undone.run}, {since}. Undo that first.", summary
+            )
+        earlier = store.recall(undone.before) if undone.before else None
+        if undone.before and not earlier:
+            raise Refused(
+                f"What {undone.dataset} held before run {undone.run} is no longer in the state folder, "
+                f"which keeps the last {KEPT_CHANGES} changes of a dataset. Ingest the older source instead.",
+                summary,
+            )
+        writer.replace(undone.dataset, earlier)
+    return summary
+
+
+def remove(dataset: str) -> Summary:
+    """Take a dataset, given by its name or its mapping file, out of the graph. This can be undone."""
+    store = Store()
+    known = {*graph_state(store)[0], *built_in(), *(summary.dataset for summary in store.runs())}
+    if dataset not in known and Path(dataset).is_file():
+        dataset = read_mapping(find_mapping(dataset))[0].name
+    elif dataset not in known:
+        raise UsageError(f'There is no dataset "{dataset}". {suggest(dataset, known)}')
+    with operation(store, dataset, "remove") as summary, writing(store, summary) as writer:
+        writer.replace(dataset, None)
+    return summary
+
+
+def _latest_change(store: Store) -> Summary:
+    """Undos are passed over, so that repeating one that was cut short does not reverse it."""
+    for summary in reversed(store.runs()):
+        if summary.action != "undo" and summary.before != summary.after:
+            return summary
+    raise UsageError(f"No run in {store.home} has changed the graph.")
+
+
+def _is(store: Store, current: Version | None, run: str | None) -> bool:
+    """A later run that made the same claims changed nothing."""
+    if current is None or run is None:
+        return current is None and run is None
+    other = store.recall(run)
+    return current.run == run or (other is not None and other.claims_as(current))

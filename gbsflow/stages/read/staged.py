@@ -1,0 +1,44 @@
+"""What the read stage leaves for the next: Parquet files, and this account of them."""
+
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from gbsflow.claims.model import POSITION_BITS
+from gbsflow.source import Origin
+
+
+class StagedTable(BaseModel):
+    name: str
+    files: list[Path] = []
+    rows: int = 0
+    columns: dict[str, str] = {}
+    """The name in the source of each column of the Parquet files."""
+
+
+class Staged(BaseModel):
+    tables: dict[str, StagedTable] = {}
+    """By folded name."""
+    columns: dict[str, str] = {}
+    """The Parquet column for each folded name, or exact name where two in one table fold alike."""
+    origins: list[Origin] = []
+    origin_columns: list[set[str]] = []
+    """The Parquet columns that each origin has."""
+    typed_numbers: bool = False
+    comma_locale: bool = False
+    unreadable: list[tuple[int, str, str]] = []
+    """The place, reason and text of each record that the connector rejected."""
+    skipped: dict[str, int] = {}
+    notes: dict[str, int] = {}
+    incomplete: list[str] = []
+
+    def save(self, folder: Path) -> None:
+        (folder / "staged.json").write_text(self.model_dump_json(), "utf-8")
+
+    @classmethod
+    def load(cls, folder: Path) -> "Staged":
+        return cls.model_validate_json((folder / "staged.json").read_bytes())
+
+    def at(self, place: int) -> str:
+        origin, position = divmod(place, 1 << POSITION_BITS)
+        return self.origins[origin].at(position)

@@ -1,0 +1,141 @@
+"""Writes a connector's tables as Parquet, with the place of each row."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gbsflow.claims.model import POSITION_BITS
+from gbsflow.errors import GbsflowError
+from gbsflow.names.folding import fold
+from gbsflow.source import Incomplete, Note, Origin, Reading, Rejected, Skipped, Table
+from gbsflow.stages.read.cells import trimmed, untrimmed_columns
+from gbsflow.stages.read.staged import Staged, StagedTable
+
+_BUFFERED_BYTES = 16 << 20
+
+
+def stage(readings: Iterable[Reading], folder: Path, advance: Callable[[int], None]) -> Staged:
+    with ThreadPoolExecutor(1) as writer:
+        staging = _Staging(folder, writer)
+        for reading in readings:
+            advance(staging.take(reading))
+        staging.finish()
+    pa.default_memory_pool().release_unused()
+    return staging.staged
+
+
+class _Staging:
+    """Collects rows, and has the `writer` save each lot while the connector reads the next."""
+
+    def __init__(self, folder: Path, writer: Executor) -> None:
+        self.folder = folder
+        self.writer = writer
+        self.staged = Staged()
+        self.numbers: dict[Origin, int] = {}
+        self.last_position: Counter[Origin] = Counter()
+        self.waiting: defaultdict[str, list[pa.Table]] = defaultdict(list)
+        self.waiting_bytes = 0
+        self.saving: list[Future[None]] = []
+        self.rows = 0
+
+    def take(self, reading: Reading) -> int:
+        """Gives the number of rows that it staged."""
+        staged = self.staged
+        match reading:
+            case Table():
+                return self.add(reading)
+            case Rejected(origin, position, reason, text):
+                staged.unreadable.append((self.number(origin) << POSITION_BITS | position, reason, text))
+            case Skipped(rule, count):
+                staged.skipped[rule] = staged.skipped.get(rule, 0) + count
+            case Note(what, count):
+                staged.notes[what] = staged.notes.get(what, 0) + count
+            case Incomplete(reason):
+                staged.incomplete.append(reason)
+            case _:
+                raise GbsflowError(
+                    f"The connector yielded a {type(reading).__name__}. Yield rows as "
+                    "gbsflow.source.Table(name, rows, Origin(file.name))."
+                )
+        return 0
+
+    def number(self, origin: Origin) -> int:
+        if origin not in self.numbers:
+            self.numbers[origin] = len(self.numbers)
+            self.staged.origins.append(origin)
+            self.staged.origin_columns.append(set())
+        return self.numbers[origin]
+
+    def add(self, table: Table) -> int:
+        count = len(table.rows)
+        cells = dict(untrimmed_columns(table.rows))
+        cells |= {name: pa.nulls(count, pa.string()) for name in table.columns if name not in cells}
+        names = self._parquet_names(list(cells))
+        staged = self.staged.tables.setdefault(fold(table.name), StagedTable(name=table.name))
+        staged.columns = dict(zip(names, cells, strict=True)) | staged.columns
+        if count or table.origin in self.numbers:
+            self.staged.origin_columns[self.number(table.origin)].update(names)
+        if not count:
+            return 0
+        self.staged.typed_numbers |= table.decimal == "."
+        self.staged.comma_locale |= table.decimal == ","
+        if table.positions is None:
+            positions = np.arange(1, count + 1) + self.last_position[table.origin]
+            self.last_position[table.origin] += count
+        else:
+            positions = np.asarray(table.positions, dtype=np.int64)
+        rows = pa.table(
+            {
+                "place": positions + (self.number(table.origin) << POSITION_BITS),
+                "serial": np.arange(self.rows, self.rows + count),
+                **dict(zip(names, cells.values(), strict=True)),
+            }
+        )
+        self.rows += count
+        staged.rows += count
+        self.waiting[fold(table.name)].append(rows)
+        self.waiting_bytes += rows.nbytes
+        if self.waiting_bytes > _BUFFERED_BYTES:
+            self.flush()
+        return count
+
+    def _parquet_names(self, names: Sequence[str]) -> list[str]:
+        folded = Counter(map(fold, names))
+        keys = [fold(name) if folded[fold(name)] == 1 else name for name in names]
+        return [self.staged.columns.setdefault(key, f"c{len(self.staged.columns)}") for key in keys]
+
+    def flush(self) -> None:
+        self._await_saving()
+        for name, parts in self.waiting.items():
+            files = self.staged.tables[name].files
+            files.append(self.folder / f"table{list(self.staged.tables).index(name)}-{len(files)}.parquet")
+            self.saving.append(self.writer.submit(_save, parts, files[-1]))
+        self.waiting.clear()
+        self.waiting_bytes = 0
+
+    def finish(self) -> None:
+        self.flush()
+        self._await_saving()
+
+    def _await_saving(self) -> None:
+        while self.saving:
+            self.saving.pop().result()
+
+
+def _save(parts: list[pa.Table], path: Path) -> None:
+    rows = pa.concat_tables(parts, promote_options="default")
+    columns = [trimmed(column) if pa.types.is_string(column.type) else column for column in rows.columns]
+    # Row groups are what DuckDB's threads share out.
+    pq.write_table(
+        pa.table(columns, rows.column_names),
+        path,
+        row_group_size=32_768,
+        column_encoding=dict.fromkeys(["place", "serial"], "DELTA_BINARY_PACKED"),
+        use_dictionary=False,
+        write_statistics=False,
+    )

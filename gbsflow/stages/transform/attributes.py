@@ -1,0 +1,162 @@
+"""The attributes of a node or an arc as SQL: properties, and arcs to time nodes and other nodes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from gbsflow.claims.model import props
+from gbsflow.common.sql import literal, load
+from gbsflow.dates import DateError, read_dates
+from gbsflow.errors import suggest
+from gbsflow.gbs import Attribute, Entity, Relationship
+from gbsflow.mapping.meaning import fills_by_reference
+from gbsflow.mapping.model import ClaimRule, Reference, Value, as_reference, as_value
+from gbsflow.stages.transform.datatypes import typed
+from gbsflow.stages.transform.query import Query
+from gbsflow.stages.transform.references import Target, by_id, resolve
+from gbsflow.stages.transform.rows import Rows
+from gbsflow.stages.transform.values import Text, text_of
+
+DATE_ORDERS = "_date_order"
+"""A member of `properties` that is no attribute: the `date_order` of other members, by their names."""
+
+
+@dataclass(frozen=True)
+class Member:
+    """Members of the JSON object in a rule's `properties` column that fill one attribute."""
+
+    column: str
+    names: tuple[str, ...]
+
+
+Filling: TypeAlias = str | Value | Reference | Member
+
+
+@dataclass(frozen=True)
+class Filled:
+    """One attribute's value for each row."""
+
+    name: str
+    value: str
+    """The typed value, or the id of the node at the end of its arc."""
+    given: str | None
+    """Whether the row says anything here. None for a constant."""
+    column: str | None
+    arc_props: str | None = None
+    """Set if the attribute is an arc."""
+
+
+def as_json(filled: Iterable[Filled]) -> str:
+    """An expression for a JSON object of these values, in the one spelling that claims use."""
+    members = (
+        f"{literal(props(**{each.name: 0})[1:-2])} || to_json({each.value})::VARCHAR"
+        for each in sorted(filled, key=lambda each: each.name)
+    )
+    return f"('{{' || concat_ws(',', {', '.join(members) or 'NULL'}) || '}}')"
+
+
+def as_sparse_json(filled: Sequence[Filled]) -> str:
+    """The same as `as_json`, and quicker where most rows have only the constants, as most arcs do."""
+    empty = " AND ".join(f"{each.value} IS NULL" for each in filled if each.given) or "true"
+    constants = as_json(each for each in filled if not each.given)
+    return f"CASE WHEN {empty} THEN {constants} ELSE {as_json(filled)} END"
+
+
+def fillings(rows: Rows, source: str, rule: ClaimRule) -> dict[str, Filling]:
+    """What fills each attribute: the rule's own list, and the members that these rows' `properties` have."""
+    if rule.properties is None:
+        return dict(rule.attributes)
+    cell, rename = rows.cell(rule.properties), rows.bench.dataset.mapping.rename
+    found = f"SELECT DISTINCT unnest(json_keys({cell})) FROM {source} WHERE json_valid({cell}) ORDER BY 1"
+    members: dict[str, tuple[str, ...]] = {}
+    for (name,) in rows.bench.db.execute(found).fetchall():
+        if name != DATE_ORDERS and (attribute := rename.get(name, name)) is not None:
+            members[attribute] = (*members.get(attribute, ()), name)
+    return {**{name: Member(rule.properties, names) for name, names in members.items()}, **rule.attributes}
+
+
+def takes_node(owner: Entity | Relationship | None, name: str, filling: Filling) -> bool:
+    attribute = owner.attributes.get(name) if owner else None
+    return attribute is not None and fills_by_reference(
+        attribute, "" if isinstance(filling, Member) else filling
+    )
+
+
+def fill(
+    rows: Rows, query: Query, rule: ClaimRule, owner: Entity | Relationship | None, wanted: dict[str, Filling]
+) -> list[Filled]:
+    if rule.properties is not None:
+        cell = rows.cell(rule.properties)
+        broken = f"{cell} IS NOT NULL AND NOT (json_valid({cell}) AND starts_with({cell}, '{{'))"
+        query.check(
+            broken, "unreadable record", rule.properties, f"quoted({cell}) || ' is not a JSON object.'"
+        )
+    filled = (_fill(rows, query, owner, name, filling) for name, filling in wanted.items())
+    return [each for each in filled if each]
+
+
+def _fill(
+    rows: Rows, query: Query, owner: Entity | Relationship | None, name: str, filling: Filling
+) -> Filled | None:
+    spot = (*rows.spot, "attributes", name)
+    known = owner.attributes if owner else {}
+    if isinstance(filling, Reference) or (isinstance(filling, str) and takes_node(owner, name, filling)):
+        return _node(name, resolve(rows, query, as_reference(filling), spot)) if name in known else None
+    if isinstance(filling, Member):
+        text, value = _member(rows, query, filling), Value(column=filling.column)
+    else:
+        value = as_value(filling)
+        text = text_of(rows, query, value, spot)
+    if name not in known:
+        problem = f'{owner.name if owner else "this arc"} has no attribute "{name}". {suggest(name, known)}'
+        query.check(text.given or "false", "unknown attribute", text.column, literal(problem))
+        return None
+    if takes_node(owner, name, filling):
+        with_ids = [rule for rule, node in rows.bench.dataset.mapping.nodes.items() if node.id is not None]
+        return _node(name, by_id(rows, query, Reference(node=with_ids or ["node"]), text.sql, text.column))
+    source = rows.bench.dataset.mapping.source
+    if known[name].datatype in ("date", "entity"):
+        order = literal(value.date_order or source.date_order or "")
+        if isinstance(filling, Member):
+            path = f"pointer('{DATE_ORDERS}') || pointer({literal(filling.names[0])})"
+            order = f"coalesce(TRY({rows.cell(filling.column)} ->> ({path})), {order})"
+        return _date(rows, query, text, known[name], query.column(order))
+    sql = typed(rows.bench, query, text, known[name], value.decimal or source.decimal)
+    return Filled(name, sql, text.given, text.column)
+
+
+def _node(name: str, target: Target) -> Filled:
+    return Filled(name, target.id, target.named, target.column, "'{}'")
+
+
+def _member(rows: Rows, query: Query, member: Member) -> Text:
+    cell = rows.cell(member.column)
+    valid = query.column(f"CASE WHEN json_valid({cell}) THEN {cell} END")
+    texts = [
+        query.column(f"nullif(trim(nfc_normalize({valid} ->> pointer({literal(n)}))), '')")
+        for n in member.names
+    ]
+    text = query.column(f"coalesce({', '.join(texts)})")
+    column = ", ".join(member.names)
+    differ = " OR ".join(f"{other} <> {text}" for other in texts[1:]) or "false"
+    query.check(differ, "conflicting values", column, "'these are renamed to one attribute, but differ.'")
+    return Text(text, f"{text} IS NOT NULL", column)
+
+
+def _date(rows: Rows, query: Query, text: Text, attribute: Attribute, order: str) -> Filled:
+    bench = rows.bench
+    dated = f"{query.sql()} WHERE {text.sql} IS NOT NULL"
+    written = f"SELECT {order}, list(DISTINCT {text.sql}) FROM {dated} GROUP BY 1"
+    dates = [
+        (spelling, way, None, None, str(date))
+        if isinstance(date, DateError)
+        else (spelling, way, bench.times.node_for(date), props(text=spelling, qualifier=date.qualifier), None)
+        for way, spellings in bench.db.execute(written).fetchall()
+        for spelling, date in read_dates(spellings, way if way in ("dmy", "mdy") else None).items()
+    ]
+    table = bench.new_table()
+    load(bench.db, table, "spelling VARCHAR, way VARCHAR, node BIGINT, props VARCHAR, problem VARCHAR", dates)
+    on = {"spelling": text.sql, "way": order}
+    node, arc_props, problem = query.look_up(table, on, "node", "props", "problem")
+    query.check(f"{problem} IS NOT NULL", "not a date", text.column, problem)
+    return Filled(attribute.name, node, text.given, text.column, arc_props)

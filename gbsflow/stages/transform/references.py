@@ -1,0 +1,75 @@
+"""Resolves a reference to a node: in the same row, by the source's own id, or in another dataset."""
+
+from dataclasses import dataclass
+
+from gbsflow.common.sql import literal
+from gbsflow.mapping.model import Reference, as_value
+from gbsflow.mapping.yaml_file import Spot
+from gbsflow.stages.transform.query import Query
+from gbsflow.stages.transform.rows import Rows
+from gbsflow.stages.transform.values import text_of
+
+
+@dataclass(frozen=True)
+class Target:
+    id: str
+    """The node's id. NULL although the row names one, if it dangles or its own row is invalid."""
+    named: str
+    """Whether the row names a node here."""
+    column: str | None = None
+    blank: str = "false"
+    """Whether the cell that should name it is empty."""
+
+
+def resolve(rows: Rows, query: Query, reference: Reference, spot: Spot) -> Target:
+    if reference.entity is not None:
+        return _find(rows, query, reference, reference.entity, spot)
+    if reference.id is not None:
+        value = as_value(reference.id)
+        text = text_of(rows, query, value, spot)
+        target = by_id(rows, query, reference, text.sql, text.column)
+        cells = [f"{rows.cell(column, spot, value.optional)} IS NULL" for column in value.columns]
+        return Target(target.id, target.named, text.column, " OR ".join(cells) or "false")
+    mentions = " UNION ALL ".join(f"FROM {rows.bench.mentions(rule)}" for rule in reference.node)
+    found, node = query.look_up(f"({mentions})", {"serial": "serial"}, "serial", "id")
+    return Target(node, f"{found} IS NOT NULL")
+
+
+def by_id(rows: Rows, query: Query, reference: Reference, text: str, column: str | None) -> Target:
+    ids = f"(SELECT source_id, id FROM ids WHERE rule IN ({', '.join(map(literal, reference.node))}))"
+    found, node = query.look_up(ids, {"source_id": text}, "source_id", "id")
+    if reference.absent == "skip":
+        return Target(node, f"{found} IS NOT NULL", column)
+    what = literal(f"there is no {' or '.join(reference.node)} with the id ")
+    message = f"{what} || quoted({text}) || '. Correct the id, or add what it names.'"
+    query.check(f"{text} IS NOT NULL AND {found} IS NULL", "dangling reference", column, message)
+    return Target(node, f"{text} IS NOT NULL", column)
+
+
+def _find(rows: Rows, query: Query, reference: Reference, entity: str, spot: Spot) -> Target:
+    texts = [text_of(rows, query, as_value(value), spot) for value in reference.find.values()]
+    column = ", ".join(text.column for text in texts if text.column) or None
+    keys = ", ".join(
+        f"props ->> pointer({literal(name)}) AS k{index}" for index, name in enumerate(reference.find)
+    )
+    candidates = (
+        f"SELECT DISTINCT id, {keys} FROM built_on_nodes "
+        f"WHERE list_contains(string_split(labels, chr(31)), {literal(entity)})"
+    )
+    if reference.several == "all":
+        table = f"(SELECT *, 1 AS found FROM ({candidates}))"
+    else:
+        table = f"(SELECT * EXCLUDE (id), min(id) AS id, count(*) AS found FROM ({candidates}) GROUP BY ALL)"
+    node, found = query.look_up(table, {f"k{i}": text.sql for i, text in enumerate(texts)}, "id", "found")
+    asked = " AND ".join(f"{text.sql} IS NOT NULL" for text in texts)
+    values = (
+        f"{literal(name + ' ')} || quoted({t.sql})" for name, t in zip(reference.find, texts, strict=True)
+    )
+    sought = f"{literal(f' {entity} with ')} || concat_ws(' and ', {', '.join(values)})"
+    several = f"'there is more than one' || {sought} || '. Find by more attributes, or set several: all.'"
+    query.check(f"{found} > 1", "ambiguous reference", column, several)
+    if reference.absent == "skip":
+        return Target(node, f"{found} IS NOT NULL", column)
+    absent = f"'the datasets that this one builds on have no' || {sought} || '.'"
+    query.check(f"{asked} AND {found} IS NULL", "dangling reference", column, absent)
+    return Target(node, f"({asked})", column)

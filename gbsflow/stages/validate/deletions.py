@@ -1,0 +1,27 @@
+"""How much of its dataset a run deletes."""
+
+from gbsflow.claims.checksums import stored_checksums
+from gbsflow.claims.model import Version
+from gbsflow.claims.state_folder import Store
+from gbsflow.common.sql import Database, scalar
+
+
+def deleted_beyond(
+    db: Database, store: Store, last: Version, new: Version, share: float
+) -> tuple[int, int] | None:
+    """How many of the last run's nodes and arcs the new one drops, and of how many, if more than a `share`.
+
+    The claims themselves are compared only if their checksums leave that open.
+    """
+    before, after = (stored_checksums(store, version) for version in (last, new))
+    deletable = f"SELECT coalesce(sum(deletable), 0) FROM ({before})"
+    total = scalar(db, deletable)
+    if scalar(db, f"{deletable} ANTI JOIN ({after}) USING (id, checksum)") <= total * share:
+        return None
+    gone = scalar(
+        db,
+        """SELECT (SELECT count(*) FROM last_nodes ANTI JOIN nodes USING (id) WHERE instant IS NULL)
+                + (SELECT count(*) FROM last_arcs ANTI JOIN arcs USING (subject, type, object)
+                   WHERE slot IS NULL)""",
+    )
+    return (gone, total) if gone > total * share else None

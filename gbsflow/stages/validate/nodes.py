@@ -1,0 +1,93 @@
+"""Merges the rows that mention a node, and finds what is wrong with the result."""
+
+from gbsflow.claims.model import LINEAGE_SEPARATOR
+from gbsflow.common.sql import Database, load
+from gbsflow.gbs import Entity, Schema
+from gbsflow.mapping.meaning import owner
+
+
+def merge_nodes(db: Database) -> None:
+    """Make `nodes` from `sound_node_rows`. Rows may complete each other, but not disagree."""
+    db.execute(
+        """
+        CREATE OR REPLACE TABLE variants AS
+        SELECT id, labels, props, min(place) AS place FROM sound_node_rows WHERE id IS NOT NULL GROUP BY ALL;
+
+        CREATE OR REPLACE TABLE varied AS
+        FROM variants WHERE id IN (SELECT id FROM variants GROUP BY id HAVING count(*) > 1);
+
+        CREATE OR REPLACE TABLE varied_values AS
+        SELECT varied.id, key, value::VARCHAR AS value, min(place) AS place
+        FROM varied, json_each(props) GROUP BY ALL;
+
+        CREATE OR REPLACE TABLE merged AS
+        SELECT id, labels, '{' || coalesce(members, '') || '}' AS props, place
+        FROM (SELECT id, arg_max(labels, (length(labels), labels)) AS labels, min(place) AS place
+              FROM varied GROUP BY id)
+        LEFT JOIN (SELECT id, string_agg(member(key, value), ',' ORDER BY key) AS members
+                   FROM (SELECT id, key, min(value) AS value FROM varied_values GROUP BY ALL)
+                   GROUP BY id) USING (id);
+
+        CREATE OR REPLACE TABLE nodes AS
+        SELECT id, string_split(labels, chr(31))[-1] AS entity, labels, props, NULL::BIGINT AS instant, place
+        FROM (FROM variants ANTI JOIN merged USING (id) UNION ALL FROM merged);
+        """
+    )
+
+
+def find_conflicts(db: Database) -> None:
+    """Every row that takes a side is a violation: nothing says which is right."""
+    db.execute(
+        """
+        INSERT INTO violations
+        SELECT rows.place, 'conflicting values', NULL,
+               key || ' is ' || quoted(own ->> '$') || ' here, but ' || quoted(other.value ->> '$') || ' at '
+               || placed(other.place) || ', which has the same key. Correct one, or add to the key.'
+        FROM (SELECT *, CASE WHEN own = low.value THEN high ELSE low END AS other
+              FROM (SELECT rows.place, key, low, high, (props -> pointer(key))::VARCHAR AS own
+                    FROM sound_node_rows AS rows
+                    JOIN (SELECT id, key, min({value: value, place: place}) AS low,
+                                 max({value: value, place: place}) AS high
+                          FROM varied_values GROUP BY ALL HAVING count(*) > 1) USING (id))
+              WHERE own IS NOT NULL) AS rows;
+
+        INSERT INTO violations
+        SELECT rows.place, 'conflicting entities', NULL,
+               'this is a ' || string_split(rows.labels, chr(31))[-1] || ', but the same key is a '
+               || string_split(arg_min(other.labels, other.place), chr(31))[-1] || ' at '
+               || placed(min(other.place)) || '. Correct one, or add to the key.'
+        FROM sound_node_rows AS rows
+        JOIN (SELECT id, labels, min(place) AS place FROM varied GROUP BY ALL) AS other USING (id)
+        WHERE NOT starts_with(rows.labels || chr(31), other.labels || chr(31))
+          AND NOT starts_with(other.labels || chr(31), rows.labels || chr(31))
+        GROUP BY rows.place, rows.labels;
+        """
+    )
+
+
+def find_missing_attributes(db: Database, schema: Schema) -> None:
+    """Any row may give a node its mandatory attributes, and so may an earlier piece of the source."""
+    mandatory = [
+        (labels, name, attribute.datatype in ("entity", "date"), f'{entity.name} must have "{name}".')
+        for (labels,) in db.execute("SELECT DISTINCT labels FROM nodes").fetchall()
+        if isinstance(entity := owner(schema, labels.split(LINEAGE_SEPARATOR)), Entity)
+        for name, attribute in entity.attributes.items()
+        if attribute.mandatory
+    ]
+    load(db, "mandatory", "labels VARCHAR, name VARCHAR, is_arc BOOLEAN, message VARCHAR", mandatory)
+    db.execute(
+        """
+        INSERT INTO violations
+        WITH needed AS (FROM nodes JOIN mandatory USING (labels) ANTI JOIN earlier_nodes USING (id)),
+        lacking AS (
+            SELECT id, message FROM needed WHERE NOT is_arc AND NOT json_exists(props, pointer(name))
+            UNION ALL
+            SELECT id, message FROM (FROM needed WHERE is_arc)
+            ANTI JOIN sound_arc_rows ON subject = id AND type = name)
+        SELECT place, 'missing mandatory attribute', NULL, message
+        FROM sound_node_rows JOIN lacking USING (id)
+        -- A value that could not be read has been reported as that.
+        WHERE id NOT IN (SELECT id FROM sound_node_rows SEMI JOIN mapping_violations USING (place)
+                         WHERE id IS NOT NULL)
+        """
+    )

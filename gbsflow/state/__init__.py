@@ -1,1 +1,0 @@
-"""The state folder: each run's account and claims."""

@@ -1,0 +1,3 @@
+from support.latin import loaded, summaries
+
+__all__ = ["loaded", "summaries"]
