@@ -26,8 +26,10 @@ LATIN = {
 GBSFLOW = [sys.executable, "-m", "gbsflow"]
 FORMATS = ("turtle", "ntriples", "graphbrain", "parquet")
 BARE = """
-import sys, neo4j, gbsflow.database.server
-address = gbsflow.database.server.address()
+import sys, neo4j
+from gbsflow.database.server import PrivateServer
+from gbsflow.settings import Settings
+address = PrivateServer(Settings.from_environment()).start()
 login = (address.username, address.password)
 driver = neo4j.GraphDatabase.driver(address.uri, auth=login, telemetry_disabled=True)
 with driver, driver.session(database=address.database, fetch_size=20_000) as session:

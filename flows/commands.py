@@ -9,26 +9,30 @@ from typing import Any, TypeVar, cast
 from prefect import Flow, flow, get_client
 
 from gbsflow.claims.summary import Summary
-from gbsflow.common import settings
 from gbsflow.errors import GbsflowError
 from gbsflow.fetch import redact
 from gbsflow.flows import dataset
+from gbsflow.flows.credentials import flow_context
 from gbsflow.flows.logs import explained, keep_off_the_terminal
 from gbsflow.flows.stages import load
 from gbsflow.pipeline import Request, execute
 from gbsflow.pipeline.backfilling import Backfill, Span, load_span
+from gbsflow.services.default_project import default_project
+from gbsflow.settings import prefect_api
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 
 def ingest_through_prefect(request: Request) -> Summary:
-    return _run_as(dataset.ingest, request, lambda: load(request)) if _is_up() else execute(request)
+    if not _is_up():
+        return execute(default_project().context, request)
+    return _run_as(dataset.ingest, request, lambda: load(flow_context(), request))
 
 
 def backfill_through_prefect(request: Request, span: Span) -> Backfill:
     if not _is_up():
-        return load_span(request, span)
+        return load_span(default_project().context, request, span)
     return _run_as(dataset.backfill, request, lambda: dataset.load_days(request, span))
 
 
@@ -40,7 +44,7 @@ def api_problem() -> str | None:
             client.read_flows(limit=1)
     except Exception as error:  # Prefect wraps those of httpx in several ways.
         status = getattr(getattr(error, "response", None), "status_code", None)
-        url = redact(settings.prefect_api() or "")
+        url = redact(prefect_api() or "")
         return f"Prefect at {url} answers with status {status}" if status else f"No Prefect answers at {url}"
     return None
 

@@ -2,23 +2,28 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import cast
 
 from prefect.blocks.system import Secret
 
+from gbsflow.database.context import Context
 from gbsflow.database.server.location import named_address
 from gbsflow.errors import UsageError
 from gbsflow.fetch import is_url, redact
 from gbsflow.flows.sources import listed_sources
+from gbsflow.settings import Settings
 
 PASSWORD_BLOCK = "neo4j-password"
 
 
-def supply_password() -> None:
-    """If NEO4J_URI is set and no password is, take the block's."""
-    address = named_address(os.environ)
-    if address and not address.password and (password := _block(PASSWORD_BLOCK)):
-        os.environ["NEO4J_PASSWORD"] = password
+def flow_context() -> Context:
+    """The project that the environment describes. A named server with no password gets the block's."""
+    settings = Settings.from_environment()
+    address = named_address(settings)
+    if address and not address.password:
+        settings = replace(settings, neo4j_password=_block(PASSWORD_BLOCK) or "")
+    return Context(settings)
 
 
 def paths_for(dataset: str, given: Sequence[str] | None) -> list[str]:

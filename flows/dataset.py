@@ -8,7 +8,7 @@ from prefect import flow
 from prefect.runtime import flow_run
 
 from gbsflow.claims.summary import Summary
-from gbsflow.flows.credentials import paths_for, supply_password
+from gbsflow.flows.credentials import flow_context, paths_for
 from gbsflow.flows.logs import explained
 from gbsflow.flows.stages import load
 from gbsflow.mapping.dataset import find_mapping
@@ -35,7 +35,9 @@ def ingest(
     allow_deletions: bool = False,
 ) -> Summary:
     """Make the graph equal to one dataset's source. The dataset is a built-in name or a mapping file."""
-    return load(_request(dataset, paths, on_error, options, schema_file, mode, allow_deletions))
+    return load(
+        flow_context(), _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions)
+    )
 
 
 @flow(name="gbsflow-backfill", flow_run_name=_run_name, persist_result=False)
@@ -60,8 +62,7 @@ def backfill(
 
 def load_days(request: Request, span: Span) -> Backfill:
     """`load_span`, inside a flow run."""
-    supply_password()
-    return load_span(request, span, load)
+    return load_span(flow_context(), request, span, load)
 
 
 def _request(

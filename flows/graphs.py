@@ -10,7 +10,7 @@ from prefect.futures import PrefectFuture, wait
 
 from gbsflow.claims.summary import Summary
 from gbsflow.errors import GbsflowError, UsageError, suggest
-from gbsflow.flows.credentials import paths_for
+from gbsflow.flows.credentials import flow_context, paths_for
 from gbsflow.flows.logs import explained
 from gbsflow.flows.schedules import GRAPHS
 from gbsflow.flows.sources import SOURCES_FILE
@@ -77,12 +77,12 @@ def _start(
     @task(
         name="dataset", task_run_name=request.dataset, cache_policy=NO_CACHE, persist_result=False, retries=0
     )
-    def in_turn() -> Summary:
+    def load_when_ready() -> Summary:
         wait(list(earlier.values()))
         if failed := [
             name for name in required if name in earlier and not earlier[name].state.is_completed()
         ]:
             raise GbsflowError(f"It was not run, because {' and '.join(failed)} failed.")
-        return load(request)
+        return load(flow_context(), request)
 
-    return in_turn.submit()
+    return load_when_ready.submit()

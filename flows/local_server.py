@@ -11,10 +11,10 @@ import httpx
 import psutil
 from filelock import FileLock, Timeout
 
-from gbsflow.common import settings
 from gbsflow.database.server import processes
 from gbsflow.database.server.configuration import LOOPBACK
 from gbsflow.errors import GbsflowError
+from gbsflow.settings import Settings
 
 USUAL_PORT = 4200
 START_SECONDS = 300
@@ -24,7 +24,7 @@ STOP_SECONDS = 15
 @contextmanager
 def local_server(port: int | None = None) -> Iterator[dict[str, str]]:
     """Run the server, and give the environment that its clients need."""
-    folder = settings.home() / "prefect"
+    folder = Settings.from_environment().state_folder / "prefect"
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     try:
         held = FileLock(folder / "lock").acquire(timeout=0)

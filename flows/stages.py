@@ -1,6 +1,7 @@
 """One run of one dataset, with a Prefect task for each stage."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -8,11 +9,10 @@ from prefect import State, get_run_logger, task
 from prefect.cache_policies import NO_CACHE
 
 from gbsflow import pipeline
-from gbsflow.claims.summary import Refused, Summary
-from gbsflow.errors import FetchError
-from gbsflow.fetch import http
+from gbsflow.claims.summary import Summary
+from gbsflow.database.context import Context
+from gbsflow.errors import FetchError, HttpStatusError, Refused
 from gbsflow.flows import artifacts
-from gbsflow.flows.credentials import supply_password
 
 T = TypeVar("T")
 
@@ -20,11 +20,10 @@ FETCH_WAITS = [3.0, 15.0, 60.0]
 """Seconds before each further attempt at fetching."""
 
 
-def load(request: pipeline.Request) -> Summary:
+def load(context: Context, request: pipeline.Request) -> Summary:
     """`pipeline.execute`, inside a flow run."""
-    supply_password()
     label = Path(request.dataset).stem + (f" {request.dated.day}" if request.dated else "")
-    run = _as_task("begin", label, pipeline.begin, request)
+    run = _as_task("begin", label, partial(pipeline.begin, context), request)
     try:
         for stage in pipeline.STAGES:
             if run.summary.status == "running":
@@ -34,7 +33,7 @@ def load(request: pipeline.Request) -> Summary:
         raise
     except FetchError:
         # The engine left the run open for another attempt, and there will be none.
-        run.store.end(run.store.run(run.summary.run))
+        run.state_folder.end(run.state_folder.run(run.summary.run))
         raise
     return _as_task("report", label, _report, run)
 
@@ -53,15 +52,15 @@ def _as_task(name: str, label: str, stage: Callable[[Any], T], given: object) ->
     """The input is closed over, so that Prefect neither walks, hashes nor stores it."""
     return task(
         name=name,
-        description=stage.__doc__,
+        description=getattr(stage, "func", stage).__doc__,
         task_run_name=lambda: f"{label}: {name}",
         cache_policy=NO_CACHE,
         persist_result=False,
         retries=len(FETCH_WAITS) if stage is pipeline.fetch else 0,
         retry_delay_seconds=FETCH_WAITS,
-        retry_condition_fn=_may_pass,
+        retry_condition_fn=_is_transient,
     )(lambda: stage(given))()
 
 
-def _may_pass(task: Any, task_run: Any, state: State[Any]) -> bool:
-    return isinstance(state.data, FetchError) and not isinstance(state.data, http.Refused)
+def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
+    return isinstance(state.data, FetchError) and not isinstance(state.data, HttpStatusError)

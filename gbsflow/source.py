@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pydantic import BaseModel
 
+from gbsflow.settings import Settings
+
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
@@ -42,6 +44,8 @@ class Source:
     """An empty folder whose files are kept with this run, if it succeeds."""
     recalled: Path | None = None
     """The `memory` of the dataset's last run, to be read only."""
+    settings: Settings = field(default_factory=Settings.from_environment)
+    """The project's settings. A connector that downloads keeps its files under `settings.cache`."""
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 from support.neo4j import LiveGraph
+from support.projects import private_server
 
-from gbsflow.database.server import PrivateServer
 from gbsflow.database.write import create
 
 settings.register_profile(
@@ -30,7 +30,7 @@ def home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("GBSFLOW_HOME", str(folder))
     yield folder
     if (folder / "neo4j").exists():
-        PrivateServer(folder).stop()
+        private_server(folder).stop()
 
 
 @pytest.fixture(scope="session")
@@ -43,7 +43,7 @@ def neo4j_home(tmp_path_factory, worker_id):
 @pytest.fixture(scope="session")
 def neo4j(neo4j_home):
     """One server for all the tests of a process."""
-    server = PrivateServer(neo4j_home)
+    server = private_server(neo4j_home)
     was_running = server.running
     try:
         with LiveGraph(server.start()) as graph:

@@ -17,6 +17,7 @@ from unittest.mock import patch
 import psutil
 
 from gbsflow.database.server import Address, PrivateServer
+from gbsflow.settings import Settings
 
 # The process reports its own peak: a parent's figure would count the Java programs that it runs.
 _MEASURED = """
@@ -59,7 +60,7 @@ class Bench:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self.server = PrivateServer(folder / "home")
+        self.server = PrivateServer(Settings.from_environment(state_folder=folder / "home"))
         self._variables = {"GBSFLOW_HOME": str(folder / "home")}
 
     def configure(self, setting: str) -> None:

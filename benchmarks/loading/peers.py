@@ -73,11 +73,11 @@ def etl_lib(folder: Path, manifest: Manifest) -> None:
 
 def importer(folder: Path, manifest: Manifest) -> None:
     """The limit: the bare offline importer, then the server's start and the constraints."""
-    from gbsflow.common import settings
     from gbsflow.database.server import PrivateServer
     from gbsflow.database.server.importer import memory_options, reading_options
+    from gbsflow.settings import Settings
 
-    server = PrivateServer(settings.home())
+    server = PrivateServer(Settings.from_environment())
     server.import_store(
         [
             *reading_options(),

@@ -4,8 +4,8 @@ Two runs are compared by these, so that the claims which they share need not be 
 a folder may lack them, and those of another release of DuckDB at worst make every node seem changed.
 """
 
-from gbsflow.claims.model import CHECKSUMS, Version
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import CHECKSUMS, ClaimsVersion
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.common.sql import parquet
 
 
@@ -25,9 +25,9 @@ def checksums_of(nodes: str, arcs: str, domains: str | None) -> str:
         FROM ({" UNION ALL ".join(claims)}) GROUP BY id"""
 
 
-def stored_checksums(store: Store, version: Version) -> str:
+def stored_checksums(state_folder: StateFolder, version: ClaimsVersion) -> str:
     """The same query for sealed claims."""
-    folder = store.claims(version.run)
+    folder = state_folder.claims(version.run)
     if (folder / CHECKSUMS).exists():
         return f"FROM {parquet(folder / CHECKSUMS)}"
     nodes, arcs, domains = (parquet(folder / f"{table}.parquet") for table in ("nodes", "arcs", "domains"))

@@ -47,7 +47,7 @@ def props(**values: object) -> str:
     return _encode({name: value for name, value in values.items() if value is not None})
 
 
-class Version(BaseModel):
+class ClaimsVersion(BaseModel):
     """A claims folder's label."""
 
     run: str
@@ -75,11 +75,11 @@ class Version(BaseModel):
     def domain_labels(self) -> set[str]:
         return {self.domain, *self.domains}
 
-    def claims_as(self, other: "Version") -> bool:
+    def claims_as(self, other: "ClaimsVersion") -> bool:
         """Whether either gives the same graph."""
         return (self.content, self.domain, self.precedence) == (other.content, other.domain, other.precedence)
 
-    def same_as(self, other: "Version") -> bool:
+    def same_as(self, other: "ClaimsVersion") -> bool:
         return (self.fingerprint, self.content, self.built_on) == (
             other.fingerprint,
             other.content,
@@ -87,11 +87,11 @@ class Version(BaseModel):
         )
 
 
-State: TypeAlias = dict[str, Version]
+State: TypeAlias = dict[str, ClaimsVersion]
 """The current version of each dataset in a graph."""
 
 
-def replaced(state: State, dataset: str, version: Version | None) -> State:
+def replaced(state: State, dataset: str, version: ClaimsVersion | None) -> State:
     others = {name: other for name, other in state.items() if name != dataset}
     return others | {dataset: version} if version else others
 

@@ -18,18 +18,12 @@ from functools import partial
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from tempfile import TemporaryDirectory
 
-from gbsflow.common import settings
 from gbsflow.errors import UsageError
 from gbsflow.fetch import redact
 
 log = logging.getLogger(__name__)
 
 _ACCOUNT = "run.json"
-
-
-def shared_state(runs: Path) -> "SharedState | None":
-    url = settings.shared_state()
-    return SharedState(url, runs) if url else None
 
 
 class SharedState:

@@ -16,12 +16,12 @@ from tempfile import TemporaryDirectory
 from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
-from gbsflow.claims.model import FORMAT, State, Version
-from gbsflow.claims.shared_state import shared_state
+from gbsflow.claims.model import FORMAT, ClaimsVersion, State
+from gbsflow.claims.shared_state import SharedState
 from gbsflow.claims.summary import Action, Summary
-from gbsflow.common import settings
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.gbs import Schema
+from gbsflow.settings import Settings
 
 KEPT_CHANGES = 10
 """Of each dataset, this many of the latest runs that changed it keep their files, and so can be undone."""
@@ -59,17 +59,19 @@ def check_format(found: object, what: object) -> None:
         raise GbsflowError(f"{what} has format {found}, and this gbsflow reads {FORMAT}. Upgrade gbsflow.")
 
 
-class Store:
-    def __init__(self, home: Path | None = None) -> None:
-        self.home = home or settings.home()
-        self.shared = shared_state(self.home / "runs")
+class StateFolder:
+    def __init__(self, settings: Settings) -> None:
+        self.path = settings.state_folder
+        self.shared = (
+            SharedState(settings.shared_state, self.path / "runs") if settings.shared_state else None
+        )
         with suppress(FileNotFoundError, ValueError):
-            check_format(json.loads((self.home / "format.json").read_bytes())["format"], self.home)
+            check_format(json.loads((self.path / "format.json").read_bytes())["format"], self.path)
 
     def folder(self, run: str) -> Path:
         if not _RUN.fullmatch(run):
             raise UsageError(f'"{run}" is not the name of a run. `gbsflow runs` lists them.')
-        return self.home / "runs" / run
+        return self.path / "runs" / run
 
     def claims(self, run: str) -> Path:
         return self.folder(run) / "claims"
@@ -81,8 +83,8 @@ class Store:
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """A folder for work that is not a run."""
-        self.home.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(dir=self.home, prefix="scratch-") as folder:
+        self.path.mkdir(parents=True, exist_ok=True)
+        with TemporaryDirectory(dir=self.path, prefix="scratch-") as folder:
             yield Path(folder)
 
     def begin(self, dataset: str, action: Action) -> Summary:
@@ -117,14 +119,14 @@ class Store:
         with FileLock(self.folder(run) / "lock"):
             yield
 
-    def version(self, run: str) -> Version | None:
+    def version(self, run: str) -> ClaimsVersion | None:
         """The label of a run's claims. It is written last, so claims that have one are whole."""
         try:
-            return Version.model_validate_json((self.claims(run) / "version.json").read_bytes())
+            return ClaimsVersion.model_validate_json((self.claims(run) / "version.json").read_bytes())
         except (FileNotFoundError, ValidationError):
             return None
 
-    def recall(self, run: str) -> Version | None:
+    def fetch_version(self, run: str) -> ClaimsVersion | None:
         """Like `version`, for claims that another machine may have made."""
         if self.shared and not self.version(run):
             self.shared.fetch_claims(run)
@@ -134,26 +136,26 @@ class Store:
         """The schema under which a run made its claims."""
         return Schema.model_validate_json((self.claims(run) / "schema.json").read_bytes())
 
-    def seal(self, version: Version) -> None:
+    def write_version(self, version: ClaimsVersion) -> None:
         self._write(self.claims(version.run) / "version.json", version.model_dump_json().encode())
 
     def last_seen(self) -> State:
         """What the graph held when this folder last saw it, for commands that need no database."""
         try:
-            state = _STATE.validate_json((self.home / "graph.json").read_bytes())
+            state = _STATE.validate_json((self.path / "graph.json").read_bytes())
         except (FileNotFoundError, ValidationError):
             return {}
         return {name: version for name, version in state.items() if self.version(version.run)}
 
-    def saw(self, state: State) -> None:
+    def record_state(self, state: State) -> None:
         if state != self.last_seen():
-            self._write(self.home / "graph.json", _STATE.dump_json(state))
+            self._write(self.path / "graph.json", _STATE.dump_json(state))
 
     def runs(self) -> list[Summary]:
         """Oldest first."""
         if self.shared:
             self.shared.exchange()
-        found = (self._read(path) for path in self.home.glob("runs/*/run.json"))
+        found = (self._read(path) for path in self.path.glob("runs/*/run.json"))
         return sorted(filter(None, found), key=lambda summary: summary.started)
 
     def run(self, name: str) -> Summary:
@@ -166,7 +168,7 @@ class Store:
         )
         if len(found) == 1:
             return found[0]
-        problem = "More than one run is" if found else f"No run in {self.home} is"
+        problem = "More than one run is" if found else f"No run in {self.path} is"
         raise UsageError(
             f'{problem} called "{name}". {suggest(name, [r.run for r in (found or runs)[-12:]])}'
         )
@@ -185,7 +187,7 @@ class Store:
             if summary.status == "interrupted" and rested:
                 self.end(summary)
         listed = {summary.run for summary in runs[:KEPT_ACCOUNTS]}
-        for folder in self.home.glob("runs/*/"):
+        for folder in self.path.glob("runs/*/"):
             if folder.name not in keep and (folder.name in listed or _rested(folder)):
                 (folder / "claims" / "version.json").unlink(missing_ok=True)
                 shutil.rmtree(folder / "claims" if folder.name in listed else folder, ignore_errors=True)
@@ -205,6 +207,6 @@ class Store:
 
     def _write(self, path: Path, data: bytes) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        if not (stamp := self.home / "format.json").exists():
+        if not (stamp := self.path / "format.json").exists():
             write_atomically(stamp, json.dumps({"format": FORMAT}).encode())
         write_atomically(path, data)

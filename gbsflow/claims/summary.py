@@ -1,4 +1,4 @@
-"""The account of one run: what `--json` prints, and what the state folder keeps."""
+"""The summary of one run."""
 
 from datetime import datetime
 from pathlib import Path
@@ -6,13 +6,11 @@ from typing import Literal, TypeAlias
 
 from pydantic import BaseModel, computed_field
 
-from gbsflow.errors import GbsflowError
-
 Action: TypeAlias = Literal["ingest", "check", "undo", "remove", "repair"]
 Status: TypeAlias = Literal["running", "done", "unchanged", "refused", "failed", "interrupted"]
 
 EXAMPLES = 5
-"""Of each kind of finding."""
+"""A finding shows this many examples."""
 
 
 class Rows(BaseModel):
@@ -55,6 +53,35 @@ class Finding(BaseModel):
 
 
 class Summary(BaseModel):
+    """What one run read, changed and found. `--json` prints it, and the state folder keeps it.
+
+    Attributes:
+        run: The run's name, which `undo` and `write_report` take.
+        dataset: The dataset's name.
+        action: "ingest", "check", "undo", "remove" or "repair".
+        status: "done", "unchanged", "refused", "failed", "interrupted" or "running".
+        started: When the run began.
+        sources: The paths and URLs that were read, without their secrets.
+        rows: How many rows were read, and how many of them were loaded, duplicate, rejected or skipped.
+        nodes: How many nodes were created, updated and deleted.
+        arcs: The same counts for arcs.
+        skipped: The number of skipped rows, by the rule that skipped them.
+        notes: Other counts, by what was counted.
+        violations: The invalid rows by kind of fault, each kind with examples.
+        conflicts: The values on which this dataset and another disagree.
+        warnings: Sentences about anything else that deserves a look.
+        rejects: The CSV file of the rejected rows, if there are any.
+        review: The CSV file of the links that a person should decide, if there are any.
+        stages: The seconds that each stage took.
+        before: The run whose claims the dataset had before this run.
+        after: The run whose claims it has after this run.
+        error: Why the run was refused or failed.
+
+    Example:
+        >>> summary = gbsflow.ingest("letters.yaml")
+        >>> print(summary.status, summary.rows.loaded, summary.nodes.created)
+    """
+
     run: str
     dataset: str
     action: Action
@@ -65,34 +92,18 @@ class Summary(BaseModel):
     nodes: Changes = Changes()
     arcs: Changes = Changes()
     skipped: dict[str, int] = {}
-    """Skipped rows by rule."""
     notes: dict[str, int] = {}
     violations: list[Finding] = []
     conflicts: list[Finding] = []
-    """Where this dataset and another disagree about a shared node."""
     warnings: list[str] = []
     rejects: Path | None = None
     review: Path | None = None
     stages: dict[str, float] = {}
-    """Seconds by stage."""
     before: str | None = None
-    """The run whose claims the dataset had before this one."""
     after: str | None = None
-    """The run whose claims it has after this one."""
     error: str | None = None
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def seconds(self) -> float:
         return round(sum(self.stages.values()), 3)
-
-
-class Refused(GbsflowError):
-    """A run that stopped before it wrote anything. Trying again with the same input will not help."""
-
-    def __init__(self, message: str, summary: Summary) -> None:
-        super().__init__(message, summary)
-        self.summary = summary
-
-    def __str__(self) -> str:
-        return str(self.args[0])

@@ -4,13 +4,17 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gbsflow.claims.checksums import checksums_of
-from gbsflow.claims.model import CHECKSUMS, CLAIMS, Version
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import CHECKSUMS, CLAIMS, ClaimsVersion
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.common.sql import PARQUET, Database, literal, parquet, save, scalar
 
 
 def open_claims(
-    db: Database, prefix: str, store: Store, versions: Iterable[Version], labelled: bool = True
+    db: Database,
+    prefix: str,
+    state_folder: StateFolder,
+    versions: Iterable[ClaimsVersion],
+    labelled: bool = True,
 ) -> None:
     """Make the views PREFIX_nodes, PREFIX_arcs and so on.
 
@@ -23,7 +27,7 @@ def open_claims(
             f"({columns}, dataset VARCHAR, domain VARCHAR, rank INTEGER)"
         )
         parts = [
-            _labelled(store.claims(version.run), table, version, rank)
+            _labelled(state_folder.claims(version.run), table, version, rank)
             for rank, version in enumerate(ranked)
             if table != "domains" or version.domains
         ]
@@ -32,7 +36,7 @@ def open_claims(
         db.execute(f"CREATE OR REPLACE VIEW {prefix}_{table} AS SELECT {wanted} FROM ({union})")
 
 
-def _labelled(folder: Path, table: str, version: Version, rank: int) -> str:
+def _labelled(folder: Path, table: str, version: ClaimsVersion, rank: int) -> str:
     claims, domain = f"{parquet(folder / f'{table}.parquet')} AS claim", literal(version.domain)
     if table == "nodes" and version.domains:
         claims += f" LEFT JOIN {parquet(folder / 'domains.parquet')} USING (id)"

@@ -20,7 +20,7 @@ _OUTCOMES = {
 
 def show_run(run: Callable[[], "Summary"], as_json: bool) -> None:
     """Do a run and print its summary. With --json, a refused run prints one too."""
-    from gbsflow.claims.summary import Refused
+    from gbsflow.errors import Refused
 
     try:
         summary = run()

@@ -13,6 +13,8 @@ from typing import Any, TypeAlias
 import duckdb
 import pyarrow as pa
 
+from gbsflow.settings import DEFAULT_MEMORY
+
 Database: TypeAlias = duckdb.DuckDBPyConnection
 
 # A node's identity is part of the graph's format: the first 63 bits of the MD5 of its key.
@@ -29,10 +31,10 @@ PARQUET = "FORMAT parquet, DICTIONARY_SIZE_LIMIT 256, WRITE_BLOOM_FILTER false"
 
 
 @contextmanager
-def database(folder: Path) -> Iterator[Database]:
-    """A database in memory that spills into `folder`."""
+def database(folder: Path, memory: str = DEFAULT_MEMORY) -> Iterator[Database]:
+    """Open a database that uses up to `memory`, and spills the rest into `folder`."""
     config: dict[str, Any] = {
-        "memory_limit": os.environ.get("GBSFLOW_MEMORY") or "600MB",
+        "memory_limit": memory,
         # Each thread needs its share of the memory limit.
         "threads": min(os.cpu_count() or 1, 4),
         "preserve_insertion_order": False,

@@ -7,36 +7,40 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 
-from gbsflow.claims.model import CHECKSUMS, State, Version
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import CHECKSUMS, ClaimsVersion, State
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.database.connection import Bulk, Graph
-from gbsflow.database.lock import Turn
+from gbsflow.database.lock import WriteLock
 
 log = logging.getLogger(__name__)
 _PART_BYTES = 4 << 20
 
 
-def deposit(turn: Turn, store: Store, state: State) -> None:
+def save(lock: WriteLock, state_folder: StateFolder, state: State) -> None:
     for version in state.values():
-        found = _parts(turn.graph, version.run)
+        found = _parts(lock.graph, version.run)
         if _is_whole(found):
             continue
         if found:
-            turn.run("MATCH (c:_Claims {_run: $run}) DELETE c", run=version.run)
-        for part, parts, data in _packed(store.claims(version.run)):
+            lock.run("MATCH (c:_Claims {_run: $run}) DELETE c", run=version.run)
+        for part, parts, data in _packed(state_folder.claims(version.run)):
             values = Bulk(_run=version.run, _part=part, _parts=parts, _bytes=data)
-            turn.run("CREATE (c:_Claims $values)", values=values)
+            lock.run("CREATE (c:_Claims $values)", values=values)
 
 
-def discard_others(turn: Turn, state: State) -> None:
+def discard_others(lock: WriteLock, state: State) -> None:
     runs = [version.run for version in state.values()]
-    while turn.run("MATCH (c:_Claims) WHERE NOT c._run IN $runs WITH c LIMIT 4 DELETE c RETURN 1", runs=runs):
+    while lock.run("MATCH (c:_Claims) WHERE NOT c._run IN $runs WITH c LIMIT 4 DELETE c RETURN 1", runs=runs):
         pass
 
 
-def available(graph: Graph, store: Store, state: State) -> State:
+def restore_missing(graph: Graph, state_folder: StateFolder, state: State) -> State:
     """The part of a state whose claims are in the state folder, once any that it lacks are fetched."""
-    return {name: v for name, v in state.items() if store.version(v.run) or _withdraw(graph, store, v)}
+    return {
+        name: v
+        for name, v in state.items()
+        if state_folder.version(v.run) or _restore(graph, state_folder, v)
+    }
 
 
 def _parts(graph: Graph, run: str) -> list[int]:
@@ -62,22 +66,25 @@ def _packed(folder: Path) -> Iterator[tuple[int, int, bytes]]:
             yield part, parts, packed.read(_PART_BYTES)
 
 
-def _withdraw(graph: Graph, store: Store, version: Version) -> bool:
+def _restore(graph: Graph, state_folder: StateFolder, version: ClaimsVersion) -> bool:
     if not _is_whole(_parts(graph, version.run)):
         return False
     log.info("The state folder lacks %s as the graph holds it. Restoring it from the graph.", version.dataset)
-    store.folder(version.run).mkdir(parents=True, exist_ok=True)
-    with store.working(version.run), TemporaryDirectory(dir=store.folder(version.run)) as scratch:
-        if store.version(version.run):
+    state_folder.folder(version.run).mkdir(parents=True, exist_ok=True)
+    with (
+        state_folder.working(version.run),
+        TemporaryDirectory(dir=state_folder.folder(version.run)) as scratch,
+    ):
+        if state_folder.version(version.run):
             return True
         with (Path(scratch) / "claims.zip").open("w+b") as packed:
             query = "MATCH (c:_Claims {_run: $run}) WITH c ORDER BY c._part RETURN c._bytes"
             for (data,) in graph.stream(query, run=version.run):
                 packed.write(data)
-            shutil.rmtree(store.claims(version.run), ignore_errors=True)
+            shutil.rmtree(state_folder.claims(version.run), ignore_errors=True)
             try:
-                zipfile.ZipFile(packed).extractall(store.claims(version.run))
+                zipfile.ZipFile(packed).extractall(state_folder.claims(version.run))
             except zipfile.BadZipFile:
                 return False
-        store.seal(version)
+        state_folder.write_version(version)
     return True

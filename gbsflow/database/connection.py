@@ -1,8 +1,11 @@
-"""A connection to Neo4j whose failures are sentences."""
+"""The connection to Neo4j. It turns the driver's failures into errors that say what to do."""
 
 import logging
+import os
 import re
-from collections.abc import Iterable, Iterator
+import threading
+import weakref
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -18,10 +21,9 @@ from neo4j.exceptions import (
     SessionExpired,
 )
 
-from gbsflow.common import settings
-from gbsflow.database import server
-from gbsflow.database.server import Address
+from gbsflow.database.server import Address, PrivateServer, named_address
 from gbsflow.errors import GbsflowError
+from gbsflow.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -30,17 +32,6 @@ _HALTED = re.compile("needs to be restarted|No space left|Could not (append|appl
 
 class _Halted(GbsflowError):
     """After a failed write, Neo4j answers nothing more until it is restarted."""
-
-
-def _give_up(address: Address) -> _Halted:
-    if address.private:
-        # Killed: an orderly stop appends to a transaction that was cut, which leaves the log unreadable.
-        server.PrivateServer(settings.home()).stop(patience=0)
-    restart = "" if address.private else ", restart it"
-    return _Halted(
-        f"Neo4j at {address.uri} could not write, so its disk is probably full. Free some space{restart}, "
-        "and run the command again: it finishes whatever was begun."
-    )
 
 
 @dataclass(frozen=True)
@@ -77,68 +68,112 @@ def labelled(labels: Iterable[str]) -> str:
     return "".join(f":{escaped(label)}" for label in dict.fromkeys(labels))
 
 
-@contextmanager
-def connect(address: Address | None = None) -> Iterator[Graph]:
-    """By default the server of NEO4J_URI, or else the private one."""
-    # The driver warns of each failure, although it then retries or raises it.
-    if not (driver_log := logging.getLogger("neo4j")).level:
-        driver_log.setLevel(logging.CRITICAL)
-    address = address or server.address()
-    try:
-        graph = _open(address)
-    except _Halted:
-        if not address.private:
-            raise
-        log.info("The private Neo4j server has halted, as it does when its disk is full. Restarting it.")
-        graph = _open(address := server.address())
-    with graph.driver:
+class Connection:
+    """A project's one driver, for the server that its settings name or else for its private server.
+
+    The driver is made on first use, and again if a private server comes back on another port.
+    """
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._private_server = PrivateServer(settings)
+        self._graph: Graph | None = None
+        self._close_driver: Callable[[], object] = lambda: None
+        self._opening = threading.Lock()
+
+    @contextmanager
+    def graph(self) -> Iterator[Graph]:
+        """Give a graph that answers, and turn the driver's failures in the block into a `GbsflowError`."""
+        try:
+            graph = self._reach()
+        except _Halted:
+            if named_address(self._settings):
+                raise
+            log.info("The private Neo4j server has halted, as it does when its disk is full. Restarting it.")
+            graph = self._reach()
+        uri = graph.address.uri
         try:
             yield graph
         except (ServiceUnavailable, SessionExpired):
             raise GbsflowError(
-                f"Neo4j at {address.uri} stopped answering; once it is back, run the command again to finish."
+                f"Neo4j at {uri} stopped answering; once it is back, run the command again to finish."
             ) from None
         except (Neo4jError, DriverError) as error:
             cause = str(error.message if isinstance(error, Neo4jError) else error).rstrip(".")
             if _HALTED.search(cause):
-                raise _give_up(address) from None
+                raise self._halted(graph.address) from None
             raise GbsflowError(
-                f"Neo4j at {address.uri} failed: {cause}. See its log, then run the command again to finish."
+                f"Neo4j at {uri} failed: {cause}. See its log, then run the command again to finish."
             ) from None
 
+    def close(self) -> None:
+        """Close the driver. The next use makes a new one."""
+        self._graph = None
+        self._close_driver()
 
-def _open(address: Address) -> Graph:
+    def _reach(self) -> Graph:
+        address = named_address(self._settings) or self._private_server.start()
+        with self._opening:
+            if self._graph is None or self._graph.address != address:
+                self.close()
+                self._graph = Graph(_driver(address), address)
+                self._close_driver = weakref.finalize(self, _close, self._graph.driver, os.getpid())
+            graph = self._graph
+        try:
+            with graph.session() as session:
+                session.run("RETURN 1").consume()
+        except (Neo4jError, DriverError, ValueError) as error:
+            raise self._unreachable(address, error) from None
+        return graph
+
+    def _unreachable(self, address: Address, error: Exception) -> GbsflowError:
+        if isinstance(error, AuthError):
+            return GbsflowError(
+                f'Neo4j at {address.uri} refused the user "{address.username}" with this password; '
+                "check NEO4J_USERNAME and NEO4J_PASSWORD."
+            )
+        if not isinstance(error, Neo4jError):
+            return GbsflowError(
+                f"No Neo4j answers at {address.uri}; start it, or correct NEO4J_URI, or unset that to use "
+                "a private server."
+            )
+        is_down = address.private and isinstance(error, DatabaseUnavailable)
+        if is_down or _HALTED.search(error.message or ""):
+            return self._halted(address)
+        return GbsflowError(f"Neo4j at {address.uri} refused the connection: {error.message}")
+
+    def _halted(self, address: Address) -> _Halted:
+        """Kill a private server that has halted, and make the error that explains the halt."""
+        if address.private:
+            # An orderly stop would append to the cut transaction, which leaves the log unreadable.
+            self._private_server.stop(patience=0)
+        restart = "" if address.private else ", restart it"
+        return _Halted(
+            f"Neo4j at {address.uri} could not write, so its disk is probably full. Free some space"
+            f"{restart}, and run the command again: it finishes whatever was begun."
+        )
+
+
+def _driver(address: Address) -> Driver:
+    # The driver warns of each failure, although it then retries or raises it.
+    if not (driver_log := logging.getLogger("neo4j")).level:
+        driver_log.setLevel(logging.CRITICAL)
     try:
-        driver = GraphDatabase.driver(
+        return GraphDatabase.driver(
             address.uri,
             auth=(address.username, address.password),
             connection_timeout=10,
             max_transaction_retry_time=15,
+            # The server may have been restarted since a pooled connection was last used.
+            liveness_check_timeout=1,
             notifications_min_severity=NotificationMinimumSeverity.OFF,
             telemetry_disabled=True,
         )
     except (ConfigurationError, ValueError):
         raise GbsflowError("NEO4J_URI is not an address such as bolt://localhost:7687.") from None
-    try:
-        with driver.session(database=address.database) as session:
-            session.run("RETURN 1").consume()
-    except (Neo4jError, DriverError, ValueError) as error:
+
+
+def _close(driver: Driver, owner: int) -> None:
+    """A forked process shares its parent's sockets, and must not end their sessions."""
+    if os.getpid() == owner:
         driver.close()
-        raise _refusal(address, error) from None
-    return Graph(driver, address)
-
-
-def _refusal(address: Address, error: Exception) -> GbsflowError:
-    if isinstance(error, AuthError):
-        return GbsflowError(
-            f'Neo4j at {address.uri} refused the user "{address.username}" with this password; '
-            "check NEO4J_USERNAME and NEO4J_PASSWORD."
-        )
-    if not isinstance(error, Neo4jError):
-        return GbsflowError(
-            f"No Neo4j answers at {address.uri}; start it, or correct NEO4J_URI, or unset that to use "
-            "a private server."
-        )
-    if _HALTED.search(error.message or "") or (address.private and isinstance(error, DatabaseUnavailable)):
-        return _give_up(address)
-    return GbsflowError(f"Neo4j at {address.uri} refused the connection: {error.message}")

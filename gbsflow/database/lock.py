@@ -13,7 +13,7 @@ from neo4j import ManagedTransaction, Transaction
 from neo4j.exceptions import ClientError, DriverError, Neo4jError
 
 from gbsflow.database.connection import Graph
-from gbsflow.database.manifest import Head
+from gbsflow.database.manifest import Manifest
 from gbsflow.errors import GbsflowError
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,7 @@ class OutOfMemory(Exception):
 
 
 @dataclass(frozen=True)
-class Turn:
+class WriteLock:
     graph: Graph
     token: str
 
@@ -56,16 +56,16 @@ class Turn:
     def run(self, cypher: str, **parameters: Any) -> list[Any]:
         return self.write(lambda tx: tx.run(cypher, parameters).value())
 
-    def save(self, head: Head) -> None:
+    def save(self, manifest: Manifest) -> None:
         self.run(
             "MATCH (g:_Graph) SET g._head = $head, g._format = $format",
-            head=head.model_dump_json(),
-            format=head.format,
+            manifest=manifest.model_dump_json(),
+            format=manifest.format,
         )
 
 
 @contextmanager
-def take_turn(graph: Graph, run: str) -> Iterator[Turn]:
+def write_lock(graph: Graph, run: str) -> Iterator[WriteLock]:
     """Wait for other runs, then hold the graph.
 
     The lock is a node that is made and never committed: under a uniqueness constraint, the next run to make
@@ -80,7 +80,7 @@ def take_turn(graph: Graph, run: str) -> Iterator[Turn]:
             with _repeating(lambda: _beat(tx)):
                 token = secrets.token_hex(8)
                 graph.rows("MERGE (g:_Graph) SET g._turn = $token", token=token)
-                yield Turn(graph, token)
+                yield WriteLock(graph, token)
         finally:
             with suppress(Neo4jError, DriverError):
                 tx.close()

@@ -4,14 +4,14 @@ import json
 from contextlib import suppress
 
 from neo4j.exceptions import ClientError
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from gbsflow.claims.model import FORMAT, State
 from gbsflow.claims.state_folder import check_format
 from gbsflow.database.connection import Graph
 
 
-class Census(BaseModel):
+class GraphCounts(BaseModel):
     """Counts that Neo4j keeps anyway, and that show at no cost whether someone has deleted our data."""
 
     nodes: int = 0
@@ -25,11 +25,13 @@ class Pending(BaseModel):
     state: State
 
 
-class Head(BaseModel):
+class Manifest(BaseModel, validate_by_name=True, serialize_by_alias=True):
     format: int = FORMAT
     applied: State = {}
     pending: Pending | None = None
-    census: Census = Census()
+    counts: GraphCounts = Field(
+        default=GraphCounts(), validation_alias="census", serialization_alias="census"
+    )
     strays: int = 0
     """Nodes and arcs of ours whose claims are lost. While there are any, every run reads the graph back."""
 
@@ -39,34 +41,34 @@ class Head(BaseModel):
         return self.pending.state if self.pending else self.applied
 
 
-def read_head(graph: Graph) -> Head:
+def read_manifest(graph: Graph) -> Manifest:
     found = graph.rows("MATCH (g:_Graph) WHERE g._head IS NOT NULL RETURN g._head AS head")
     if not found:
-        return Head()
-    head = json.loads(found[0]["head"])
-    check_format(head.get("format"), f"The graph at {graph.address.uri}")
-    return Head.model_validate(head)
+        return Manifest()
+    manifest = json.loads(found[0]["head"])
+    check_format(manifest.get("format"), f"The graph at {graph.address.uri}")
+    return Manifest.model_validate(manifest)
 
 
-def take_census(graph: Graph) -> Census:
+def count_graph(graph: Graph) -> GraphCounts:
     """Arcs go uncounted on a server that keeps its statistics to administrators."""
-    census = Census(nodes=graph.rows("MATCH (:_Node) RETURN count(*) AS count")[0]["count"])
+    counts = GraphCounts(nodes=graph.rows("MATCH (:_Node) RETURN count(*) AS count")[0]["count"])
     with suppress(ClientError):
         [row] = graph.rows(
             "CALL db.stats.retrieve('GRAPH COUNTS') YIELD data RETURN data.relationships AS arcs"
         )
-        census.arcs = {
+        counts.arcs = {
             each["relationshipType"]: each["count"]
             for each in row["arcs"]
             if each.get("startLabel") == "_Node" and "relationshipType" in each
         }
-    return census
+    return counts
 
 
-def is_intact(graph: Graph, head: Head) -> bool:
+def is_intact(graph: Graph, manifest: Manifest) -> bool:
     """Whether the graph can be taken to hold just what its head says."""
-    if head.pending or head.strays:
+    if manifest.pending or manifest.strays:
         return False
-    now = take_census(graph)
-    lost = [name for name, count in head.census.arcs.items() if now.arcs.get(name, 0) < count]
-    return now.nodes == head.census.nodes and not lost
+    now = count_graph(graph)
+    lost = [name for name, count in manifest.counts.arcs.items() if now.arcs.get(name, 0) < count]
+    return now.nodes == manifest.counts.nodes and not lost

@@ -9,17 +9,18 @@ from neo4j import READ_ACCESS, WRITE_ACCESS
 from neo4j.exceptions import ClientError
 from neo4j.graph import Node, Path, Relationship
 
-from gbsflow.database.connection import Graph, connect
+from gbsflow.database.connection import Graph
+from gbsflow.database.context import Context
 from gbsflow.errors import GbsflowError
 
 __all__ = ["Node", "Path", "Relationship", "plain", "query", "records"]
 
 
 def query(
-    cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
+    context: Context, cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
 ) -> list[dict[str, Any]]:
     """The rows of a query, as values that JSON can hold. Neo4j refuses a write unless `write` is set."""
-    with connect() as graph:
+    with context.connect() as graph:
         return [
             {name: plain(value) for name, value in row.items()}
             for row in records(graph, cypher, parameters, write)

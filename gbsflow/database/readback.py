@@ -19,7 +19,7 @@ def keeps_anything(graph: Graph) -> bool:
     return bool(graph.rows("MATCH (n:_Kept|_Keeps) RETURN 1 LIMIT 1"))
 
 
-def read_live(db: Database, graph: Graph | None, everything: bool) -> None:
+def read_back(db: Database, graph: Graph | None, everything: bool) -> None:
     """Fill `live_nodes` and `live_arcs`: with everything, or with just what is kept for a user's sake."""
     for table, columns in LIVE.items():
         load(db, table, columns, [])

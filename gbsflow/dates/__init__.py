@@ -3,7 +3,6 @@
 from gbsflow.dates.reading import date_or_none, read_date, read_dates
 from gbsflow.dates.terms import Order
 from gbsflow.dates.times import (
-    DateError,
     HistoricalDate,
     Point,
     century,
@@ -12,6 +11,7 @@ from gbsflow.dates.times import (
     millennium,
     to_astronomical,
 )
+from gbsflow.errors import DateError
 
 __all__ = [
     "DateError",

@@ -4,8 +4,9 @@ import re
 from dataclasses import replace
 
 from gbsflow.dates.terms import DAY, ERA, MONTH, ORDINAL, Order, Unclear, read_term
-from gbsflow.dates.times import DateError, HistoricalDate
+from gbsflow.dates.times import HistoricalDate
 from gbsflow.dates.wording import RANGE
+from gbsflow.errors import DateError
 
 # From the loosest bond to the tightest. The sides of one separator may hold only later ones.
 _EDTF_INTERVAL = re.compile(r"(?<=\d{4}-\d\d)/(?=-?\d{4})|(?<=\d{4}-\d\d-\d\d)/|/(?=-?\d{4}-\d\d(?!\d))")

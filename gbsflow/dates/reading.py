@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from gbsflow.dates.ranges import read_range
 from gbsflow.dates.terms import Order, Unclear
-from gbsflow.dates.times import DateError, HistoricalDate, Point
+from gbsflow.dates.times import HistoricalDate, Point
 from gbsflow.dates.wording import join_qualifiers, reduce
+from gbsflow.errors import DateError
 
 # Whole columns come in these two forms, so they bypass the rules of wording.
 _PLAIN_YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})", re.ASCII)
@@ -23,7 +24,22 @@ _LONGEST = 120
 
 
 def read_date(text: str, order: Order | None = None) -> HistoricalDate:
-    """The time that a text names. `order` says which of day and month comes first in `03/04/1894`."""
+    """Read a date as historians write it: a day, a month, a year, a century or a range, in either era.
+
+    Args:
+        text: The date as it is written.
+        order: Says whether the day or the month comes first in a date such as `03/04/1894`.
+
+    Returns:
+        The date, with its `start`, its `end` if it is an interval, and a `qualifier` such as "circa".
+
+    Raises:
+        DateError: The text is not a date, or has two readings.
+
+    Example:
+        >>> gbsflow.read_date("2nd century BC").years
+        (-200, -101)
+    """
     result = read_dates([text], order)[text]
     if isinstance(result, DateError):
         raise result

@@ -8,13 +8,13 @@ from typing import Literal, TypeAlias
 from gbsflow.dates.times import (
     FARTHEST_PERIOD,
     MONTHS,
-    DateError,
     HistoricalDate,
     Point,
     century,
     from_astronomical,
     millennium,
 )
+from gbsflow.errors import DateError
 
 Order: TypeAlias = Literal["dmy", "mdy"]
 

@@ -3,6 +3,8 @@
 from calendar import isleap
 from dataclasses import dataclass
 
+from gbsflow.errors import DateError
+
 # The calendar module's names follow the locale, and a time's name is part of its node's identity.
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
@@ -12,10 +14,6 @@ _DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 _LAST_JULIAN_YEAR = 1752
 FARTHEST_PERIOD = 10_000
 """Further than this many years from year 1, nobody counts in centuries."""
-
-
-class DateError(ValueError):
-    """Text that cannot be read as a date. The message is a sentence that quotes it."""
 
 
 def from_astronomical(year: int) -> int:

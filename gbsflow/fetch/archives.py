@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from gbsflow.errors import GbsflowError
+from gbsflow.errors import DamagedArchive, GbsflowError
 from gbsflow.source import File
 
 MAX_RATIO = 200
@@ -32,10 +32,6 @@ _COMPRESSIONS: dict[str, Callable[..., Any]] = {
     ".tar": open,
 }
 _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOFError, UnicodeDecodeError)
-
-
-class DamagedArchive(GbsflowError):
-    """An archive that is cut short, altered, or no archive at all."""
 
 
 @dataclass

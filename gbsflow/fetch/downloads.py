@@ -13,7 +13,6 @@ from email.message import Message
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING
 
-from gbsflow.common import settings
 from gbsflow.common.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch.http import receive
@@ -38,11 +37,11 @@ class _Receipt:
     conditions: dict[str, str]
 
 
-def download(url: str, *, sha256: str | None = None, once: bool = False) -> Path:
+def download(url: str, cache: Path, *, sha256: str | None = None, once: bool = False) -> Path:
     """The cached copy of a URL. With `once`, or a checksum that the copy has, the server is not asked."""
     from filelock import FileLock
 
-    folder = _folder(url)
+    folder = _folder(url, cache)
     try:
         (folder / "file").mkdir(parents=True, exist_ok=True)
         with FileLock(folder / "lock"):
@@ -54,18 +53,18 @@ def download(url: str, *, sha256: str | None = None, once: bool = False) -> Path
             return folder / "file" / receipt.name
     except OSError as error:
         raise GbsflowError(
-            f"{redact(url)} cannot be saved in {settings.cache()}: {error.strerror or error}; "
+            f"{redact(url)} cannot be saved in {cache}: {error.strerror or error}; "
             "GBSFLOW_CACHE names another folder."
         ) from None
 
 
-def discard(url: str) -> None:
+def discard(url: str, cache: Path) -> None:
     """Make the next run download a URL again."""
-    (_folder(url) / "receipt.json").unlink(missing_ok=True)
+    (_folder(url, cache) / "receipt.json").unlink(missing_ok=True)
 
 
-def _folder(url: str) -> Path:
-    return settings.cache() / "downloads" / hashlib.sha256(url.encode(errors="replace")).hexdigest()[:32]
+def _folder(url: str, cache: Path) -> Path:
+    return cache / "downloads" / hashlib.sha256(url.encode(errors="replace")).hexdigest()[:32]
 
 
 def _intact_copy(folder: Path) -> _Receipt | None:

@@ -6,8 +6,15 @@ import logging
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, TypeVar
 
-from gbsflow.errors import FetchError, GbsflowError
-from gbsflow.fetch.retries import ATTEMPTS, LONGEST_WAIT, PASSING_STATUSES, Passing, retried, retry_after
+from gbsflow.errors import FetchError, GbsflowError, HttpStatusError
+from gbsflow.fetch.retries import (
+    ATTEMPTS,
+    LONGEST_WAIT,
+    TRANSIENT_STATUSES,
+    TransientError,
+    retried,
+    retry_after,
+)
 from gbsflow.fetch.urls import redact
 
 if TYPE_CHECKING:
@@ -16,12 +23,6 @@ if TYPE_CHECKING:
 TIMEOUT = 60.0
 
 T = TypeVar("T")
-
-
-class Refused(FetchError):
-    """The server answered with a status, such as 404, that another attempt would not change."""
-
-    status: int
 
 
 def get(
@@ -67,15 +68,15 @@ def receive(
         except httpx.TooManyRedirects:
             raise FetchError(f"{shown} could not be fetched: it redirects without end.") from None
         except httpx.TimeoutException:
-            raise Passing(f"the server was silent for {timeout:g} seconds") from None
+            raise TransientError(f"the server was silent for {timeout:g} seconds") from None
         except (httpx.ConnectError, httpx.ProxyError) as error:
-            raise Passing(f"the server cannot be reached ({error})") from None
+            raise TransientError(f"the server cannot be reached ({error})") from None
         except httpx.RequestError:
-            raise Passing("the answer broke off before its end") from None
+            raise TransientError("the answer broke off before its end") from None
 
     try:
         return retried(attempt, shown)
-    except Passing as failure:
+    except TransientError as failure:
         raise FetchError(
             f"{shown} could not be fetched in {ATTEMPTS} attempts: {failure}; check the address and your "
             "connection, or try later."
@@ -86,15 +87,13 @@ def _check_status(response: httpx.Response, shown: str) -> None:
     if response.is_success or response.status_code == 304:
         return
     cause = f"the server answered {response.status_code} {response.reason_phrase}".rstrip()
-    if response.status_code not in PASSING_STATUSES:
+    if response.status_code not in TRANSIENT_STATUSES:
         what = "your access to it" if response.status_code in (401, 403) else "the address"
-        refusal = Refused(f"{shown} could not be fetched: {cause}; check {what}.")
-        refusal.status = response.status_code
-        raise refusal
+        raise HttpStatusError(f"{shown} could not be fetched: {cause}; check {what}.", response.status_code)
     wait = retry_after(response.headers.get("Retry-After", ""))
     if wait is not None and wait > LONGEST_WAIT:
         raise FetchError(f"{shown} could not be fetched: {cause}, and asks for a wait of {wait:.0f} seconds.")
-    raise Passing(cause, wait)
+    raise TransientError(cause, wait)
 
 
 def _hide_secrets(record: logging.LogRecord) -> bool:

@@ -12,7 +12,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from urllib.parse import unquote
 
 from gbsflow.common.checksum import checksum
-from gbsflow.errors import FetchError, GbsflowError, UsageError, suggest
+from gbsflow.errors import DamagedArchive, FetchError, GbsflowError, UsageError, suggest
 from gbsflow.fetch import archives, downloads
 from gbsflow.fetch.urls import as_path, is_url, redact
 from gbsflow.source import File
@@ -24,6 +24,7 @@ def gather(
     locations: Sequence[str],
     *,
     scratch: Path,
+    cache: Path,
     suffixes: Sequence[str] = (),
     sha256: str | None = None,
     once: bool = False,
@@ -40,7 +41,7 @@ def gather(
     sha256 = sha256.strip().lower() if sha256 else None
     # Tables are often saved as .txt, but beside other data a .txt is a read-me.
     spare = (".txt",) if ".tsv" in suffixes and ".txt" not in suffixes else ()
-    search = _Search(scratch, (*(suffix.lower() for suffix in suffixes), *spare), set())
+    search = _Search(scratch, cache, (*(suffix.lower() for suffix in suffixes), *spare), set())
     files: list[File] = []
     for location in dict.fromkeys(locations):
         repeats = search.repeats
@@ -72,17 +73,18 @@ def _hidden(path: PurePath) -> bool:
 @dataclass
 class _Search:
     scratch: Path
+    cache: Path
     suffixes: tuple[str, ...]
     seen: set[Path]
     repeats: int = 0
 
     def remote(self, location: str, sha256: str | None, once: bool) -> list[File]:
         url, _, inside = location.partition("#")
-        file = File(downloads.download(url, sha256=sha256, once=once), redact(url))
+        file = File(downloads.download(url, self.cache, sha256=sha256, once=once), redact(url))
         try:
             return self._opened(file, unquote(inside))
-        except archives.DamagedArchive:
-            downloads.discard(url)
+        except DamagedArchive:
+            downloads.discard(url, self.cache)
             raise FetchError(
                 f"The download of {file.name} is corrupt and cannot be unpacked; check the address or retry."
             ) from None

@@ -8,13 +8,13 @@ from typing import TypeVar
 ATTEMPTS = 4
 FIRST_WAIT = 0.5
 LONGEST_WAIT = 300
-PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504}
+TRANSIENT_STATUSES = {408, 425, 429, 500, 502, 503, 504}
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 
-class Passing(Exception):
+class TransientError(Exception):
     """A failure that may be gone at the next attempt."""
 
     def __init__(self, cause: str, wait: float | None = None) -> None:
@@ -23,14 +23,14 @@ class Passing(Exception):
 
 
 def retried(attempt: Callable[[], T], shown: str) -> T:
-    """Call `attempt` until it raises no `Passing`, or raise the last. Waits double, or are the failure's."""
+    """Call `attempt` again after each `TransientError`, waiting longer each time or as the server asks."""
     from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 
     def failure(state: RetryCallState) -> BaseException | None:
         return state.outcome.exception() if state.outcome else None
 
     def wait(state: RetryCallState) -> float:
-        if isinstance(last := failure(state), Passing) and last.wait is not None:
+        if isinstance(last := failure(state), TransientError) and last.wait is not None:
             return last.wait
         return FIRST_WAIT * 2.0 ** (state.attempt_number - 1)
 
@@ -38,7 +38,7 @@ def retried(attempt: Callable[[], T], shown: str) -> T:
         log.info("%s: %s; trying again in %g s", shown, failure(state), state.upcoming_sleep)
 
     retrying = Retrying(
-        retry=retry_if_exception_type(Passing),
+        retry=retry_if_exception_type(TransientError),
         stop=stop_after_attempt(ATTEMPTS),
         wait=wait,
         before_sleep=announce,

@@ -12,9 +12,9 @@ from typing import cast
 
 from lxml.etree import QName, _Element
 
-from gbsflow.errors import suggest
+from gbsflow.errors import SchemaError, suggest
 from gbsflow.gbs.declarations import Class, Deletion, Domain, Mention, Reference, Typed, Union
-from gbsflow.gbs.findings import Findings, Place, SchemaError
+from gbsflow.gbs.findings import Findings, Place
 
 WRAPPERS = {"attributes", "references", "values", "taxonomy", "deleted", "deletes"}
 CHILDREN = ("specialization", "value")

@@ -2,13 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from gbsflow.errors import GbsflowError
+from gbsflow.errors import SchemaError
 
 ERRORS_SHOWN = 20
-
-
-class SchemaError(GbsflowError):
-    """A schema that cannot be used."""
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from importlib.resources import files
 from pathlib import Path, PureWindowsPath
 
 from gbsflow.common.safe_xml import parse_xml
-from gbsflow.errors import GbsflowError, suggest
+from gbsflow.errors import GbsflowError, SchemaError, suggest
 from gbsflow.gbs.declarations import Domain
 from gbsflow.gbs.dialects import read_domain
-from gbsflow.gbs.findings import Findings, Place, SchemaError
+from gbsflow.gbs.findings import Findings, Place
 from gbsflow.gbs.merge import Merged
 from gbsflow.gbs.model import Schema
 from gbsflow.gbs.resolve import resolve

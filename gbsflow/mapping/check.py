@@ -20,9 +20,9 @@ from gbsflow.mapping.meaning import (
     relationship_problem,
 )
 from gbsflow.mapping.model import ArcRule, ClaimRule, Mapping, NodeRule, Reference, Value, as_reference
-from gbsflow.mapping.yaml_file import Spot
+from gbsflow.mapping.yaml_file import YamlPath
 
-Problems: TypeAlias = Iterator[tuple[Spot, str]]
+Problems: TypeAlias = Iterator[tuple[YamlPath, str]]
 
 
 def problems(mapping: Mapping, schema: Schema) -> Problems:
@@ -82,15 +82,15 @@ def _entities(mapping: Mapping, schema: Schema, rule: NodeRule) -> list[Entity]:
     return [schema.entities[name] for name in names if name in schema.entities]
 
 
-def _node(mapping: Mapping, schema: Schema, rule: NodeRule, spot: Spot) -> Problems:
-    yield from _value(mapping, rule.entity, (*spot, "entity"))
-    yield from _value(mapping, rule.id, (*spot, "id"))
+def _node(mapping: Mapping, schema: Schema, rule: NodeRule, yaml_path: YamlPath) -> Problems:
+    yield from _value(mapping, rule.entity, (*yaml_path, "entity"))
+    yield from _value(mapping, rule.id, (*yaml_path, "id"))
     names = _names(mapping, rule.entity)
     if wrong := [found for name in names or () if (found := entity_problem(schema, name))]:
-        yield from (((*spot, "entity"), problem) for _, problem in wrong)
+        yield from (((*yaml_path, "entity"), problem) for _, problem in wrong)
         return
     entities = _entities(mapping, schema, rule)
-    if unknown := list(_attributes(mapping, schema, rule, entities, spot)):
+    if unknown := list(_attributes(mapping, schema, rule, entities, yaml_path)):
         yield from unknown
         return
     if rule.properties or names is None:
@@ -98,19 +98,19 @@ def _node(mapping: Mapping, schema: Schema, rule: NodeRule, spot: Spot) -> Probl
     for name in rule.key or ():
         if name not in rule.attributes:
             hint = suggest(name, rule.attributes)
-            yield (*spot, "key"), f'the key "{name}" is not among this rule\'s attributes. {hint}'
+            yield (*yaml_path, "key"), f'the key "{name}" is not among this rule\'s attributes. {hint}'
             return
     for entity in entities:
         key = key_of(rule, entity, rule.attributes)
         if not key and rule.id is None:
-            yield spot, f"nothing tells one {entity.name} from another. Add key: [ATTRIBUTE]."
+            yield yaml_path, f"nothing tells one {entity.name} from another. Add key: [ATTRIBUTE]."
         for name, filling in rule.attributes.items():
             if isinstance(filling, Value) and filling.split and name not in key:
                 problem = f"{name} holds one value, so only a key can be split. Make its items nodes."
-                yield (*spot, "attributes", name), problem
+                yield (*yaml_path, "attributes", name), problem
         for name, attribute in entity.attributes.items():
             if attribute.mandatory and name not in _filled(mapping, schema, entity):
-                yield spot, f'{entity.name} must have "{name}". Add it to this rule\'s attributes.'
+                yield yaml_path, f'{entity.name} must have "{name}". Add it to this rule\'s attributes.'
 
 
 def _filled(mapping: Mapping, schema: Schema, entity: Entity) -> set[str]:
@@ -124,22 +124,29 @@ def _filled(mapping: Mapping, schema: Schema, entity: Entity) -> set[str]:
     return filled
 
 
-def _arc(mapping: Mapping, schema: Schema, rule: ArcRule, spot: Spot) -> Problems:
+def _arc(mapping: Mapping, schema: Schema, rule: ArcRule, yaml_path: YamlPath) -> Problems:
     names = _names(mapping, rule.relationship) or ()
     ends = as_reference(rule.subject), as_reference(rule.object)
     found = [
-        *_value(mapping, rule.relationship, (*spot, "relationship")),
-        *_reference(mapping, schema, ends[0], (*spot, "subject")),
-        *_reference(mapping, schema, ends[1], (*spot, "object")),
-        *(((*spot, "relationship"), wrong[1]) for n in names if (wrong := relationship_problem(schema, n))),
+        *_value(mapping, rule.relationship, (*yaml_path, "relationship")),
+        *_reference(mapping, schema, ends[0], (*yaml_path, "subject")),
+        *_reference(mapping, schema, ends[1], (*yaml_path, "object")),
+        *(
+            ((*yaml_path, "relationship"), wrong[1])
+            for n in names
+            if (wrong := relationship_problem(schema, n))
+        ),
     ]
     yield from found
     if found:
         return
     if mapping.tables_of(rule) is None:
-        yield spot, "subject and object come from different tables. Refer to one as {node: ..., id: COLUMN}."
+        yield (
+            yaml_path,
+            "subject and object come from different tables. Refer to one as {node: ..., id: COLUMN}.",
+        )
     owners = [named[0] for name in names or schema.relationships if (named := schema.relationship(name))]
-    yield from _attributes(mapping, schema, rule, owners, spot)
+    yield from _attributes(mapping, schema, rule, owners, yaml_path)
     subjects, objects = (_end_entities(mapping, schema, end) for end in ends)
     unfit = []
     for name in names:
@@ -150,10 +157,10 @@ def _arc(mapping: Mapping, schema: Schema, rule: ArcRule, spot: Spot) -> Problem
             unfit.append(arc_problem(schema, pairs[0][0].lineage, kind, pairs[0][1].lineage) or "")
         for attribute in relationship.attributes.values() if relationship and not rule.properties else ():
             if attribute.mandatory and attribute.name not in rule.attributes:
-                yield spot, f'{name} must have "{attribute.name}". Add it to this rule\'s attributes.'
+                yield yaml_path, f'{name} must have "{attribute.name}". Add it to this rule\'s attributes.'
     # A value table may serve several rules, and list names that this one's data never gives.
     if unfit and len(unfit) == len(names):
-        yield spot, unfit[0]
+        yield yaml_path, unfit[0]
 
 
 def _end_entities(mapping: Mapping, schema: Schema, end: Reference) -> list[Entity]:
@@ -164,11 +171,15 @@ def _end_entities(mapping: Mapping, schema: Schema, end: Reference) -> list[Enti
 
 
 def _attributes(
-    mapping: Mapping, schema: Schema, rule: ClaimRule, owners: Sequence[Entity | Relationship], spot: Spot
+    mapping: Mapping,
+    schema: Schema,
+    rule: ClaimRule,
+    owners: Sequence[Entity | Relationship],
+    yaml_path: YamlPath,
 ) -> Problems:
     known = {name: attribute for owner in owners for name, attribute in owner.attributes.items()}
     for name, filling in rule.attributes.items():
-        here = (*spot, "attributes", name)
+        here = (*yaml_path, "attributes", name)
         if name not in known:
             owner = " or ".join(owner.name for owner in owners) if 0 < len(owners) < 4 else "the schema"
             yield here, f'{owner} has no attribute "{name}". {suggest(name, known)}'
@@ -188,13 +199,13 @@ def _attributes(
             yield from _reference(mapping, schema, as_reference(filling), here)
 
 
-def _constants(mapping: Mapping, value: Value, meant: Sequence[Attribute], spot: Spot) -> Problems:
+def _constants(mapping: Mapping, value: Value, meant: Sequence[Attribute], yaml_path: YamlPath) -> Problems:
     """The texts that the mapping itself gives to an attribute. A named table may also serve others."""
     table = value.values if isinstance(value.values, dict) else {}
     order = value.date_order or mapping.source.date_order
     for text in dict.fromkeys([_constant(value), value.default, *table.values()]):
         if text and all(faults := [_unfit(text, attribute, order) for attribute in meant]):
-            yield spot, faults[0] or ""
+            yield yaml_path, faults[0] or ""
 
 
 def _unfit(text: str, attribute: Attribute, order: Order | None) -> str | None:
@@ -212,25 +223,25 @@ def _unfit(text: str, attribute: Attribute, order: Order | None) -> str | None:
     return None
 
 
-def _reference(mapping: Mapping, schema: Schema, reference: Reference, spot: Spot) -> Problems:
+def _reference(mapping: Mapping, schema: Schema, reference: Reference, yaml_path: YamlPath) -> Problems:
     for name in reference.node:
         if name not in mapping.nodes:
-            yield spot, f'there is no node rule "{name}". {suggest(name, mapping.nodes)}'
+            yield yaml_path, f'there is no node rule "{name}". {suggest(name, mapping.nodes)}'
         elif reference.id is not None and mapping.nodes[name].id is None:
-            yield spot, f'"{name}" is referred to by id, but has none. Add id: COLUMN to it.'
+            yield yaml_path, f'"{name}" is referred to by id, but has none. Add id: COLUMN to it.'
     for value in [reference.id, *reference.find.values()]:
-        yield from _value(mapping, value, spot)
+        yield from _value(mapping, value, yaml_path)
     if reference.entity is None:
         return
     if not (mapping.requires or mapping.uses):
-        yield spot, "find looks in other datasets. Name them under requires."
+        yield yaml_path, "find looks in other datasets. Name them under requires."
     if entity := schema.entities.get(reference.entity):
         for name in reference.find.keys() - entity.attributes.keys():
-            yield spot, f'{entity.name} has no attribute "{name}". {suggest(name, entity.attributes)}'
+            yield yaml_path, f'{entity.name} has no attribute "{name}". {suggest(name, entity.attributes)}'
     else:
-        yield spot, (entity_problem(schema, reference.entity) or ("", ""))[1]
+        yield yaml_path, (entity_problem(schema, reference.entity) or ("", ""))[1]
 
 
-def _value(mapping: Mapping, value: str | Value | None, spot: Spot) -> Problems:
+def _value(mapping: Mapping, value: str | Value | None, yaml_path: YamlPath) -> Problems:
     if isinstance(value, Value) and isinstance(value.values, str) and value.values not in mapping.values:
-        yield spot, f'there is no value table "{value.values}". {suggest(value.values, mapping.values)}'
+        yield yaml_path, f'there is no value table "{value.values}". {suggest(value.values, mapping.values)}'

@@ -67,6 +67,6 @@ def load_dataset(dataset: str, schema: str | None = None) -> Dataset:
         raise UsageError(f"{mapping.name} has no schema of its own. Name one with --schema FILE.")
     beside = file.path.parent / (mapping.schema_ or "").replace("\\", "/")
     loaded = load_schema(schema or (Path(shown(beside)) if beside.suffix else mapping.schema_ or ""))
-    if found := [f"{lines.at(spot)}: {problem}" for spot, problem in problems(mapping, loaded)]:
+    if found := [f"{lines.at(yaml_path)}: {problem}" for yaml_path, problem in problems(mapping, loaded)]:
         raise GbsflowError("\n".join(found))
     return Dataset(file.path, mapping, loaded, lines)

@@ -1,14 +1,13 @@
 """One entry of a mapping's `links` section."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from gbsflow.common import settings
 from gbsflow.errors import suggest
 from gbsflow.names.normalise import NORMALISATIONS
+from gbsflow.settings import Settings
 
 Names = Annotated[
     tuple[str, ...],
@@ -96,11 +95,6 @@ class LinkRule(_Section):
             raise ValueError("`dates: required` needs `born` or `died` under both `link` and `to`.")
         return self
 
-    def files(self, folder: Path) -> list[Path]:
-        """The files, besides the source, on which the links depend."""
-        return [self.decisions_file(folder)]
-
-    def decisions_file(self, folder: Path) -> Path:
-        if self.decisions:
-            return folder / self.decisions
-        return Path(os.environ.get("GBSFLOW_DECISIONS") or settings.home() / "decisions.csv").expanduser()
+    def decisions_file(self, folder: Path, settings: Settings) -> Path:
+        """The file of a person's decisions on these links. `folder` is the mapping's."""
+        return folder / self.decisions if self.decisions else settings.decisions

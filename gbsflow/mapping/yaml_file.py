@@ -16,7 +16,7 @@ from gbsflow.errors import GbsflowError, suggest
 from gbsflow.mapping.model import Mapping
 from gbsflow.source import File
 
-Spot: TypeAlias = tuple[str | int, ...]
+YamlPath: TypeAlias = tuple[str | int, ...]
 """The keys and indexes that lead to something in a mapping."""
 
 MAX_DEPTH = 50
@@ -29,15 +29,15 @@ _PASTED_SPACES = re.compile(r"^[ \xa0-]*(?:\w+:[ \xa0]+)?", re.MULTILINE)
 @dataclass(frozen=True)
 class Lines:
     file: str
-    by_spot: dict[Spot, int]
+    by_spot: dict[YamlPath, int]
 
-    def line(self, spot: Spot) -> int:
-        while spot and spot not in self.by_spot:
-            spot = spot[:-1]
-        return self.by_spot.get(spot, 1)
+    def line(self, yaml_path: YamlPath) -> int:
+        while yaml_path and yaml_path not in self.by_spot:
+            yaml_path = yaml_path[:-1]
+        return self.by_spot.get(yaml_path, 1)
 
-    def at(self, spot: Spot) -> str:
-        return f"{self.file} line {self.line(spot)}" if self.by_spot else self.file
+    def at(self, yaml_path: YamlPath) -> str:
+        return f"{self.file} line {self.line(yaml_path)}" if self.by_spot else self.file
 
 
 def read_mapping(file: File) -> tuple[Mapping, Lines]:
@@ -66,16 +66,16 @@ def read_mapping(file: File) -> tuple[Mapping, Lines]:
         raise GbsflowError("\n".join(_explain(detail, lines) for detail in error.errors())) from None
 
 
-def _plain(node: yaml.Node, spot: Spot, lines: Lines) -> Any:
+def _plain(node: yaml.Node, yaml_path: YamlPath, lines: Lines) -> Any:
     """Scalars stay text: YAML would turn `007` into 7 and Norway's `no` into false."""
-    lines.by_spot.setdefault(spot, node.start_mark.line + 1)
-    if len(spot) > MAX_DEPTH or len(lines.by_spot) > MAX_ITEMS:
+    lines.by_spot.setdefault(yaml_path, node.start_mark.line + 1)
+    if len(yaml_path) > MAX_DEPTH or len(lines.by_spot) > MAX_ITEMS:
         limit = f"{MAX_DEPTH} levels or {MAX_ITEMS:,} items"
-        raise GbsflowError(f"{lines.at(spot)}: the mapping exceeds {limit}. Check its anchors.")
+        raise GbsflowError(f"{lines.at(yaml_path)}: the mapping exceeds {limit}. Check its anchors.")
     if isinstance(node, yaml.ScalarNode):
         return None if node.tag.endswith(":null") else _text(node, lines)
     if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, (*spot, index), lines) for index, item in enumerate(node.value)]
+        return [_plain(item, (*yaml_path, index), lines) for index, item in enumerate(node.value)]
     merged: dict[str, Any] = {}
     own: dict[str, Any] = {}
     for key, value in node.value:
@@ -86,12 +86,12 @@ def _plain(node: yaml.Node, spot: Spot, lines: Lines) -> Any:
             for source in value.value if isinstance(value, yaml.SequenceNode) else [value]:
                 if not isinstance(source, yaml.MappingNode):
                     raise GbsflowError(f"{where}: only keys and values can be merged with <<.")
-                merged = _plain(source, spot, lines) | merged
+                merged = _plain(source, yaml_path, lines) | merged
         elif (name := _text(key, lines)) in own:
             raise GbsflowError(f'{where}: "{name}" is given twice. Remove or rename one.')
         else:
-            lines.by_spot[(*spot, name)] = key.start_mark.line + 1
-            own[name] = _plain(value, (*spot, name), lines)
+            lines.by_spot[(*yaml_path, name)] = key.start_mark.line + 1
+            own[name] = _plain(value, (*yaml_path, name), lines)
     return merged | own
 
 
@@ -105,13 +105,13 @@ def _text(node: yaml.ScalarNode, lines: Lines) -> str:
 
 
 def _explain(detail: ErrorDetails, lines: Lines) -> str:
-    spot = tuple(part for part in detail["loc"] if part not in ("<text>", "<value>", "<reference>"))
-    return f"{lines.at(spot)}: {explain(detail, spot, _keys_beside(spot))}"
+    yaml_path = tuple(part for part in detail["loc"] if part not in ("<text>", "<value>", "<reference>"))
+    return f"{lines.at(yaml_path)}: {explain(detail, yaml_path, _keys_beside(yaml_path))}"
 
 
-def explain(detail: ErrorDetails, spot: Spot, keys: Sequence[str], noun: str = "key") -> str:
+def explain(detail: ErrorDetails, yaml_path: YamlPath, keys: Sequence[str], noun: str = "key") -> str:
     """One of pydantic's findings as a sentence."""
-    name = next((part for part in reversed(spot) if isinstance(part, str)), "")
+    name = next((part for part in reversed(yaml_path) if isinstance(part, str)), "")
     if detail["type"] == "extra_forbidden":
         return f'there is no {noun} "{name}" here. {suggest(name, set(keys) - {name})}'
     if detail["type"] == "missing":
@@ -127,7 +127,7 @@ def explain(detail: ErrorDetails, spot: Spot, keys: Sequence[str], noun: str = "
     return f"{name}: {problem.rstrip('.')}." if name else f"{problem.rstrip('.')}."
 
 
-def _keys_beside(spot: Spot) -> list[str]:
+def _keys_beside(yaml_path: YamlPath) -> list[str]:
     """The keys of the section in which a spot lies."""
     schema = Mapping.model_json_schema()
 
@@ -137,7 +137,7 @@ def _keys_beside(spot: Spot) -> list[str]:
             yield from choices(choice)
 
     sections = [schema]
-    for step in spot[:-1]:
+    for step in yaml_path[:-1]:
         inner = (
             part.get("properties", {}).get(step) or part.get("items") or part.get("additionalProperties")
             for part in sections

@@ -1,6 +1,6 @@
 """A run's stages as plain functions, each from one small `Run` to the next.
 
-    run = begin(request)
+    run = begin(context, request)
     for stage in STAGES:
         run = stage(run)
     summary = finish(run)
@@ -10,6 +10,7 @@ has work to do, which makes a run on unchanged input quick.
 """
 
 from gbsflow.claims.summary import Summary
+from gbsflow.database.context import Context
 from gbsflow.pipeline.run import Request, Run
 from gbsflow.pipeline.stages import begin, fetch, finish, map_rows, read, validate, write
 
@@ -30,8 +31,8 @@ __all__ = [
 STAGES = (fetch, read, map_rows, validate, write)
 
 
-def execute(request: Request) -> Summary:
-    run = begin(request)
+def execute(context: Context, request: Request) -> Summary:
+    run = begin(context, request)
     for stage in STAGES:
         run = stage(run)
     return finish(run)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gbsflow.claims.model import CLAIMS, POSITION_BITS, Version
-from gbsflow.claims.summary import Refused
+from gbsflow.claims.model import CLAIMS, POSITION_BITS, ClaimsVersion
 from gbsflow.claims.tables import content, open_claims, save_claims
-from gbsflow.common.sql import Database, append, database, literal, scalar
+from gbsflow.common.sql import Database, append, literal, scalar
+from gbsflow.errors import Refused
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.inputs import contents
@@ -26,16 +26,16 @@ MOST_DELETED = 0.2
 def workspace(run: Run, dataset: Dataset) -> Iterator[Database]:
     """A database with what a run builds on: claims of other datasets, its last run and its earlier pieces."""
     last = [run.last] if run.last else []
-    with database(run.work) as db:
-        open_claims(db, "built_on", run.store, filter(None, run.built_on(dataset).values()))
+    with run.context.duckdb(run.work) as db:
+        open_claims(db, "built_on", run.state_folder, filter(None, run.built_on(dataset).values()))
         for prefix, versions in (("last", last), ("earlier", last if run.request.in_pieces(dataset) else [])):
-            open_claims(db, prefix, run.store, versions, labelled=False)
+            open_claims(db, prefix, run.state_folder, versions, labelled=False)
         yield db
 
 
-def settle_claims(run: Run, dataset: Dataset) -> Version:
+def settle_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
     summary, staged = run.summary, Staged.load(run.work)
-    claims = run.store.claims(summary.run)
+    claims = run.state_folder.claims(summary.run)
     with workspace(run, dataset) as db:
         open_mapped(db, run.work)
         validate(db, dataset.schema, staged, summary.run, run.request.on_error == "quarantine")
@@ -50,7 +50,7 @@ def settle_claims(run: Run, dataset: Dataset) -> Version:
         (claims / "schema.json").write_text(
             dataset.schema.model_dump_json(exclude={"files", "warnings"}), "utf-8"
         )
-        version = Version(
+        version = ClaimsVersion(
             run=summary.run,
             dataset=dataset.name,
             domain=dataset.schema.name,
@@ -68,7 +68,7 @@ def settle_claims(run: Run, dataset: Dataset) -> Version:
             days=run.days(dataset),
         )
         _guard_deletions(db, run, version)
-    run.store.seal(version)
+    run.state_folder.write_version(version)
     return version
 
 
@@ -80,7 +80,7 @@ def _domains(db: Database) -> list[str]:
 def _report_rejects(db: Database, run: Run, staged: Staged) -> None:
     summary = run.summary
     summary.violations = findings(db)
-    summary.rejects = run.store.folder(summary.run) / "rejects.csv"
+    summary.rejects = run.state_folder.folder(summary.run) / "rejects.csv"
     write_rejects(db, staged, summary.rejects)
     if run.request.on_error == "abort":
         count = summary.rows.rejected
@@ -110,7 +110,7 @@ def _link(db: Database, run: Run, dataset: Dataset) -> None:
             f"CREATE VIEW known_{table} AS SELECT *, {literal(dataset.name)} AS dataset FROM {table} "
             f"UNION ALL SELECT * EXCLUDE (domain, rank) FROM built_on_{table}"
         )
-    review = run.store.folder(summary.run) / "review.csv"
+    review = run.state_folder.folder(summary.run) / "review.csv"
     for index, rule in enumerate(dataset.mapping.links):
         place = origin << POSITION_BITS | dataset.lines.line(("links", index))
         summary.notes |= link(
@@ -118,7 +118,7 @@ def _link(db: Database, run: Run, dataset: Dataset) -> None:
             rule,
             dataset=dataset.name,
             schema=dataset.schema,
-            folder=dataset.path.parent,
+            decisions=rule.decisions_file(dataset.path.parent, run.context.settings),
             review=review,
             place=place,
         )
@@ -134,7 +134,7 @@ def _carry(db: Database, run: Run, dataset: Dataset, staged: Staged, claims: Pat
     elif summary.rows.rejected:
         name_held(db)
         carried, everything = carry_for_rejects(
-            db, run.store.claims(run.last.run) if run.last else None, claims
+            db, run.state_folder.claims(run.last.run) if run.last else None, claims
         )
         if carried:
             summary.notes["nodes and arcs kept from the last run, because of rejected rows"] = carried
@@ -144,10 +144,10 @@ def _carry(db: Database, run: Run, dataset: Dataset, staged: Staged, claims: Pat
             )
 
 
-def _guard_deletions(db: Database, run: Run, version: Version) -> None:
+def _guard_deletions(db: Database, run: Run, version: ClaimsVersion) -> None:
     if not run.last or run.request.allow_deletions:
         return
-    if not (deleted := deleted_beyond(db, run.store, run.last, version, MOST_DELETED)):
+    if not (deleted := deleted_beyond(db, run.state_folder, run.last, version, MOST_DELETED)):
         return
     gone, total = deleted
     problem = (

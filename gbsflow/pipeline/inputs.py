@@ -11,7 +11,7 @@ from importlib.resources import files as package_files
 from pathlib import Path
 from tempfile import mkdtemp
 
-from gbsflow.claims.model import Version
+from gbsflow.claims.model import ClaimsVersion
 from gbsflow.common.checksum import checksum
 from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.fetch import as_path, gather, is_url
@@ -33,8 +33,8 @@ def locations(request: Request, dataset: Dataset) -> list[str]:
 
 
 def source_for(run: Run, dataset: Dataset, connector: Connector) -> Source:
-    claims = run.store.claims(run.summary.run)
-    recalled = run.store.claims(run.last.run) / "memory" if run.last else None
+    claims = run.state_folder.claims(run.summary.run)
+    recalled = run.state_folder.claims(run.last.run) / "memory" if run.last else None
     (claims / "memory").mkdir(parents=True, exist_ok=True)
     return Source(
         locations=locations(run.request, dataset),
@@ -44,6 +44,7 @@ def source_for(run: Run, dataset: Dataset, connector: Connector) -> Source:
         scratch=Path(mkdtemp(dir=run.work)),
         memory=claims / "memory",
         recalled=recalled if recalled and recalled.is_dir() else None,
+        settings=run.context.settings,
     )
 
 
@@ -73,7 +74,14 @@ def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
         own = not run.request.paths
         suffixes = connector.suffixes if connector else list(BY_SUFFIX)
         sha256 = section.sha256 if own else None
-        found += gather(plain, scratch=scratch, suffixes=suffixes, sha256=sha256, once=section.once and own)
+        found += gather(
+            plain,
+            scratch=scratch,
+            cache=run.context.settings.cache,
+            suffixes=suffixes,
+            sha256=sha256,
+            once=section.once and own,
+        )
     return (section.connector, found) if section.connector else by_suffix(dataset, found)
 
 
@@ -81,7 +89,9 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
     code = {Path(inspect.getsourcefile(inspect.unwrap(connector_for(run, dataset).read)) or __file__)}
     for package in ("gbsflow", "gbsflow.connectors"):
         code.update(Path(str(package_files(package))).rglob("*.py"))
-    decisions = [path for link in dataset.mapping.links for path in link.files(dataset.path.parent)]
+    decisions = [
+        link.decisions_file(dataset.path.parent, run.context.settings) for link in dataset.mapping.links
+    ]
     with ThreadPoolExecutor(2) as pool:
         sources = list(pool.map(lambda file: (file.name, checksum(file.path)), run.files))
     parts = [
@@ -96,7 +106,7 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
 
-def contents(built_on: dict[str, Version | None]) -> dict[str, str | None]:
+def contents(built_on: dict[str, ClaimsVersion | None]) -> dict[str, str | None]:
     return {name: version.content if version else None for name, version in built_on.items()}
 
 

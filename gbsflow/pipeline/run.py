@@ -1,5 +1,6 @@
 """What a run is asked to do, and how far it has come."""
 
+from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
@@ -7,9 +8,10 @@ from typing import Any, Literal, TypeAlias
 
 from pydantic import BaseModel
 
-from gbsflow.claims.model import State, Version
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import ClaimsVersion, State
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.summary import Summary
+from gbsflow.database.context import Context
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.mapping.model import Mode
 from gbsflow.source import File
@@ -47,31 +49,34 @@ class Request(BaseModel, extra="forbid"):
         return (self.mode or dataset.mapping.source.mode) == "pieces"
 
 
-class Run(BaseModel):
+@dataclass
+class Run:
+    """A run between two stages. Its data stays in files, so this is small."""
+
+    context: Context
     request: Request
-    home: Path
     summary: Summary
-    state: State = {}
+    state: State
     """What the graph held when the run began."""
-    settled: bool = True
+    intact: bool
     """Whether it held just that, with nothing unfinished or missing."""
     connector: str = ""
-    files: list[File] = []
+    files: list[File] = field(default_factory=list)
     inputs: str = ""
     """A digest of the files, the mapping, the schema, the options and the code."""
-    version: Version | None = None
+    version: ClaimsVersion | None = None
     """This run's claims, once they are validated."""
 
     @property
-    def store(self) -> Store:
-        return Store(self.home)
+    def state_folder(self) -> StateFolder:
+        return self.context.state_folder
 
     @property
     def work(self) -> Path:
-        return self.store.work(self.summary.run)
+        return self.state_folder.work(self.summary.run)
 
     @property
-    def last(self) -> Version | None:
+    def last(self) -> ClaimsVersion | None:
         return self.state.get(self.summary.dataset)
 
     def dataset(self) -> Dataset:
@@ -88,7 +93,7 @@ class Run(BaseModel):
         held = {day: digest if day < dated.day or dated.window else "" for day, digest in held.items()}
         return held | {dated.day: dated.digest}
 
-    def built_on(self, dataset: Dataset) -> dict[str, Version | None]:
+    def built_on(self, dataset: Dataset) -> dict[str, ClaimsVersion | None]:
         return {name: self.state.get(name) for name in (*dataset.mapping.requires, *dataset.mapping.uses)}
 
 

@@ -8,12 +8,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from gbsflow.common.checksum import checksum
-from gbsflow.errors import FetchError, GbsflowError
+from gbsflow.errors import FetchError, GbsflowError, HttpStatusError
 from gbsflow.fetch import http, is_url, redact
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.pipeline import templates
 from gbsflow.pipeline.inputs import locations
 from gbsflow.pipeline.run import Dated, Request
+from gbsflow.settings import Settings
 from gbsflow.source import Source
 from gbsflow.stages.read.connectors import find_connector, read_options
 
@@ -22,8 +23,8 @@ SEARCHED_DAYS = 366
 
 
 class Series:
-    def __init__(self, request: Request, dataset: Dataset) -> None:
-        self.request, self.dataset = request, dataset
+    def __init__(self, request: Request, dataset: Dataset, settings: Settings) -> None:
+        self.request, self.dataset, self.settings = request, dataset, settings
         self.pieces = request.in_pieces(dataset)
         given = locations(request, dataset)
         if not request.paths and not any(map(templates.is_template, given)):
@@ -88,7 +89,7 @@ class Series:
                 http.receive(url.partition("#")[0], lambda answer: None)
         except FetchError as error:
             # Any other failure is for the day's run to retry, and to record.
-            return not (isinstance(error, http.Refused) and error.status in (404, 410))
+            return not (isinstance(error, HttpStatusError) and error.status in (404, 410))
         return True
 
     def _fetch_folder(self, url: str) -> bool:
@@ -99,7 +100,15 @@ class Series:
             return False
         options = read_options(self.dataset, connector, self.request.options)
         with TemporaryDirectory() as scratch:
-            source = Source([url], [], options, self.dataset.path.parent, Path(scratch), Path(scratch))
+            source = Source(
+                [url],
+                [],
+                options,
+                self.dataset.path.parent,
+                Path(scratch),
+                Path(scratch),
+                settings=self.settings,
+            )
             return connector.fetch(source, url) is not None
 
 

@@ -1,18 +1,16 @@
 """The stages of `ingest` and `check`."""
 
 import logging
-import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from gbsflow.claims.model import State
 from gbsflow.claims.recording import recorded
-from gbsflow.claims.state_folder import Store
 from gbsflow.claims.summary import Summary
 from gbsflow.common import progress
-from gbsflow.database.server import PrivateServer
-from gbsflow.database.server.location import named_address
+from gbsflow.database.context import Context
 from gbsflow.errors import GbsflowError, UsageError, disk_errors
 from gbsflow.fetch import redact
 from gbsflow.mapping.dataset import Dataset, load_dataset
@@ -25,46 +23,42 @@ from gbsflow.stages.read.staged import Staged
 log = logging.getLogger(__name__)
 
 
-def begin(request: Request) -> Run:
+def begin(context: Context, request: Request) -> Run:
     """Check the mapping against its schema, and find out what the graph holds."""
     dataset = load_dataset(request.dataset, request.schema_file)
     with disk_errors():
-        store = Store()
-        state, settled = (store.last_seen(), True) if request.check else graph_state(store)
+        state_folder = context.state_folder
+        state, intact = (state_folder.last_seen(), True) if request.check else graph_state(context)
         if missing := [name for name in dataset.mapping.requires if name not in state]:
             commands = "".join(f"\n  gbsflow ingest {name} ..." for name in missing)
             raise GbsflowError(f"{dataset.name} builds on {', '.join(missing)}. Load that first:{commands}")
-        summary = store.begin(dataset.name, "check" if request.check else "ingest")
+        summary = state_folder.begin(dataset.name, "check" if request.check else "ingest")
     if count := len(dataset.schema.warnings):
         summary.warnings.append(f"The schema has {count} warnings, which `gbsflow schema check` lists.")
-    return Run(request=request, home=store.home, summary=summary, state=state, settled=settled)
+    return Run(context, request, summary, state, intact)
 
 
-def graph_state(store: Store) -> tuple[State, bool]:
+def graph_state(context: Context) -> tuple[State, bool]:
     """What the graph holds, and whether that is intact. No server is started just to be found empty."""
-    if not _has_graph(store):
+    if context.is_private and not context.private_server.has_store:
         return {}, True
-    from gbsflow.database import claims_backup as vault
-    from gbsflow.database.connection import connect
-    from gbsflow.database.manifest import is_intact, read_head
+    from gbsflow.database import claims_backup
+    from gbsflow.database.manifest import is_intact, read_manifest
 
-    with connect() as graph:
-        head = read_head(graph)
-        state = vault.available(graph, store, head.state)
-        if lost := sorted(store.last_seen().keys() - state.keys()):
+    state_folder = context.state_folder
+    with context.connect() as graph:
+        manifest = read_manifest(graph)
+        state = claims_backup.restore_missing(graph, state_folder, manifest.state)
+        if lost := sorted(state_folder.last_seen().keys() - state.keys()):
             log.info("This graph does not hold %s, which the state folder last saw.", ", ".join(lost))
-        store.saw(state)
-        return state, state == head.state and (not state or is_intact(graph, head))
-
-
-def _has_graph(store: Store) -> bool:
-    return bool(named_address(os.environ)) or PrivateServer(store.home).has_store
+        state_folder.record_state(state)
+        return state, state == manifest.state and (not state or is_intact(graph, manifest))
 
 
 def _fetch(run: Run, dataset: Dataset) -> None:
     """Find or download the files. If nothing has changed since the last run, that is the end."""
     if any(map(is_template, inputs.locations(run.request, dataset))):
-        run.request = Series(run.request, dataset).newest()
+        run.request = Series(run.request, dataset, run.context.settings).newest()
     run.summary.sources = [redact(location) for location in inputs.locations(run.request, dataset)]
     with progress.step("Fetching"), inputs.script_errors(dataset):
         run.connector, run.files = inputs.find_files(run, dataset)
@@ -72,7 +66,7 @@ def _fetch(run: Run, dataset: Dataset) -> None:
     last = run.last
     if (
         last
-        and run.settled
+        and run.intact
         and (last.fingerprint, last.built_on) == (run.inputs, inputs.contents(run.built_on(dataset)))
         and not (last.rows.rejected and (run.request.check or run.request.on_error == "abort"))
         and not run.request.import_files
@@ -81,7 +75,7 @@ def _fetch(run: Run, dataset: Dataset) -> None:
         summary.status, summary.before, summary.after = "unchanged", last.run, last.run
         summary.rows, summary.skipped, summary.notes = last.rows, last.skipped, last.notes
         with suppress(UsageError):
-            full = run.store.run(last.run)
+            full = run.state_folder.run(last.run)
             summary.violations, summary.rejects, summary.review = full.violations, full.rejects, full.review
 
 
@@ -123,7 +117,7 @@ def _write(run: Run, dataset: Dataset) -> None:
 
 
 def _restage(run: Run, dataset: Dataset) -> None:
-    shutil.rmtree(run.store.claims(run.summary.run))
+    shutil.rmtree(run.state_folder.claims(run.summary.run))
     run.summary.warnings.clear()
     for work in (_read, _map_rows, _validate):
         work(run, dataset)
@@ -132,8 +126,8 @@ def _restage(run: Run, dataset: Dataset) -> None:
 def _stage(name: str, work: Callable[[Run, Dataset], None]) -> Callable[[Run], Run]:
     def stage(run: Run) -> Run:
         if run.summary.status == "running":
-            run = run.model_copy(deep=True)
-            with recorded(run.store, run.summary, name):
+            run = replace(run, summary=run.summary.model_copy(deep=True))
+            with recorded(run.state_folder, run.summary, name):
                 work(run, run.dataset())
         return run
 
@@ -154,6 +148,6 @@ def finish(run: Run) -> Summary:
     if summary.status == "running":
         summary.status = "done"
     with disk_errors():
-        run.store.end(summary)
-        run.store.prune(run.store.last_seen())
+        run.state_folder.end(summary)
+        run.state_folder.prune(run.state_folder.last_seen())
     return summary

@@ -4,9 +4,8 @@ import shlex
 from collections.abc import Callable
 
 from gbsflow.claims.model import replaced
-from gbsflow.common.sql import database
 from gbsflow.database.write.import_files import write_import_files
-from gbsflow.database.write.offline import imported
+from gbsflow.database.write.offline import try_offline_import
 from gbsflow.database.write.planning import plan
 from gbsflow.database.write.transition import writing
 from gbsflow.mapping.dataset import Dataset
@@ -17,8 +16,8 @@ def preview(run: Run, dataset: Dataset) -> None:
     """Count the difference from what the graph held when it was last seen."""
     folder = run.request.import_files
     old = {} if folder else run.state
-    with database(run.work) as db:
-        plan(db, run.store, old, replaced(old, dataset.name, run.version)).add_to(run.summary)
+    with run.context.duckdb(run.work) as db:
+        plan(db, run.state_folder, old, replaced(old, dataset.name, run.version)).add_to(run.summary)
         if folder:
             arguments = write_import_files(db, folder.resolve())
             command = shlex.join(["neo4j-admin", "database", "import", "full", "neo4j", *arguments])
@@ -26,13 +25,13 @@ def preview(run: Run, dataset: Dataset) -> None:
 
 
 def publish(run: Run, dataset: Dataset, restage: Callable[[Run, Dataset], None]) -> None:
-    summary, store = run.summary, run.store
-    if run.version and not run.state and imported(store, summary, run.version):
+    summary, state_folder = run.summary, run.state_folder
+    if run.version and not run.state and try_offline_import(run.context, summary, run.version):
         summary.after = summary.run
-        store.save(summary)
-        with writing(store, summary, imported=True):
+        state_folder.save(summary)
+        with writing(run.context, summary, imported=True):
             return
-    with writing(store, summary) as writer:
+    with writing(run.context, summary) as writer:
         current = writer.state.get(dataset.name)
         if current != run.last:
             # Another run of this dataset came first, and what ours carries over or deletes depends on it.

@@ -1,8 +1,8 @@
 """The graph that a set of claims amounts to. Nothing here depends on the order or history of runs."""
 
 from gbsflow.claims.checksums import stored_checksums
-from gbsflow.claims.model import State, Version
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import ClaimsVersion, State
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.tables import open_claims, used_times
 from gbsflow.common.sql import Database, listed, load, scalar
 
@@ -10,14 +10,14 @@ _ALIAS_RANK = 1 << 20
 """What is said of a node's alias ranks below all that is said of the node itself."""
 
 
-def compose_both(db: Database, store: Store, old: State, new: State, whole: bool) -> None:
+def compose_both(db: Database, state_folder: StateFolder, old: State, new: State, whole: bool) -> None:
     """Make old_nodes, old_arcs, new_nodes and new_arcs: all of them, or just the part that can differ."""
     for name, state in (("old", old), ("new", new)):
-        open_claims(db, f"{name}_claimed", store, state.values())
+        open_claims(db, f"{name}_claimed", state_folder, state.values())
         resolve_aliases(db, name)
     scoped = bool(old) and not whole
     if scoped:
-        _scope(db, store, old, new)
+        _scope(db, state_folder, old, new)
     for name, state in (("old", old), ("new", new)):
         _compose(db, name, scoped, overlapping=len(state) > 1)
 
@@ -42,13 +42,15 @@ def resolve_aliases(db: Database, name: str) -> None:
     load(db, f"{name}_aliases", "alias BIGINT, canonical BIGINT", [(alias, root(alias)) for alias in parents])
 
 
-def _scope(db: Database, store: Store, old: State, new: State) -> None:
+def _scope(db: Database, state_folder: StateFolder, old: State, new: State) -> None:
     """The nodes whose properties or outgoing arcs can differ, and those on which datasets can disagree.
 
     Time nodes and aliases can always differ.
     """
     changed = [name for name in {*old, *new} if old.get(name) != new.get(name)]
-    differing = "".join(f" UNION {_differing(store, old.get(name), new.get(name))}" for name in changed)
+    differing = "".join(
+        f" UNION {_differing(state_folder, old.get(name), new.get(name))}" for name in changed
+    )
     ours = f"list_contains({listed(changed)}, dataset)"
     db.execute(
         f"""
@@ -68,14 +70,16 @@ def _scope(db: Database, store: Store, old: State, new: State) -> None:
     )
 
 
-def _differing(store: Store, old: Version | None, new: Version | None) -> str:
+def _differing(state_folder: StateFolder, old: ClaimsVersion | None, new: ClaimsVersion | None) -> str:
     """A query for the nodes of which two versions of a dataset say different things, or with another rank."""
-    both = " UNION ALL ".join(f"({stored_checksums(store, version)})" for version in (old, new) if version)
+    both = " UNION ALL ".join(
+        f"({stored_checksums(state_folder, version)})" for version in (old, new) if version
+    )
     alike = _standing(old) == _standing(new)
     return f"SELECT id FROM ({both}) GROUP BY id, checksum HAVING count(*) = 1 OR NOT {alike}"
 
 
-def _standing(version: Version | None) -> tuple[str, int] | None:
+def _standing(version: ClaimsVersion | None) -> tuple[str, int] | None:
     return (version.domain, version.precedence) if version else None
 
 

@@ -3,21 +3,21 @@
 from importlib.resources import files
 from pathlib import Path
 
-from gbsflow.claims.state_folder import Store
 from gbsflow.claims.summary import Summary
+from gbsflow.database.context import Context
 from gbsflow.errors import GbsflowError
 from gbsflow.mapping.dataset import built_in, in_order
-from gbsflow.pipeline.api import ingest
+from gbsflow.pipeline.api import run_dataset
 from gbsflow.pipeline.stages import graph_state
 
 SAMPLES = Path(str(files("gbsflow.data")))
 
 
-def demo() -> list[Summary]:
+def demo(context: Context) -> list[Summary]:
     """Load the samples that come with gbsflow."""
-    store = Store()
-    sources = {summary.run: summary.sources for summary in store.runs()}
-    for name, version in graph_state(store)[0].items():
+    state_folder = context.state_folder
+    sources = {summary.run: summary.sources for summary in state_folder.runs()}
+    for name, version in graph_state(context)[0].items():
         is_sample = [Path(source).parts[-2:] for source in sources.get(version.run, [])] in (
             [],
             [("data", name)],
@@ -28,6 +28,6 @@ def demo() -> list[Summary]:
                 "Run the demo in another folder, with NEO4J_URI and GBSFLOW_HOME unset."
             )
     return [
-        ingest(name, SAMPLES / name, schema=None if mapping.schema_ else "general")
+        run_dataset(context, name, [SAMPLES / name], {"schema": None if mapping.schema_ else "general"})
         for name, mapping in in_order(built_in()).items()
     ]

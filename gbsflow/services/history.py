@@ -1,16 +1,13 @@
 """Which datasets there are, and which runs there have been."""
 
-import os
 from datetime import datetime
 from typing import Literal
 
 from pydantic import BaseModel
 
 from gbsflow.claims.model import stale_on
-from gbsflow.claims.state_folder import Store
 from gbsflow.claims.summary import Summary
-from gbsflow.database.server import PrivateServer
-from gbsflow.database.server.location import named_address
+from gbsflow.database.context import Context
 from gbsflow.mapping.dataset import built_in, find_mapping
 from gbsflow.mapping.yaml_file import read_mapping
 from gbsflow.pipeline.stages import graph_state
@@ -29,12 +26,12 @@ class DatasetStatus(BaseModel):
     """The datasets that it builds on and that have changed since."""
 
 
-def datasets() -> list[DatasetStatus]:
+def datasets(context: Context) -> list[DatasetStatus]:
     """The built-in datasets, and any others that the graph holds."""
-    store = Store()
+    state_folder = context.state_folder
     # A private server that is stopped still holds what it was last seen to.
-    reachable = named_address(os.environ) or PrivateServer(store.home).running
-    state = graph_state(store)[0] if reachable else store.last_seen()
+    reachable = not context.is_private or context.private_server.running
+    state = graph_state(context)[0] if reachable else state_folder.last_seen()
     found = {
         name: DatasetStatus(
             name=name, built_in=True, description=read_mapping(find_mapping(name))[0].description
@@ -54,6 +51,8 @@ def datasets() -> list[DatasetStatus]:
     return [found[name] for name in sorted(found)]
 
 
-def runs(dataset: str | None = None) -> list[Summary]:
+def runs(context: Context, dataset: str | None = None) -> list[Summary]:
     """The runs that this state folder knows, newest first."""
-    return [summary for summary in reversed(Store().runs()) if dataset in (None, summary.dataset)]
+    return [
+        summary for summary in reversed(context.state_folder.runs()) if dataset in (None, summary.dataset)
+    ]

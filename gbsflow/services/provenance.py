@@ -8,12 +8,12 @@ from unicodedata import normalize
 from pydantic import BaseModel
 
 from gbsflow.claims.model import POSITION_BITS
-from gbsflow.claims.state_folder import Store
 from gbsflow.claims.tables import open_claims
-from gbsflow.common.sql import Database, database, load
-from gbsflow.database import claims_backup as vault
-from gbsflow.database.connection import Graph, connect, escaped
-from gbsflow.database.manifest import read_head
+from gbsflow.common.sql import Database, load
+from gbsflow.database import claims_backup
+from gbsflow.database.connection import Graph, escaped
+from gbsflow.database.context import Context
+from gbsflow.database.manifest import read_manifest
 from gbsflow.database.query import Node, Path, Relationship, plain, records
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.reconcile.compose import resolve_aliases
@@ -49,14 +49,19 @@ class Provenance(BaseModel):
 
 
 def why(
-    what: str, values: Mapping[str, object] | None = None, *, arcs: bool = False, limit: int = 20
+    context: Context,
+    what: str,
+    values: Mapping[str, object] | None = None,
+    *,
+    arcs: bool = False,
+    limit: int = 20,
 ) -> list[Provenance]:
     """The origins of the nodes of an entity that have the given attribute values, and of their `arcs`.
 
     `what` may instead be a Cypher query with `values` as parameters: its nodes, arcs and paths are explained.
     """
-    store = Store()
-    with connect() as graph:
+    state_folder = context.state_folder
+    with context.connect() as graph:
         if len(what.split()) > 1:
             rows = records(graph, what, values, write=False)
         else:
@@ -65,10 +70,10 @@ def why(
         if not things:
             raise GbsflowError("No node or arc in the graph matches that.")
         ends = _ends(graph, things)
-        state = vault.available(graph, store, read_head(graph).state)
+        state = claims_backup.restore_missing(graph, state_folder, read_manifest(graph).state)
     found = [_unexplained(thing, ends) for thing in things]
-    with store.scratch() as scratch, database(scratch) as db:
-        open_claims(db, "now_claimed", store, state.values())
+    with state_folder.scratch() as scratch, context.duckdb(scratch) as db:
+        open_claims(db, "now_claimed", state_folder, state.values())
         resolve_aliases(db, "now")
         for index, *fields, props in _claims(db, things, ends):
             claim = dict(zip(Claim.model_fields, [*fields, json.loads(props)], strict=True))

@@ -2,34 +2,35 @@
 
 from pathlib import Path
 
-from gbsflow.claims.model import Version
+from gbsflow.claims.model import ClaimsVersion
 from gbsflow.claims.recording import operation
-from gbsflow.claims.state_folder import KEPT_CHANGES, Store
-from gbsflow.claims.summary import Refused, Summary
+from gbsflow.claims.state_folder import KEPT_CHANGES, StateFolder
+from gbsflow.claims.summary import Summary
+from gbsflow.database.context import Context
 from gbsflow.database.write.transition import writing
-from gbsflow.errors import GbsflowError, UsageError, suggest
+from gbsflow.errors import GbsflowError, Refused, UsageError, suggest
 from gbsflow.mapping.dataset import built_in, find_mapping
 from gbsflow.mapping.yaml_file import read_mapping
 from gbsflow.pipeline.stages import graph_state
 
 
-def undo(run: str) -> Summary:
+def undo(context: Context, run: str) -> Summary:
     """Give a run's dataset the claims that it had before. "last" is the latest load or removal."""
-    store = Store()
-    undone = _latest_change(store) if run == "last" else store.run(run)
+    state_folder = context.state_folder
+    undone = _latest_change(state_folder) if run == "last" else state_folder.run(run)
     if undone.before == undone.after:
         raise GbsflowError(f"Run {undone.run} changed nothing, so there is nothing to undo.")
-    with operation(store, undone.dataset, "undo") as summary, writing(store, summary) as writer:
+    with operation(state_folder, undone.dataset, "undo") as summary, writing(context, summary) as writer:
         current = writer.state.get(undone.dataset)
-        if _is(store, current, undone.before):
+        if _is(state_folder, current, undone.before):
             writer.replace(undone.dataset, current)
             return summary
-        if not _is(store, current, undone.after):
+        if not _is(state_folder, current, undone.after):
             since = f"by run {current.run}" if current else "by its removal"
             raise Refused(
                 f"{undone.dataset} was changed after run {undone.run}, {since}. Undo that first.", summary
             )
-        earlier = store.recall(undone.before) if undone.before else None
+        earlier = state_folder.fetch_version(undone.before) if undone.before else None
         if undone.before and not earlier:
             raise Refused(
                 f"What {undone.dataset} held before run {undone.run} is no longer in the state folder, "
@@ -40,30 +41,30 @@ def undo(run: str) -> Summary:
     return summary
 
 
-def remove(dataset: str) -> Summary:
+def remove(context: Context, dataset: str) -> Summary:
     """Take a dataset, given by its name or its mapping file, out of the graph. This can be undone."""
-    store = Store()
-    known = {*graph_state(store)[0], *built_in(), *(summary.dataset for summary in store.runs())}
+    state_folder = context.state_folder
+    known = {*graph_state(context)[0], *built_in(), *(summary.dataset for summary in state_folder.runs())}
     if dataset not in known and Path(dataset).is_file():
         dataset = read_mapping(find_mapping(dataset))[0].name
     elif dataset not in known:
         raise UsageError(f'There is no dataset "{dataset}". {suggest(dataset, known)}')
-    with operation(store, dataset, "remove") as summary, writing(store, summary) as writer:
+    with operation(state_folder, dataset, "remove") as summary, writing(context, summary) as writer:
         writer.replace(dataset, None)
     return summary
 
 
-def _latest_change(store: Store) -> Summary:
+def _latest_change(state_folder: StateFolder) -> Summary:
     """Undos are passed over, so that repeating one that was cut short does not reverse it."""
-    for summary in reversed(store.runs()):
+    for summary in reversed(state_folder.runs()):
         if summary.action != "undo" and summary.before != summary.after:
             return summary
-    raise UsageError(f"No run in {store.home} has changed the graph.")
+    raise UsageError(f"No run in {state_folder.path} has changed the graph.")
 
 
-def _is(store: Store, current: Version | None, run: str | None) -> bool:
+def _is(state_folder: StateFolder, current: ClaimsVersion | None, run: str | None) -> bool:
     """A later run that made the same claims changed nothing."""
     if current is None or run is None:
         return current is None and run is None
-    other = store.recall(run)
+    other = state_folder.fetch_version(run)
     return current.run == run or (other is not None and other.claims_as(current))

@@ -3,11 +3,11 @@
 import duckdb
 import pytest
 from support.letters import letter, many
+from support.projects import state_folder
 
 import gbsflow
 from gbsflow.claims.checksums import stored_checksums
 from gbsflow.claims.model import CHECKSUMS
-from gbsflow.claims.state_folder import Store
 from gbsflow.claims.summary import Changes
 from gbsflow.common.sql import database
 
@@ -26,7 +26,7 @@ def hash_otherwise(path):
 @pytest.mark.parametrize("change", [lose, hash_otherwise])
 def test_claims_of_another_release_give_the_same_difference(letters, graph, fresh, change):
     first = letters.load([*many(20), letter("A", Subject="Rain", Role="scribe"), letter("B")])
-    change(Store().claims(first.run) / CHECKSUMS)
+    change(state_folder().claims(first.run) / CHECKSUMS)
     with pytest.raises(gbsflow.Refused, match="would delete 24 of the 52 "):
         letters.load([*many(8), letter("A"), letter("B")])
     summary = letters.load([*many(20), letter("A", Subject="Snow", Role="signer"), letter("C")])
@@ -36,12 +36,12 @@ def test_claims_of_another_release_give_the_same_difference(letters, graph, fres
 
 def test_lost_checksums_are_worked_out_as_they_were(letters, graph, tmp_path):
     run = letters.load(many(9, Written="1890-05", Role="scribe")).run
-    store = Store()
-    version = store.version(run)
+    folder = state_folder()
+    version = folder.version(run)
     with database(tmp_path) as db:
-        stored = db.execute(stored_checksums(store, version)).fetchall()
-        lose(store.claims(run) / CHECKSUMS)
-        assert sorted(db.execute(stored_checksums(store, version)).fetchall()) == sorted(stored)
+        stored = db.execute(stored_checksums(folder, version)).fetchall()
+        lose(folder.claims(run) / CHECKSUMS)
+        assert sorted(db.execute(stored_checksums(folder, version)).fetchall()) == sorted(stored)
     assert len(stored) == version.nodes
 
 

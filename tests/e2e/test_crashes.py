@@ -12,9 +12,10 @@ import pytest
 from support.crashes import launch
 from support.letters import letter, many
 from support.neo4j import LiveGraph
+from support.projects import private_server
 
 import gbsflow
-from gbsflow.database.server import PrivateServer, processes
+from gbsflow.database.server import processes
 
 KILLS = int(os.environ.get("GBSFLOW_TEST_KILLS", 0))
 
@@ -101,7 +102,7 @@ def test_after_kill_9_of_gbsflow_the_next_run_gives_the_clean_graph(letters, gra
 
 
 def test_after_kill_9_of_neo4j_the_next_run_gives_the_clean_graph(letters, home):
-    server = PrivateServer(home)
+    server = private_server(home)
 
     @contextmanager
     def killed(process):
@@ -174,4 +175,4 @@ def test_a_private_server_that_a_full_disk_halted_is_restarted(letters, small_di
         assert gbsflow.query("MATCH (l:Letter) RETURN count(l) AS n") == [{"n": 5000}]
         assert gbsflow.audit().ok
     finally:
-        PrivateServer(small_disk).stop()
+        private_server(small_disk).stop()

@@ -4,6 +4,7 @@ import logging
 
 import pytest
 from support.http import Reply, files, in_turn, serve
+from support.projects import cache
 from support.sources import zipped
 
 from gbsflow.errors import FetchError
@@ -14,7 +15,7 @@ from gbsflow.fetch import gather, get, redact
 def fetch(tmp_path, monkeypatch):
     monkeypatch.setenv("GBSFLOW_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr("gbsflow.fetch.retries.FIRST_WAIT", 0)
-    return lambda url, **settings: gather([url], scratch=tmp_path / "scratch", **settings)[0]
+    return lambda url, **settings: gather([url], scratch=tmp_path / "scratch", cache=cache(), **settings)[0]
 
 
 def test_a_file_is_downloaded_again_only_when_it_has_changed(fetch):

@@ -5,6 +5,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
+from support.projects import cache
 from support.sources import zipped
 
 from gbsflow.errors import GbsflowError
@@ -37,7 +38,7 @@ def tarred(members):
 
 
 def found(*locations, **settings):
-    files = gather(locations, scratch=Path("scratch"), suffixes=[".csv"], **settings)
+    files = gather(locations, scratch=Path("scratch"), cache=cache(), suffixes=[".csv"], **settings)
     return [(file.name, file.path.read_bytes()) for file in files]
 
 
@@ -148,5 +149,5 @@ def test_an_archive_cut_short_is_refused(archive, pack, keep):
 def test_a_txt_file_is_a_table_only_where_there_is_no_other():
     for name in ("mixed/a.csv", "mixed/README.txt", "plain/stops.txt"):
         write(name)
-    files = gather(["mixed", "plain"], scratch=Path("scratch"), suffixes=[".csv", ".tsv"])
+    files = gather(["mixed", "plain"], scratch=Path("scratch"), cache=cache(), suffixes=[".csv", ".tsv"])
     assert [file.path.name for file in files] == ["a.csv", "stops.txt"]

@@ -8,10 +8,9 @@ from support import http, oai
 from support.prefect_letters import INVALID, letters, write_mapping, years
 
 import gbsflow
-from gbsflow.errors import UsageError
+from gbsflow.errors import Stopped, UsageError
 from gbsflow.mapping.dataset import built_in
 from gbsflow.pipeline import templates
-from gbsflow.pipeline.backfilling import Stopped
 from gbsflow.services.demo import SAMPLES
 
 

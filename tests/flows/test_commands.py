@@ -8,8 +8,8 @@ import socket
 from support import http
 from support.prefect_letters import INVALID, letters, write_mapping, years
 
-from gbsflow.common.settings import prefect_api
 from gbsflow.fetch.retries import ATTEMPTS
+from gbsflow.settings import prefect_api
 
 
 def without_run(done):

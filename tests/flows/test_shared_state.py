@@ -2,7 +2,7 @@ import pytest
 from support.prefect_letters import INVALID, letters, write_mapping, years
 
 import gbsflow
-from gbsflow.claims import state_folder as store
+from gbsflow.claims import state_folder
 from gbsflow.errors import UsageError
 
 
@@ -27,7 +27,7 @@ def test_an_outage_is_a_warning_and_is_caught_up_on(graph, tmp_path, monkeypatch
     shared = tmp_path / "mount" / "state"
     shared.parent.write_text("in the way")
     monkeypatch.setenv("GBSFLOW_STATE", str(shared))
-    monkeypatch.setattr(store, "KEPT_CHANGES", 0)
+    monkeypatch.setattr(state_folder, "KEPT_CHANGES", 0)
     mapping = write_mapping(tmp_path, "letters.csv")
     (tmp_path / "letters.csv").write_text(letters([1]))
     first = gbsflow.ingest(mapping)

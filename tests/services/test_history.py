@@ -4,7 +4,7 @@ import pytest
 from support.letters import Letters, letter, many, written
 
 import gbsflow
-from gbsflow.claims import state_folder as store
+from gbsflow.claims import state_folder
 
 
 def test_undo_steps_back_to_the_empty_graph(letters, graph):
@@ -32,7 +32,7 @@ def test_undone_input_loads_again(letters, graph):
 
 
 def test_old_runs_are_pruned_but_stay_listed(letters, graph, home, monkeypatch):
-    monkeypatch.setattr(store, "KEPT_CHANGES", 1)
+    monkeypatch.setattr(state_folder, "KEPT_CHANGES", 1)
     runs = [letters.load([letter("A", Pages=pages)]).run for pages in range(3)]
     assert [(home / "runs" / run / "claims").exists() for run in runs] == [False, True, True]
     assert len(gbsflow.runs()) == 3

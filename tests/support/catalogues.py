@@ -10,6 +10,7 @@ from typing import Any
 
 import pyarrow as pa
 import pymarc
+from support.projects import cache
 
 from gbsflow.connectors.domains.library import connector
 from gbsflow.connectors.domains.library.reading import Options
@@ -85,7 +86,7 @@ def read(*paths: Path, **options: str) -> Read:
     with TemporaryDirectory() as name:
         scratch, locations = Path(name), [str(path) for path in paths]
         (scratch / "memory").mkdir()
-        files = gather(locations, scratch=scratch)
+        files = gather(locations, scratch=scratch, cache=cache())
         source = Source(
             locations, files, Options.model_validate(options), scratch, scratch, scratch / "memory"
         )

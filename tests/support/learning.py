@@ -7,6 +7,8 @@ from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
 
+from support.projects import cache
+
 from gbsflow.connectors.domains.learning import connector
 from gbsflow.fetch import gather
 from gbsflow.services.demo import SAMPLES
@@ -43,7 +45,7 @@ class Read:
 def read_paths(scratch: Path, *paths: Path) -> Read:
     work, memory = (Path(mkdtemp(dir=scratch)) for _ in range(2))
     locations = [str(path) for path in paths]
-    files = gather(locations, scratch=work, suffixes=connector.suffixes)
+    files = gather(locations, scratch=work, cache=cache(), suffixes=connector.suffixes)
     read = Read()
     for found in connector.read(Source(locations, files, None, work, work, memory)):
         if isinstance(found, Table):

@@ -48,14 +48,14 @@ def fetch(source: Source, url: str) -> list[File] | None:
     for table in TABLES:
         for number in count():
             address = f"{url}{table}_{number}.csv"
-            path = downloads.download(address, once=bool(_COMMIT_IN_URL.search(url)))
+            path = downloads.download(address, source.settings.cache, once=bool(_COMMIT_IN_URL.search(url)))
             files.append(File(path, redact(address)))
             data = path.read_bytes()
             if _is_full(data):
                 continue
             if data.endswith(b"\n"):
                 break
-            downloads.discard(address)
+            downloads.discard(address, source.settings.cache)
             raise FetchError(f"The download of {redact(address)} is corrupt: it ends in the middle of a row.")
     return files
 

@@ -25,7 +25,7 @@ class WikidataOptions(EndpointOptions):
 def fetch(source: Source, url: str) -> list[File] | None:
     if not is_endpoint(url):
         return None
-    return fetch_results(url, author_queries(source.options.language), source.options)
+    return fetch_results(url, author_queries(source.options.language), source.options, source.settings)
 
 
 def read(source: Source) -> Iterator[Reading]:

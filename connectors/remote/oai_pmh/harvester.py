@@ -25,8 +25,8 @@ from gbsflow.connectors.remote.oai_pmh.responses import (
     text_at,
 )
 from gbsflow.connectors.remote.oai_pmh.state import HARVEST_FILE, Bookmark, Harvest, State
-from gbsflow.errors import FetchError, GbsflowError, UsageError, suggest
-from gbsflow.fetch import Refused, get, redact
+from gbsflow.errors import FetchError, GbsflowError, HttpStatusError, UsageError, suggest
+from gbsflow.fetch import get, redact
 from gbsflow.fetch.http import receive
 from gbsflow.source import File, Source
 
@@ -166,7 +166,7 @@ def _identify(base: str) -> etree._Element | None:
 
     try:
         body = receive(base, if_response, params={"verb": "Identify"})
-    except Refused:
+    except HttpStatusError:
         return None
     root = parse_xml_bytes(body, redact(base)) if body else None
     return root if root is not None and root.find("{*}Identify") is not None else None
@@ -180,7 +180,7 @@ def _formats(base: str) -> list[str]:
 def _best_format(base: str, prefixes: Sequence[str]) -> str:
     try:
         offered = _formats(base)
-    except Refused:
+    except HttpStatusError:
         # Only a refusal says that the verb is missing. After an outage, a guess could change the format.
         offered = []
     if not offered:

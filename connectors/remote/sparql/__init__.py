@@ -37,7 +37,9 @@ def fetch(source: Source, url: str) -> list[File] | None:
         raise GbsflowError(
             "An endpoint needs something to answer. Set `query` under `source` in the mapping."
         )
-    return fetch_results(url, {name: _text(query, source) for name, query in queries.items()}, options)
+    return fetch_results(
+        url, {name: _text(query, source) for name, query in queries.items()}, options, source.settings
+    )
 
 
 def _text(query: str, source: Source) -> str:

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,11 +14,18 @@ from urllib.parse import parse_qsl, quote, unquote, urlsplit
 from filelock import FileLock, Timeout
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveInt
 
-from gbsflow.common import settings
 from gbsflow.connectors.remote.sparql.results import Answer, parse_answer
 from gbsflow.errors import FetchError, GbsflowError, UsageError
 from gbsflow.fetch import redact
-from gbsflow.fetch.retries import ATTEMPTS, LONGEST_WAIT, PASSING_STATUSES, Passing, retried, retry_after
+from gbsflow.fetch.retries import (
+    ATTEMPTS,
+    LONGEST_WAIT,
+    TRANSIENT_STATUSES,
+    TransientError,
+    retried,
+    retry_after,
+)
+from gbsflow.settings import Settings
 
 _LONGEST_GET = 2000
 _REMEDIES = {
@@ -54,7 +60,7 @@ def user_agent(host: str, contact: str | None) -> str:
 
 
 class Endpoint:
-    def __init__(self, url: str, options: EndpointOptions) -> None:
+    def __init__(self, url: str, options: EndpointOptions, settings: Settings) -> None:
         self.name = redact(url)
         self._options = options
         try:
@@ -63,11 +69,9 @@ class Endpoint:
             raise GbsflowError(f"{self.name} is not a valid web address.") from None
         self._parts = parts
         self._server = parts.netloc.rpartition("@")[2]
-        self._agent = user_agent(parts.hostname or "", options.contact or os.environ.get("GBSFLOW_CONTACT"))
+        self._agent = user_agent(parts.hostname or "", options.contact or settings.contact)
         # On disk, because a server's wish for a wait also binds the next run and those beside this one.
-        self._not_before = (
-            settings.cache() / "sparql" / hashlib.sha256(self._server.encode()).hexdigest()[:16]
-        )
+        self._not_before = settings.cache / "sparql" / hashlib.sha256(self._server.encode()).hexdigest()[:16]
 
     @contextmanager
     def turn(self) -> Iterator[None]:
@@ -87,7 +91,7 @@ class Endpoint:
     def ask(self, query: str) -> Answer:
         try:
             return retried(lambda: self._attempt(query), self.name)
-        except Passing as failure:
+        except TransientError as failure:
             raise FetchError(
                 f"{self.name} gave no whole answer in {ATTEMPTS} attempts: {failure}. Nothing was "
                 "loaded. Check the address, try later, or ask for less with the option `page_size`."
@@ -112,15 +116,15 @@ class Endpoint:
         except (InvalidURL, ValueError):
             raise GbsflowError(f"{self.name} is not a valid web address, or redirects to none.") from None
         except (OSError, HTTPException) as error:
-            raise Passing(self._interruption(error)) from None
+            raise TransientError(self._interruption(error)) from None
         self._hold_off(self._options.pause)
         # Virtuoso answers a query that ran out of time with the rows that it has so far.
         if headers["X-SQL-State"] == "S1TAT":
-            raise Passing("the query ran out of time")
+            raise TransientError("the query ran out of time")
         try:
             return parse_answer(body)
         except ValueError as error:
-            raise Passing(f"the answer is {error}") from None
+            raise TransientError(f"the answer is {error}") from None
 
     def _client(self, query: str) -> Any:
         # It imports rdflib, which a run on saved results need not wait for.
@@ -157,9 +161,9 @@ class Endpoint:
 
     def _failure(self, error: HTTPError, body: str) -> Exception:
         cause = f"the server answered {error.code} {error.reason}".rstrip()
-        if error.code in PASSING_STATUSES:
+        if error.code in TRANSIENT_STATUSES:
             self._hold_off(retry_after(error.headers.get("Retry-After", "")) or 0)
-            return Passing(cause)
+            return TransientError(cause)
         if error.code == 400 and body.strip():
             cause += f" ({_excerpt(body)})"
         remedy = _REMEDIES.get(error.code, "Check the address.")

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from urllib.parse import unquote
 
-from gbsflow.common import settings
 from gbsflow.connectors.remote.sparql.endpoint import Endpoint, EndpointOptions
 from gbsflow.connectors.remote.sparql.results import CACHED, SUFFIXES, Answer, Solution
 from gbsflow.connectors.remote.sparql.select import COUNT, Select, scan
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import redact
+from gbsflow.settings import Settings
 from gbsflow.source import File
 
 _DOWNLOADS = (*SUFFIXES, ".zip", ".gz", ".tgz", ".bz2", ".xz", ".tar")
@@ -26,22 +26,24 @@ def is_endpoint(url: str) -> bool:
     return "#" not in url and not unquote(url.partition("?")[0]).lower().endswith(_DOWNLOADS)
 
 
-def fetch_results(url: str, queries: Mapping[str, str], options: EndpointOptions) -> list[File]:
+def fetch_results(
+    url: str, queries: Mapping[str, str], options: EndpointOptions, settings: Settings
+) -> list[File]:
     """One file for each query, named after it, for `read_result`. Only a complete result becomes a file."""
     selects = {name: scan(query, name) for name, query in queries.items()}
     files = []
     for name, select in selects.items():
         key = hashlib.sha256(f"{url}\n{queries[name]}".encode()).hexdigest()[:32]
-        file = File(settings.cache() / "sparql" / key / f"{name}{CACHED}", f"{redact(url)}#{name}")
+        file = File(settings.cache / "sparql" / key / f"{name}{CACHED}", f"{redact(url)}#{name}")
         files.append(file)
         if not _is_fresh(file, options):
-            endpoint = Endpoint(url, options)
+            endpoint = Endpoint(url, options, settings)
             try:
                 with endpoint.turn():
                     _save(_pages(endpoint, select, file.name, options.page_size), file.path)
             except OSError as error:
                 raise GbsflowError(
-                    f"{file.name} cannot be cached in {settings.cache()} ({error.strerror}). "
+                    f"{file.name} cannot be cached in {settings.cache} ({error.strerror}). "
                     "Set GBSFLOW_CACHE to a folder that can be written."
                 ) from None
     return files

@@ -55,9 +55,11 @@ def backfill(
     as_json: JsonFlag = False,
 ) -> None:
     """Load dated snapshots, dated files or OAI-PMH windows, oldest first, skipping what is done."""
-    from gbsflow.common.settings import prefect_api
+    from gbsflow.errors import Stopped
     from gbsflow.pipeline import Request
-    from gbsflow.pipeline.backfilling import Span, Stopped, load_span
+    from gbsflow.pipeline.backfilling import Span, load_span
+    from gbsflow.services.default_project import default_project
+    from gbsflow.settings import prefect_api
 
     fields = ingest.request_fields(dataset, paths, on_error, options, schema, mode)
     request = Request(**fields, allow_deletions=allow_deletions)
@@ -66,23 +68,23 @@ def backfill(
         if prefect_api():
             from gbsflow.flows.commands import backfill_through_prefect
 
-            account = backfill_through_prefect(request, span)
+            result = backfill_through_prefect(request, span)
         else:
-            account = load_span(request, span)
+            result = load_span(default_project().context, request, span)
     except Stopped as stop:
-        _show(stop.account, as_json)
+        _show(stop.result, as_json)
         raise
-    _show(account, as_json)
+    _show(result, as_json)
 
 
-def _show(account: "Backfill", as_json: bool) -> None:
+def _show(result: "Backfill", as_json: bool) -> None:
     if as_json:
-        print_json(account.model_dump(mode="json"))
+        print_json(result.model_dump(mode="json"))
         return
-    loaded = {day: summary for day, summary in account.runs.items() if day != account.failed}
-    counts = {"loaded": loaded, "skipped as done": account.skipped, "missing": account.missing}
+    loaded = {day: summary for day, summary in result.runs.items() if day != result.failed}
+    counts = {"loaded": loaded, "skipped as done": result.skipped, "missing": result.missing}
     told = [f"{len(days):,} {what}" for what, days in counts.items() if days or what == "loaded"]
-    print(f"{account.dataset}: {', '.join(told)}")
+    print(f"{result.dataset}: {', '.join(told)}")
     if loaded:
         rows = [
             [day, each.run, each.rows.read, each.rows.rejected, each.nodes, each.arcs]

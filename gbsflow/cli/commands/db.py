@@ -1,6 +1,5 @@
 """`gbsflow db`: the private Neo4j server."""
 
-import os
 import sys
 from dataclasses import asdict
 from typing import TYPE_CHECKING
@@ -55,12 +54,13 @@ def prepare(as_json: JsonFlag = False) -> None:
 
 
 def _server() -> "PrivateServer":
-    from gbsflow.common import settings
     from gbsflow.database.server import PrivateServer
+    from gbsflow.settings import Settings
 
-    if os.environ.get("NEO4J_URI"):
+    settings = Settings.from_environment()
+    if settings.neo4j_uri:
         print("NEO4J_URI is set, so other commands use that server and not this one.", file=sys.stderr)
-    return PrivateServer(settings.home())
+    return PrivateServer(settings)
 
 
 def _show(server: "PrivateServer", as_json: bool) -> None:

@@ -4,7 +4,6 @@ from importlib.resources import files
 
 import typer
 
-import gbsflow
 from gbsflow.cli.output import JsonFlag, print_json, print_rows, print_table
 
 
@@ -14,11 +13,14 @@ def register(app: typer.Typer) -> None:
 
 def demo(as_json: JsonFlag = False) -> None:
     """Load a sample of every built-in dataset, and ask the graph a question."""
-    from gbsflow.database.server import address
+    from gbsflow.services.default_project import default_project
 
-    summaries = gbsflow.demo()
+    project = default_project()
+    summaries = project.demo()
     heading, _, cypher = (files("gbsflow.data") / "question.cypher").read_text("utf-8").partition("\n")
-    question, answer, server = heading.removeprefix("// "), gbsflow.query(cypher), address()
+    question, answer = heading.removeprefix("// "), project.query(cypher)
+    with project.context.connect() as graph:
+        server = graph.address
     if as_json:
         runs = [summary.model_dump(mode="json") for summary in summaries]
         print_json({"runs": runs, "question": question, "answer": answer, "browser": server.browser})
@@ -27,11 +29,8 @@ def demo(as_json: JsonFlag = False) -> None:
     print_table(("dataset", "rows read", "nodes created", "arcs created"), loaded, grouped=True)
     print_rows(answer, question)
     if server.private:
-        from gbsflow.common.settings import home
-        from gbsflow.database.server import PrivateServer
-
         print(f"See the graph in Neo4j Browser: {server.browser}")
-        password = PrivateServer(home()).password_file
+        password = project.context.private_server.password_file
         print(f"Connect to {server.uri} as {server.username}, with the password in {password}")
         print("The server stays up until: gbsflow db stop")
     else:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import gbsflow
 from gbsflow.cli.output import JsonFlag, print_json
 from gbsflow.errors import UsageError
 
@@ -49,11 +50,10 @@ def export(
 ) -> None:
     """Write the graph, a domain or a dataset as RDF, a GraphBRAIN batch or Parquet."""
     from gbsflow.services.export.files import STANDARD_OUTPUT
-    from gbsflow.services.export.graph import export_graph
 
     if as_json and output == STANDARD_OUTPUT:
         raise UsageError("--json and -o - both need standard output. Give a file.")
-    done = export_graph(
+    done = gbsflow.export_graph(
         output,
         format,
         domains=domains or (),

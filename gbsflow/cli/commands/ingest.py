@@ -102,12 +102,13 @@ def request_fields(
 
 
 def _run(**fields: Any) -> "Summary":
-    from gbsflow.common.settings import prefect_api
     from gbsflow.pipeline import Request, execute
+    from gbsflow.services.default_project import default_project
+    from gbsflow.settings import prefect_api
 
     request = Request(**fields)
     if not request.check and prefect_api():
         from gbsflow.flows.commands import ingest_through_prefect
 
         return ingest_through_prefect(request)
-    return execute(request)
+    return execute(default_project().context, request)

@@ -33,9 +33,9 @@ def serve(
     ] = None,
 ) -> None:
     """Run schedules until stopped, on a local Prefect server if none is configured."""
-    from gbsflow.common.settings import prefect_api
     from gbsflow.flows.local_server import local_server
     from gbsflow.flows.schedules import find_jobs
+    from gbsflow.settings import prefect_api
 
     stops = [signal.SIGINT, signal.SIGTERM]
     # nohup asks for a closed terminal to be ignored.

@@ -29,7 +29,15 @@ _STYLE: dict[Any, Any] = {
 
 
 def plot_senses(history: SenseHistory, path: str | Path) -> None:
-    """Save the chart as PNG, SVG or PDF, by the file's suffix."""
+    """Draw the share of each sense of a word in each century.
+
+    Args:
+        history: The result of `senses`.
+        path: The file to write. Its suffix chooses PNG, SVG or PDF.
+
+    Example:
+        >>> gbsflow.plot_senses(gbsflow.senses("beatus"), "beatus.png")
+    """
     path = Path(path)
     if path.suffix.lower() not in FORMATS:
         raise UsageError(f"{path}: a chart's file must end in {', '.join(FORMATS[:-1])} or {FORMATS[-1]}.")

@@ -7,10 +7,11 @@ from typing import Any
 
 from gbsflow.contrib.latin.hypernyms import Hypernyms
 from gbsflow.contrib.latin.model import Attestation, LinkedSynset, Sense, SenseHistory, Tally
-from gbsflow.database.query import query
 from gbsflow.dates import century, century_of, read_date
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.names.normalise import latin_word
+from gbsflow.services.default_project import default_project
+from gbsflow.services.project import Project
 
 _LEMMAS = """
 MATCH (lemma:Lemma)-[:expresses]->(:LexiconConcept {resource: 'SemEval'})
@@ -49,15 +50,28 @@ class _Passage:
     attestation: Attestation | None
 
 
-def senses(lemma: str, *, min_grade: int = 4) -> SenseHistory:
-    """The senses of a lemma through time. A sentence attests the senses for which it has `min_grade`."""
+def senses(lemma: str, *, min_grade: int = 4, project: Project | None = None) -> SenseHistory:
+    """Count the senses of a Latin word by era, by century and by the occupations of its authors.
+
+    Args:
+        lemma: A lemma that the dataset semeval-latin annotates.
+        min_grade: A sentence attests each sense for which it has at least this grade, from 1 to 4.
+        project: The project whose graph is read. By default, the one that the environment describes.
+
+    Returns:
+        The word's `senses`, each with its first attestation, and the counts of sentences by group.
+
+    Example:
+        >>> [sense.description for sense in gbsflow.senses("beatus").senses]
+    """
     if min_grade not in _GRADES:
         raise UsageError(f"There is no grade {min_grade}. Grades run from 1 (unrelated) to 4 (identical).")
-    lemma, node = _find(lemma)
-    rows = query(_SENSES, {"lemma": node})
-    passages = [_passage(row) for row in query(_PASSAGES, {"lemma": node, "grade": min_grade})]
+    project = project or default_project()
+    lemma, node = _find(project, lemma)
+    rows = project.query(_SENSES, {"lemma": node})
+    passages = [_passage(row) for row in project.query(_PASSAGES, {"lemma": node, "grade": min_grade})]
     older = {row["description"]: {n for synset in row["synsets"] for n in synset["older"]} for row in rows}
-    hypernyms = Hypernyms(set().union(*older.values()))
+    hypernyms = Hypernyms(project, set().union(*older.values()))
 
     def tally(groups: Callable[[_Passage], Iterable[str]]) -> list[Tally]:
         return _tally(passages, list(older), groups)
@@ -85,8 +99,8 @@ def year_of(dates: Sequence[str], era: str | None) -> tuple[int, str]:
     return (first + last) // 2 or 1, date.name
 
 
-def _find(lemma: str) -> tuple[str, int]:
-    annotated = {row["value"]: row["id"] for row in query(_LEMMAS)}
+def _find(project: Project, lemma: str) -> tuple[str, int]:
+    annotated = {row["value"]: row["id"] for row in project.query(_LEMMAS)}
     if not annotated:
         raise GbsflowError(
             "The graph holds no annotated senses. "

@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Mapping
 
 from gbsflow.contrib.latin.model import Ancestor, Synset
-from gbsflow.database.query import query
+from gbsflow.services.project import Project
 
 _PARENTS = """
 MATCH (child:_Node) WHERE child._id IN $ids
@@ -17,12 +17,12 @@ RETURN child._id AS id, child {.code, .resource, .name, gloss: child.description
 class Hypernyms:
     """Everything above some synsets. It is read level by level, since the resource has loops."""
 
-    def __init__(self, ids: Iterable[int]) -> None:
+    def __init__(self, project: Project, ids: Iterable[int]) -> None:
         self.synsets: dict[int, Synset] = {}
         self._parents: dict[int, list[int]] = {}
         frontier = set(ids)
         while frontier:
-            rows = query(_PARENTS, {"ids": sorted(frontier)})
+            rows = project.query(_PARENTS, {"ids": sorted(frontier)})
             self.synsets |= {row["id"]: Synset(**row["synset"]) for row in rows}
             self._parents |= {row["id"]: row["parents"] for row in rows}
             frontier = {parent for row in rows for parent in row["parents"]} - self._parents.keys()

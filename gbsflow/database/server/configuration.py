@@ -59,8 +59,8 @@ def memory_megabytes() -> int:
     return total >> 20
 
 
-def heap_megabytes() -> int:
-    text = os.environ.get("GBSFLOW_NEO4J_HEAP", "").strip()
+def heap_megabytes(setting: str) -> int:
+    text = setting.strip()
     if not text:
         return max(512, min(2048, memory_megabytes() // 4))
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([mg])(?:i?b)?", text.lower())

@@ -1,10 +1,10 @@
 """Where a server is, and how to log in."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 from gbsflow.errors import GbsflowError
+from gbsflow.settings import Settings
 
 SCHEMES = ("bolt", "bolt+s", "bolt+ssc", "neo4j", "neo4j+s", "neo4j+ssc")
 
@@ -19,9 +19,9 @@ class Address:
     private: bool = False
 
 
-def named_address(environment: Mapping[str, str]) -> Address | None:
-    """The server that the NEO4J_* variables name, if they name one."""
-    uri = environment.get("NEO4J_URI", "").strip()
+def named_address(settings: Settings) -> Address | None:
+    """The address of the user's own server, if the settings name one."""
+    uri = settings.neo4j_uri.strip()
     if not uri:
         return None
     scheme, _, rest = uri.partition("://")
@@ -35,7 +35,7 @@ def named_address(environment: Mapping[str, str]) -> Address | None:
         )
     return Address(
         uri=f"{scheme.lower()}://{host}",
-        username=environment.get("NEO4J_USERNAME") or unquote(username) or "neo4j",
-        password=environment.get("NEO4J_PASSWORD") or unquote(password),
-        database=environment.get("NEO4J_DATABASE") or None,
+        username=settings.neo4j_username or unquote(username) or "neo4j",
+        password=settings.neo4j_password or unquote(password),
+        database=settings.neo4j_database or None,
     )

@@ -2,13 +2,11 @@
 
 import json
 import logging
-import os
 import secrets
 import subprocess
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 
 import psutil
 from filelock import FileLock
@@ -21,6 +19,7 @@ from gbsflow.database.server.releases import Release, choose_release
 from gbsflow.database.server.runtime import Runtime
 from gbsflow.database.server.store import DATABASE, Store
 from gbsflow.errors import GbsflowError
+from gbsflow.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -68,8 +67,9 @@ class Launch:
 
 
 class PrivateServer:
-    def __init__(self, home: Path) -> None:
-        self.folder = home.resolve() / "neo4j"
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.folder = settings.state_folder / "neo4j"
         self.password_file = self.folder / "password"
         self._output = self.folder / "logs" / "console.log"
         self._store = Store(self.folder)
@@ -104,7 +104,7 @@ class PrivateServer:
     def prepare(self) -> Installation:
         """Download Neo4j and build Java's caches, where they are missing. No state folder is touched."""
         with self._folder_errors():
-            runtime = Runtime.of(self._release())
+            runtime = Runtime.of(self._release(), self._settings.cache)
             caches = build_caches(runtime)
         return Installation(runtime.release.version, str(runtime.folder), list(map(str, caches)))
 
@@ -198,16 +198,16 @@ class PrivateServer:
             processes.end(orphan)
 
     def _release(self) -> Release:
-        return choose_release(os.environ.get("GBSFLOW_NEO4J_VERSION"), self._last_launch().version)
+        return choose_release(self._settings.neo4j_version, self._last_launch().version)
 
     def _ready_runtime(self) -> Runtime:
         release = self._release()
         self._end_helpers()
         self._store.settle()
-        return Runtime.of(release)
+        return Runtime.of(release, self._settings.cache)
 
     def _start_anew(self, ready: str) -> None:
-        heap = configuration.heap_megabytes()
+        heap = configuration.heap_megabytes(self._settings.neo4j_heap)
         runtime = self._ready_runtime()
         quick = cache_flags(runtime, "server")
         log.info("Starting the private Neo4j server. It stays up until: gbsflow db stop")

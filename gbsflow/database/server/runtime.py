@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from gbsflow.common import settings
 from gbsflow.database.server.jars import install
 from gbsflow.database.server.java import Java, find_java, java_environment
 from gbsflow.database.server.releases import Release
@@ -20,9 +19,9 @@ class Runtime:
     jars: Sequence[Path]
 
     @classmethod
-    def of(cls, release: Release) -> "Runtime":
+    def of(cls, release: Release, cache: Path) -> "Runtime":
         java = find_java(release.oldest_java)
-        folder = settings.cache() / "neo4j" / release.version
+        folder = cache / "neo4j" / release.version
         return cls(release, java, folder, install(release.jars(), folder / "lib", java))
 
     def command(self, *arguments: str) -> list[str]:

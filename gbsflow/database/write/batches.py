@@ -18,7 +18,7 @@ from neo4j import ManagedTransaction
 from gbsflow.common.progress import Advance
 from gbsflow.common.sql import Database, batches
 from gbsflow.database.connection import escaped
-from gbsflow.database.lock import OutOfMemory, Turn
+from gbsflow.database.lock import OutOfMemory, WriteLock
 from gbsflow.errors import GbsflowError
 
 log = logging.getLogger(__name__)
@@ -34,7 +34,7 @@ MAX_BYTES = 8 << 20
 @dataclass
 class Sender:
     db: Database
-    turn: Turn
+    lock: WriteLock
     advance: Advance
     rows: int = field(default_factory=lambda: MAX_ROWS)
 
@@ -81,7 +81,7 @@ class Sender:
 
     def _commit(self, batch: pa.RecordBatch, prepare: Prepare[T]) -> list[tuple[pa.RecordBatch, T]]:
         try:
-            return [(batch, self.turn.write(prepare(batch)))]
+            return [(batch, self.lock.write(prepare(batch)))]
         except OutOfMemory:
             if len(batch) == 1:
                 raise GbsflowError(

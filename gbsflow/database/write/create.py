@@ -43,7 +43,7 @@ def create_nodes(sender: Sender) -> None:
 def find_ends(sender: Sender) -> None:
     """Follows `create_nodes`, and finds the handles of the other nodes that new arcs join."""
     ends = f"SELECT unnest([subject, object]) AS id FROM {NEW_ARCS}"
-    finder = Sender(sender.db, sender.turn, lambda done: None)
+    finder = Sender(sender.db, sender.lock, lambda done: None)
     for _, found in finder.send(
         f"SELECT DISTINCT id FROM ({ends}) ANTI JOIN handles USING (id)", _find_nodes
     ):

@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeAlias
 
 from gbsflow.claims.model import LINEAGE_SEPARATOR
 from gbsflow.common.sql import Database, listed, literal, save, scalar
-from gbsflow.database.manifest import Head
+from gbsflow.database.manifest import Manifest
 from gbsflow.database.server.importer import reading_options
 from gbsflow.database.write.handles import place_arcs
-from gbsflow.errors import GbsflowError
+from gbsflow.errors import Unimportable
 
 _TYPES = {"VARCHAR": "string", "DOUBLE": "double", "BOOLEAN": "boolean"}
 _PLAIN = re.compile(r"[\w/.-]+")
@@ -26,11 +26,7 @@ class _File(NamedTuple):
     rows: str
 
 
-class Unimportable(GbsflowError):
-    """The importer's format cannot hold this data."""
-
-
-def write_import_files(db: Database, folder: Path, head: Head | None = None) -> list[str]:
+def write_import_files(db: Database, folder: Path, manifest: Manifest | None = None) -> list[str]:
     """Write the files for an empty database, and give the arguments of `database import full`."""
     folder.mkdir(parents=True, exist_ok=True)
     db.execute(
@@ -42,7 +38,7 @@ def write_import_files(db: Database, folder: Path, head: Head | None = None) -> 
     place_arcs(db)
     files = {
         folder / f"{name}{number}.csv": file
-        for name, some in (("arcs", _arcs(db)), ("nodes", _nodes(db, head)))
+        for name, some in (("arcs", _arcs(db)), ("nodes", _nodes(db, manifest)))
         for number, file in enumerate(some)
     }
     save(db, {path: file.rows for path, file in files.items()}, "FORMAT csv, HEADER")
@@ -56,7 +52,7 @@ def _longest_row(db: Database) -> int:
     return 4 * max(scalar(db, f"SELECT max(strlen(props)) FROM {table}") or 0 for table in tables)
 
 
-def _nodes(db: Database, head: Head | None) -> Iterator[_File]:
+def _nodes(db: Database, manifest: Manifest | None) -> Iterator[_File]:
     for labels, columns in _columns(db, "node_changes", "labels").items():
         names = ":".join(map(_plain, dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])))
         rows = f"""
@@ -64,8 +60,8 @@ def _nodes(db: Database, head: Head | None) -> Iterator[_File]:
             FROM node_changes JOIN handles USING (id)
             WHERE labels = {literal(labels)} ORDER BY handle"""
         yield _File(f"--nodes={names}", rows)
-    if head:
-        text = literal(head.model_dump_json())
+    if manifest:
+        text = literal(manifest.model_dump_json())
         yield _File("--nodes=_Graph", f'SELECT count(*) AS ":ID", {text} AS _head FROM handles')
 
 

@@ -1,19 +1,14 @@
 """A large first load into the private server, by Neo4j's offline importer."""
 
 import logging
-import os
 
-from gbsflow.claims.model import Version
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import ClaimsVersion
 from gbsflow.claims.summary import Summary
 from gbsflow.common import progress
-from gbsflow.common.sql import database
-from gbsflow.database.connection import connect
-from gbsflow.database.lock import take_turn
-from gbsflow.database.manifest import Head, Pending
-from gbsflow.database.server import PrivateServer
+from gbsflow.database.context import Context
+from gbsflow.database.lock import write_lock
+from gbsflow.database.manifest import Manifest, Pending
 from gbsflow.database.server.importer import memory_options
-from gbsflow.database.server.location import named_address
 from gbsflow.database.write.import_files import write_import_files
 from gbsflow.database.write.planning import plan
 from gbsflow.errors import GbsflowError
@@ -24,20 +19,20 @@ LARGE = 300_000
 """Below this many nodes and arcs, Bolt is done before the importer's own Java has started and stopped."""
 
 
-def imported(store: Store, summary: Summary, version: Version) -> bool:
+def try_offline_import(context: Context, summary: Summary, version: ClaimsVersion) -> bool:
     """Import a dataset if the private database is empty and the load is large. The change stays pending."""
-    if named_address(os.environ) or version.nodes + version.arcs < LARGE:
+    if not context.is_private or version.nodes + version.arcs < LARGE:
         return False
-    server = PrivateServer(store.home)
+    server, state_folder = context.private_server, context.state_folder
     existed = server.has_store
-    if existed and not _stop_if_empty(server, summary.run):
+    if existed and not _stop_if_empty(context, summary.run):
         return False
-    state, work = {version.dataset: version}, store.work(summary.run)
+    state, work = {version.dataset: version}, state_folder.work(summary.run)
     try:
-        with database(work) as db:
-            planned = plan(db, store, {}, state)
-            head = Head(pending=Pending(run=summary.run, state=state))
-            arguments = write_import_files(db, work / "import", head)
+        with context.duckdb(work) as db:
+            planned = plan(db, state_folder, {}, state)
+            manifest = Manifest(pending=Pending(run=summary.run, state=state))
+            arguments = write_import_files(db, work / "import", manifest)
         arguments = [*memory_options(version.nodes + version.arcs), *arguments]
         with progress.step("Importing"):
             if not server.import_store(arguments, replace_existing=existed):
@@ -50,12 +45,12 @@ def imported(store: Store, summary: Summary, version: Version) -> bool:
     return True
 
 
-def _stop_if_empty(server: PrivateServer, run: str) -> bool:
+def _stop_if_empty(context: Context, run: str) -> bool:
     """An index that a user made is something, too."""
-    with connect() as graph, take_turn(graph, run):
+    with context.connect() as graph, write_lock(graph, run):
         if graph.rows("MATCH (n) WHERE NOT n:_Graph RETURN 1 LIMIT 1") or graph.rows(
             "SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' AND NOT name STARTS WITH 'gbsflow_'"
         ):
             return False
-        server.stop()
+        context.private_server.stop()
     return True

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from time import perf_counter
 
 from gbsflow.claims.model import State
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.summary import Changes, Finding, Summary
 from gbsflow.common import progress
 from gbsflow.common.sql import Database, scalar
 from gbsflow.database.connection import Graph
-from gbsflow.database.readback import read_live
+from gbsflow.database.readback import read_back
 from gbsflow.reconcile.compose import compose_both
 from gbsflow.reconcile.conflicts import conflicts
 from gbsflow.reconcile.diff import count_changes, plan_changes
@@ -31,7 +31,7 @@ class Plan:
 
 def plan(
     db: Database,
-    store: Store,
+    state_folder: StateFolder,
     old: State,
     new: State,
     graph: Graph | None = None,
@@ -41,9 +41,9 @@ def plan(
     """Make the tables `node_changes` and `arc_changes`. A graph that is not `trusted` is read back."""
     started = perf_counter()
     with progress.step("Comparing" if trusted else "Reading the graph back"):
-        read_live(db, graph, everything=not trusted)
+        read_back(db, graph, everything=not trusted)
         has_kept = scalar(db, "SELECT EXISTS (FROM live_nodes) OR EXISTS (FROM live_arcs)")
-        compose_both(db, store, old, new, whole=has_kept or not trusted)
+        compose_both(db, state_folder, old, new, whole=has_kept or not trusted)
         plan_changes(db, trusted, strays)
     changed = [name for name in new if old.get(name) != new[name]]
     found = conflicts(db, changed or list(new)) if len(new) > 1 else []

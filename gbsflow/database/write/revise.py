@@ -113,6 +113,6 @@ def settle_kept(sender: Sender) -> int:
 
     `_Keeps` lets a run find kept arcs without reading all arcs. It goes when the last of them does.
     """
-    if not keeps_anything(sender.turn.graph):
+    if not keeps_anything(sender.lock.graph):
         return 0
-    return int(sender.turn.run(statements.SETTLE_KEPT)[0])
+    return int(sender.lock.run(statements.SETTLE_KEPT)[0])

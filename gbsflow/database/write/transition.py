@@ -10,15 +10,14 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from gbsflow.claims.model import State, Version, replaced, stale_on
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import ClaimsVersion, State, replaced, stale_on
 from gbsflow.claims.summary import Summary
 from gbsflow.common import progress
-from gbsflow.common.sql import Database, database, scalar
-from gbsflow.database import claims_backup as vault
-from gbsflow.database.connection import connect
-from gbsflow.database.lock import Turn, create_constraint, ensure_constraint, take_turn
-from gbsflow.database.manifest import Census, Head, Pending, is_intact, read_head, take_census
+from gbsflow.common.sql import Database, scalar
+from gbsflow.database import claims_backup
+from gbsflow.database.context import Context
+from gbsflow.database.lock import WriteLock, create_constraint, ensure_constraint, write_lock
+from gbsflow.database.manifest import GraphCounts, Manifest, Pending, count_graph, is_intact, read_manifest
 from gbsflow.database.write.batches import Sender
 from gbsflow.database.write.create import create_arcs, create_nodes, find_ends
 from gbsflow.database.write.planning import plan
@@ -32,17 +31,17 @@ log = logging.getLogger(__name__)
 class Writer:
     """Holds the turn on a graph that is equal to `state`, unless it is not `trusted`."""
 
-    turn: Turn
-    store: Store
+    lock: WriteLock
+    context: Context
     summary: Summary
     state: State
     trusted: bool
 
-    def replace(self, dataset: str, version: Version | None) -> None:
+    def replace(self, dataset: str, version: ClaimsVersion | None) -> None:
         """Give one dataset other claims, or none."""
         summary, current = self.summary, self.state.get(dataset)
         summary.before, summary.after = (each.run if each else None for each in (current, version))
-        self.store.save(summary)
+        self.context.state_folder.save(summary)
         new = replaced(self.state, dataset, version)
         if new != self.state or not self.trusted:
             self.move_to(new)
@@ -53,41 +52,46 @@ class Writer:
         ]
 
     def move_to(self, new: State, strays: bool = False) -> None:
-        turn, store, graph = self.turn, self.store, self.turn.graph
-        with database(store.work(self.summary.run)) as db, ThreadPoolExecutor(1) as meanwhile:
-            deposited = meanwhile.submit(vault.deposit, turn, store, new)
-            plan(db, store, self.state, new, graph, self.trusted and not strays, strays).add_to(self.summary)
-            deposited.result()
-            turn.save(Head(applied=self.state, pending=Pending(run=self.summary.run, state=new)))
+        lock, state_folder, graph = self.lock, self.context.state_folder, self.lock.graph
+        with (
+            self.context.duckdb(state_folder.work(self.summary.run)) as db,
+            ThreadPoolExecutor(1) as meanwhile,
+        ):
+            backed_up = meanwhile.submit(claims_backup.save, lock, state_folder, new)
+            plan(db, state_folder, self.state, new, graph, self.trusted and not strays, strays).add_to(
+                self.summary
+            )
+            backed_up.result()
+            lock.save(Manifest(applied=self.state, pending=Pending(run=self.summary.run, state=new)))
             left = 0 if self.trusted or strays else count_strays(db)
             self._write(db)
-        self._commit(new, take_census(graph), left)
-        vault.discard_others(turn, new)
+        self._commit(new, count_graph(graph), left)
+        claims_backup.discard_others(lock, new)
 
     def adopt(self, imported: State) -> None:
         """Add what the offline importer cannot write."""
-        graph = self.turn.graph
+        graph = self.lock.graph
         with ThreadPoolExecutor(1) as meanwhile:
             indexed = meanwhile.submit(create_constraint, graph, "_Node", "_id")
-            vault.deposit(self.turn, self.store, imported)
-            census = take_census(graph)
+            claims_backup.save(self.lock, self.context.state_folder, imported)
+            counts = count_graph(graph)
             indexed.result()
-        self._commit(imported, census)
+        self._commit(imported, counts)
 
-    def _commit(self, new: State, census: Census, strays: int = 0) -> None:
-        self.turn.save(Head(applied=new, census=census, strays=strays))
+    def _commit(self, new: State, counts: GraphCounts, strays: int = 0) -> None:
+        self.lock.save(Manifest(applied=new, counts=counts, strays=strays))
         self.state, self.trusted = new, not strays
         if strays:
             self.summary.warnings.append(
                 f"{strays:,} nodes and arcs were written by gbsflow, but the record of their dataset "
                 "is lost. Ingest that dataset again, or delete them with `gbsflow audit --repair`."
             )
-        self.store.saw(new)
+        self.context.state_folder.record_state(new)
 
     def _write(self, db: Database) -> None:
         total = scalar(db, "SELECT (SELECT count(*) FROM node_changes) + (SELECT count(*) FROM arc_changes)")
         with progress.step("Writing", total) as advance:
-            sender = Sender(db, self.turn, advance)
+            sender = Sender(db, self.lock, advance)
             if scalar(db, "SELECT EXISTS (FROM old_nodes) OR EXISTS (FROM live_nodes)"):
                 self._revise(sender)
             else:
@@ -98,13 +102,13 @@ class Writer:
         create_nodes(sender)
         # On a first load, Neo4j builds the index much faster afterwards than node by node.
         with ThreadPoolExecutor(1) as meanwhile:
-            indexed = meanwhile.submit(ensure_constraint, self.turn.graph, "_Node", "_id")
+            indexed = meanwhile.submit(ensure_constraint, self.lock.graph, "_Node", "_id")
             find_ends(sender)
             create_arcs(sender, after=indexed)
             indexed.result()
 
     def _revise(self, sender: Sender) -> None:
-        ensure_constraint(self.turn.graph, "_Node", "_id")
+        ensure_constraint(self.lock.graph, "_Node", "_id")
         with sender.meanwhile(lambda other: revise_arcs(other, "deleted", f"NOT {AT_UPDATED_NODE}")):
             create_nodes(sender)
             revise_nodes(sender, "updated")
@@ -118,22 +122,23 @@ class Writer:
 
 
 @contextmanager
-def writing(store: Store, summary: Summary, imported: bool = False) -> Iterator[Writer]:
+def writing(context: Context, summary: Summary, imported: bool = False) -> Iterator[Writer]:
     """Take the turn, and finish any change that is unfinished. One that was just `imported` lacks no data."""
-    with connect() as graph, take_turn(graph, summary.run) as turn:
-        head = read_head(graph)
-        state = vault.available(graph, store, head.applied)
-        trusted = state == head.applied and is_intact(graph, head)
-        writer = Writer(turn, store, summary, state, trusted)
-        if imported and head.pending and head.pending.run == summary.run:
-            writer.adopt(head.state)
-        elif head.pending:
-            log.info("Run %s did not finish. Finishing it first.", head.pending.run)
-            writer.move_to(vault.available(graph, store, head.pending.state))
-            store.finished(head.pending.run, by=summary.run)
+    state_folder = context.state_folder
+    with context.connect() as graph, write_lock(graph, summary.run) as lock:
+        manifest = read_manifest(graph)
+        state = claims_backup.restore_missing(graph, state_folder, manifest.applied)
+        trusted = state == manifest.applied and is_intact(graph, manifest)
+        writer = Writer(lock, context, summary, state, trusted)
+        if imported and manifest.pending and manifest.pending.run == summary.run:
+            writer.adopt(manifest.state)
+        elif manifest.pending:
+            log.info("Run %s did not finish. Finishing it first.", manifest.pending.run)
+            writer.move_to(claims_backup.restore_missing(graph, state_folder, manifest.pending.state))
+            state_folder.finished(manifest.pending.run, by=summary.run)
         elif not trusted:
             summary.warnings.append(
                 "The graph did not hold what its records say, so it was read back in full."
             )
         yield writer
-    store.prune(writer.state)
+    state_folder.prune(writer.state)

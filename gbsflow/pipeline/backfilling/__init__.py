@@ -1,24 +1,21 @@
 """Loading a range of days, oldest first.
 
-Progress is part of a dataset's claims (`Version.days`), which the graph holds. So it stays true when a state
-folder is lost, a run is undone, or the graph is emptied.
+Progress is stored with a dataset's claims, in `ClaimsVersion.days`, and the graph holds their backup.
+So the progress stays true when a state folder is lost, a run is undone, or the graph is emptied.
 """
 
 import logging
-import os
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
-from typing import Unpack
 
 from pydantic import BaseModel
 
 from gbsflow.claims.recording import operation
-from gbsflow.claims.state_folder import Store
-from gbsflow.claims.summary import Refused, Summary
-from gbsflow.errors import GbsflowError, UsageError, disk_errors
+from gbsflow.claims.summary import Summary
+from gbsflow.database.context import Context
+from gbsflow.errors import GbsflowError, Refused, Stopped, UsageError, disk_errors
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.pipeline import Request, execute
-from gbsflow.pipeline.api import Settings, request_for, validated
 from gbsflow.pipeline.backfilling.windows import Window, takes_windows, windows
 from gbsflow.pipeline.series import Series
 from gbsflow.pipeline.stages import graph_state
@@ -51,47 +48,19 @@ class Backfill(BaseModel):
     error: str | None = None
 
 
-class Stopped(GbsflowError):
-    """A backfill that failed on a day. The days before it are loaded."""
-
-    def __init__(self, account: Backfill) -> None:
-        super().__init__(account)
-        self.account = account
-
-    def __str__(self) -> str:
-        return (
-            f"{self.account.error}\nThe backfill of {self.account.dataset} stopped at {self.account.failed}. "
-            "Run it again to resume there."
-        )
-
-
-def backfill(
-    dataset: str | os.PathLike[str],
-    *sources: str | os.PathLike[str],
-    first: date | str | None = None,
-    last: date | str | None = None,
-    window: Window = "month",
-    again: bool = False,
-    **settings: Unpack[Settings],
+def load_span(
+    context: Context, request: Request, span: Span, load: Callable[[Context, Request], Summary] = execute
 ) -> Backfill:
-    """Load a dataset's dated snapshots, dated files or harvest windows, oldest first, skipping what is done.
-
-    The first failure raises `Stopped`, which has the account so far.
-    """
-    request = request_for(dataset, [os.fspath(source) for source in sources], dict(settings))
-    return load_span(request, validated(Span, first=first, last=last, window=window, again=again))
-
-
-def load_span(request: Request, span: Span, load: Callable[[Request], Summary] = execute) -> Backfill:
+    """Load each day of the span that is not loaded yet, by a call of `load`. A failure raises `Stopped`."""
     if span.first and span.last and span.first > span.last:
         raise UsageError(f"--from ({span.first}) is later than --to ({span.last}).")
     dataset = load_dataset(request.dataset, request.schema_file)
-    account = Backfill(dataset=dataset.name)
+    result = Backfill(dataset=dataset.name)
     with disk_errors():
-        if series := Series(request, dataset):
-            steps = _days(series, span, account)
+        if series := Series(request, dataset, context.settings):
+            steps = _days(context, series, span, result)
         elif takes_windows(request, dataset):
-            steps = _windows(request, dataset, span, account)
+            steps = _windows(context, request, dataset, span, result)
         else:
             raise UsageError(
                 f"{series.shown} has no dates to backfill. Give a path or URL that holds {{date}}, a folder "
@@ -101,28 +70,28 @@ def load_span(request: Request, span: Span, load: Callable[[Request], Summary] =
             try:
                 if step := find(day):
                     log.info("Loading %s of %s", day, dataset.name)
-                    account.runs[day] = load(step)
+                    result.runs[day] = load(context, step)
                 else:
-                    account.missing.append(day)
+                    result.missing.append(day)
             except UsageError:
                 raise
             except GbsflowError as error:
                 if isinstance(error, Refused):
-                    account.runs[day] = error.summary
-                account.failed, account.error = day, str(error)
-                raise Stopped(account) from error
-    if not (account.runs or account.skipped):
+                    result.runs[day] = error.summary
+                result.failed, result.error = day, str(error)
+                raise Stopped(result) from error
+    if not (result.runs or result.skipped):
         log.warning("%s has nothing for these days.", series.shown)
-    return account
+    return result
 
 
 _Steps = Iterator[tuple[date, Callable[[date], Request | None]]]
 
 
-def _days(series: Series, span: Span, account: Backfill) -> _Steps:
+def _days(context: Context, series: Series, span: Span, result: Backfill) -> _Steps:
     if not (series.remote or any(series.local.values())):
         raise GbsflowError(f"No file matches {series.shown}.")
-    held = _held(account.dataset)
+    held = _held(context, result.dataset)
     latest = max(held, default=None)
     first, last = span.first or date.min, span.last or date.max
     if series.remote:
@@ -133,7 +102,7 @@ def _days(series: Series, span: Span, account: Backfill) -> _Steps:
     # Pieces must end up applied in order, so after one of them all later ones follow, even beyond the span.
     later = sorted(day for day in held if day > last) if series.pieces else []
     for day in [*series.days(first, last), *later]:
-        if account.runs:
+        if result.runs:
             done = False
         elif day > last:
             done = bool(held[day])
@@ -144,30 +113,30 @@ def _days(series: Series, span: Span, account: Backfill) -> _Steps:
         if not done:
             yield day, series.on
         elif day <= last:
-            account.skipped.append(day)
+            result.skipped.append(day)
 
 
-def _windows(request: Request, dataset: Dataset, span: Span, account: Backfill) -> _Steps:
+def _windows(context: Context, request: Request, dataset: Dataset, span: Span, result: Backfill) -> _Steps:
     if span.first is None:
         raise UsageError("A harvest in windows needs its first day. Add --from DATE.")
-    held = {} if span.again else _held(dataset.name)
+    held = {} if span.again else _held(context, dataset.name)
     steps = {}
     for dated, step in windows(request, dataset, span.first, span.last or date.today(), span.window):
         if dated.digest and held.get(dated.day) == dated.digest:
-            account.skipped.append(dated.day)
+            result.skipped.append(dated.day)
         else:
             steps[dated.day] = step
     return ((day, steps.get) for day in steps)
 
 
-def _held(dataset: str) -> dict[date, str]:
+def _held(context: Context, dataset: str) -> dict[date, str]:
     """The days that the graph holds of a dataset, once a write that was cut short is finished."""
-    store = Store()
-    state, settled = graph_state(store)
-    if dataset in state and not settled:
+    state_folder = context.state_folder
+    state, intact = graph_state(context)
+    if dataset in state and not intact:
         from gbsflow.database.write.transition import writing
 
-        with operation(store, dataset, "repair") as summary, writing(store, summary) as writer:
+        with operation(state_folder, dataset, "repair") as summary, writing(context, summary) as writer:
             writer.replace(dataset, writer.state.get(dataset))
             state = writer.state
     return state[dataset].days if dataset in state else {}

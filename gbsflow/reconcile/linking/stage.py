@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 def link(
-    db: Database, rule: LinkRule, *, dataset: str, schema: Schema, folder: Path, review: Path, place: int
+    db: Database, rule: LinkRule, *, dataset: str, schema: Schema, decisions: Path, review: Path, place: int
 ) -> dict[str, int]:
     """Add the rule's links to `nodes`, `arcs` and `same`, and its doubts to `review`. Returns counts."""
     loaded = {name for (name,) in db.execute("SELECT DISTINCT dataset FROM known_nodes").fetchall()}
@@ -29,7 +29,6 @@ def link(
     targets = read_parties(db, rule.to, rule.to.datasets or sorted(loaded - {dataset}), schema)
 
     title = f"{dataset}/{rule.name}"
-    decisions = rule.decisions_file(folder)
     choosable = {party.node: party for party in (*(subjects if rule.variants else ()), *targets)}
     decided = read_decisions(decisions, title, subjects, [*choosable.values()], several=rule.ties == "all")
     verdicts = resolve(subjects, targets, rule, decided)

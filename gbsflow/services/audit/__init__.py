@@ -3,13 +3,12 @@
 from pydantic import BaseModel, computed_field
 
 from gbsflow.claims.recording import operation
-from gbsflow.claims.state_folder import Store
 from gbsflow.claims.summary import EXAMPLES, Finding, Summary
-from gbsflow.common.sql import Database, database
-from gbsflow.database import claims_backup as vault
-from gbsflow.database.connection import connect
-from gbsflow.database.lock import take_turn
-from gbsflow.database.manifest import read_head
+from gbsflow.common.sql import Database
+from gbsflow.database import claims_backup
+from gbsflow.database.context import Context
+from gbsflow.database.lock import write_lock
+from gbsflow.database.manifest import read_manifest
 from gbsflow.database.write.planning import plan
 from gbsflow.database.write.transition import writing
 from gbsflow.services.audit.schema import schema_findings
@@ -35,23 +34,31 @@ class Audit(BaseModel):
         return not self.violations and (self.repair is not None or not self.differences)
 
 
-def audit(*, repair: bool = False) -> Audit:
+def audit(context: Context, *, repair: bool = False) -> Audit:
     """Read the whole graph back and compare. `repair` writes what the datasets assert over what differs."""
-    store, found = Store(), Audit()
-    with store.scratch() as scratch, connect() as graph, take_turn(graph, "audit"), database(scratch) as db:
-        head = read_head(graph)
-        old, new = (vault.available(graph, store, state) for state in (head.applied, head.state))
-        found.conflicts = plan(db, store, old, new, graph, trusted=False, strays=True).conflicts
+    state_folder, found = context.state_folder, Audit()
+    with (
+        state_folder.scratch() as scratch,
+        context.connect() as graph,
+        write_lock(graph, "audit"),
+        context.duckdb(scratch) as db,
+    ):
+        manifest = read_manifest(graph)
+        old, new = (
+            claims_backup.restore_missing(graph, state_folder, state)
+            for state in (manifest.applied, manifest.state)
+        )
+        found.conflicts = plan(db, state_folder, old, new, graph, trusted=False, strays=True).conflicts
         found.differences = _differences(db)
-        if head.pending:
-            unfinished = f"Run {head.pending.run} was cut short."
+        if manifest.pending:
+            unfinished = f"Run {manifest.pending.run} was cut short."
             found.differences.insert(0, Finding(kind="unfinished runs", count=1, examples=[unfinished]))
         if not (repair and found.differences):
-            found.violations = schema_findings(graph, store, new)
+            found.violations = schema_findings(graph, state_folder, new)
             return found
-    with operation(store, "", "repair") as found.repair, writing(store, found.repair) as writer:
+    with operation(state_folder, "", "repair") as found.repair, writing(context, found.repair) as writer:
         writer.move_to(writer.state, strays=True)
-        found.violations = schema_findings(writer.turn.graph, store, writer.state)
+        found.violations = schema_findings(writer.lock.graph, state_folder, writer.state)
     return found
 
 

@@ -10,7 +10,7 @@ from itertools import chain
 from typing import TypeAlias
 
 from gbsflow.claims.model import State
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.summary import EXAMPLES, Finding
 from gbsflow.database.connection import Graph, escaped
 from gbsflow.gbs import Entity, Schema
@@ -22,8 +22,8 @@ Fault: TypeAlias = tuple[str, str, int]
 _CYPHER_TYPES = {"integer": {"INTEGER"}, "real": {"FLOAT", "INTEGER"}, "boolean": {"BOOLEAN"}}
 
 
-def schema_findings(graph: Graph, store: Store, state: State) -> list[Finding]:
-    loaded = [(store.schema(version.run), version.domain_labels) for version in state.values()]
+def schema_findings(graph: Graph, state_folder: StateFolder, state: State) -> list[Finding]:
+    loaded = [(state_folder.schema(version.run), version.domain_labels) for version in state.values()]
     schemas = list({schema.model_dump_json(): schema for schema, _ in loaded}.values())
     faults = [check(graph, schemas) for check in (_nodes, _values, _arcs, _functional)]
     by_kind: defaultdict[str, dict[str, int]] = defaultdict(dict)

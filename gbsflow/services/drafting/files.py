@@ -16,6 +16,7 @@ from gbsflow.services.drafting.draft import draft
 from gbsflow.services.drafting.json_schema import mapping_schema
 from gbsflow.services.drafting.render import EDITOR_SCHEMA, mapping_text, schema_text
 from gbsflow.services.profiling.samples import read_samples
+from gbsflow.settings import Settings
 
 
 class Scaffold(BaseModel):
@@ -37,6 +38,7 @@ def init(
     connector: str | None = None,
     options: Mapping[str, str] | None = None,
     force: bool = False,
+    settings: Settings | None = None,
 ) -> Scaffold:
     """Profile a source, and write NAME.gbs and NAME.yaml, which load it as they stand.
 
@@ -56,7 +58,7 @@ def init(
     location, options = str(source), dict(options or {})
     notation: dict[str, str] = {key: options.pop(key) for key in ("date_order", "decimal") if key in options}
     try:
-        samples, keys = read_samples(location, connector, options)
+        samples, keys = read_samples(location, connector, options, settings or Settings.from_environment())
     except NeedsOption as error:
         raise GbsflowError(f"{error}\nGive init an option as -o NAME=VALUE.") from None
     try:

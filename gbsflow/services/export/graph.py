@@ -7,13 +7,13 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from gbsflow.claims.model import State, Version
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import ClaimsVersion, State
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.tables import open_claims
 from gbsflow.common import progress
-from gbsflow.common.sql import database
-from gbsflow.database.connection import Graph, connect
-from gbsflow.database.manifest import read_head
+from gbsflow.database.connection import Graph
+from gbsflow.database.context import Context
+from gbsflow.database.manifest import read_manifest
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.gbs import Schema, SchemaError, combine, to_gbs, with_time
 from gbsflow.pipeline.stages import graph_state
@@ -49,6 +49,7 @@ class Exported(BaseModel):
 
 
 def export_graph(
+    context: Context,
     path: str | Path,
     format: str | None = None,
     *,
@@ -67,11 +68,14 @@ def export_graph(
     format = _format(path, format)
     if format not in _RDF and (base or alignments or with_ontology):
         raise UsageError(f"A base IRI, alignments and the ontology are for RDF, not for {format}.")
-    scope, store = Scope(_names(domains), _names(datasets)), Store()
-    state = graph_state(store)[0]
+    scope, state_folder = Scope(_names(domains), _names(datasets)), context.state_folder
+    state = graph_state(context)[0]
     versions = scope.versions(state)
-    schema = _schema(store, versions)
-    with store.scratch() as scratch, _selected(store, scratch, state, scope, schema, format) as selection:
+    schema = _schema(state_folder, versions)
+    with (
+        state_folder.scratch() as scratch,
+        _selected(context, scratch, state, scope, schema, format) as selection,
+    ):
         if format == "parquet":
             with replacing_files(path) as folder, _unchanged(selection.reader.graph, state):
                 write_tables(selection, folder)
@@ -106,22 +110,22 @@ def _names(given: str | Path | Sequence[str | Path]) -> list[str]:
     return [str(given)] if isinstance(given, str | Path) else list(map(str, given))
 
 
-def _schema(store: Store, versions: Sequence[Version]) -> Schema:
+def _schema(state_folder: StateFolder, versions: Sequence[ClaimsVersion]) -> Schema:
     try:
-        return combine([store.schema(version.run) for version in versions])
+        return combine([state_folder.schema(version.run) for version in versions])
     except SchemaError as error:
         raise GbsflowError(
-            f"{error}\nThe schemas of {', '.join(version.dataset for version in versions)} do not make one. "
-            "Export them apart, with --domain or --dataset."
+            f"{error}\nThe schemas of {', '.join(version.dataset for version in versions)} conflict "
+            "and cannot be merged. Export each separately, with --domain or --dataset."
         ) from None
 
 
 @contextmanager
 def _selected(
-    store: Store, scratch: Path, state: State, scope: Scope, schema: Schema, format: str
+    context: Context, scratch: Path, state: State, scope: Scope, schema: Schema, format: str
 ) -> Iterator[Selection]:
-    with connect() as graph, database(scratch) as db, progress.step("Exporting") as advance:
-        open_claims(db, "all_claimed", store, state.values())
+    with context.connect() as graph, context.duckdb(scratch) as db, progress.step("Exporting") as advance:
+        open_claims(db, "all_claimed", context.state_folder, state.values())
         times = read_times(db)
         if times or format in _RDF:
             schema = with_time(schema)
@@ -133,8 +137,8 @@ def _unchanged(graph: Graph, state: State) -> Iterator[None]:
     """Neo4j gives a reader no snapshot, so a run that writes meanwhile spoils an export."""
 
     def check() -> None:
-        head = read_head(graph)
-        if head.pending or head.applied != state:
+        manifest = read_manifest(graph)
+        if manifest.pending or manifest.applied != state:
             raise GbsflowError(
                 "A run is changing the graph, or was cut short, so an export would hold parts of two states. "
                 "Export again once it has ended; the next ingest finishes one that was cut short."

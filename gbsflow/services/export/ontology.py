@@ -33,7 +33,20 @@ def syntax_for(path: Path) -> str:
 
 
 def owl(schema: str | Path, *others: str | Path, base: str | None = None, syntax: str = "turtle") -> str:
-    """The ontology of .gbs files or built-in schemas, as `turtle`, `ntriples` or `rdfxml`."""
+    """Translate one or more GBS schemas into an OWL ontology.
+
+    Args:
+        schema: A .gbs file, or the name of a built-in schema.
+        others: More schemas, which are merged with the first.
+        base: The start of every IRI.
+        syntax: "turtle", "ntriples" or "rdfxml".
+
+    Returns:
+        The text of the ontology.
+
+    Example:
+        >>> print(gbsflow.owl("letters.gbs", base="https://example.org/letters/"))
+    """
     if syntax not in SYNTAXES:
         raise UsageError(f'There is no RDF syntax "{syntax}". {suggest(syntax, SYNTAXES)}')
     combined = combine([load_schema(each) for each in (schema, *others)])

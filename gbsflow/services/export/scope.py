@@ -6,7 +6,7 @@ from itertools import groupby, islice
 from operator import itemgetter
 from typing import Any, TypeAlias
 
-from gbsflow.claims.model import State, Version
+from gbsflow.claims.model import ClaimsVersion, State
 from gbsflow.common.sql import Database, batches, listed
 from gbsflow.database.connection import Graph, escaped
 from gbsflow.errors import GbsflowError, UsageError, suggest
@@ -56,7 +56,7 @@ class Scope:
         if self.domains and self.datasets:
             raise UsageError("Give domains or datasets, not both.")
 
-    def versions(self, state: State) -> list[Version]:
+    def versions(self, state: State) -> list[ClaimsVersion]:
         """The datasets whose schemas apply."""
         if not state:
             raise GbsflowError("The graph holds no dataset, so there is nothing to export. Ingest one first.")
@@ -72,7 +72,7 @@ class Scope:
         ]
 
 
-def domain_labels(versions: Iterable[Version]) -> set[str]:
+def domain_labels(versions: Iterable[ClaimsVersion]) -> set[str]:
     return {label for version in versions for label in version.domain_labels}
 
 

@@ -14,6 +14,7 @@ from gbsflow.fetch import gather
 from gbsflow.mapping.yaml_file import Lines
 from gbsflow.names.folding import fold
 from gbsflow.services.drafting.draft import Sample
+from gbsflow.settings import Settings
 from gbsflow.source import Rejected, Source, Table
 from gbsflow.stages.read.cells import text_columns
 from gbsflow.stages.read.connectors import BY_SUFFIX, check_options, connector_by_suffix, installed
@@ -22,18 +23,20 @@ log = logging.getLogger(__name__)
 
 
 def read_samples(
-    location: str, connector: str | None, options: Mapping[str, str]
+    location: str, connector: str | None, options: Mapping[str, str], settings: Settings
 ) -> tuple[list[Sample], dict[str, str]]:
     """The samples, and the keys under which a mapping's `source` reads the same rows."""
     keys = dict(options)
     with TemporaryDirectory() as temporary:
         scratch = Path(temporary)
         suffixes = installed(connector, "--connector").suffixes if connector else list(BY_SUFFIX)
-        files = gather([location], scratch=scratch, suffixes=suffixes)
+        files = gather([location], scratch=scratch, cache=settings.cache, suffixes=suffixes)
         name = connector or connector_by_suffix(files, "with --connector")
         found = installed(name, "--connector")
         checked = check_options(found, {}, options, Lines("--option", {}))
-        readings = list(found.read(Source([location], files, checked, Path.cwd(), scratch, scratch)))
+        readings = list(
+            found.read(Source([location], files, checked, Path.cwd(), scratch, scratch, settings=settings))
+        )
     rejected = []
     for reading in readings:
         if isinstance(reading, Rejected) and reading.skipped_by:

@@ -7,10 +7,10 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from gbsflow.claims.model import Version
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import ClaimsVersion
 from gbsflow.claims.tables import open_claims
-from gbsflow.common.sql import Database, database, scalar
+from gbsflow.common.sql import Database, scalar
+from gbsflow.database.context import Context
 from gbsflow.gbs import Schema
 
 UNKNOWN = "(not loaded)"
@@ -118,12 +118,13 @@ _DATED = """
     WHERE from_time IS NOT true GROUP BY ALL ORDER BY ALL"""
 
 
-def take_census(store: Store, version: Version) -> Census:
-    others = [other for other in store.last_seen().values() if other.dataset != version.dataset]
-    schema = store.schema(version.run)
-    with database(store.folder(version.run)) as db:
-        open_claims(db, "own", store, [version])
-        open_claims(db, "other", store, others)
+def take_census(context: Context, version: ClaimsVersion) -> Census:
+    state_folder = context.state_folder
+    others = [other for other in state_folder.last_seen().values() if other.dataset != version.dataset]
+    schema = state_folder.schema(version.run)
+    with context.duckdb(state_folder.folder(version.run)) as db:
+        open_claims(db, "own", state_folder, [version])
+        open_claims(db, "other", state_folder, others)
         db.execute(_ENDS)
         kinds = [Kind(*row) for row in db.execute(_KINDS).fetchall()]
         pairs = [Pair(*row) for row in db.execute(_PAIRS).fetchall()]

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from gbsflow.claims.state_folder import Store
 from gbsflow.claims.summary import Summary
+from gbsflow.database.context import Context
 from gbsflow.errors import GbsflowError
 from gbsflow.services.report import diagram
 from gbsflow.services.report.census import take_census
@@ -13,14 +13,14 @@ from gbsflow.services.report.excerpts import as_rejects, read_excerpt
 from gbsflow.services.report.timeline import bin_years
 
 
-def write_report(run: str = "last", output: str | Path | None = None) -> Path:
+def write_report(context: Context, run: str = "last", output: str | Path | None = None) -> Path:
     """Write a run's report, by default to report-RUN.html in the current folder, and give its path."""
-    store = Store()
-    summary = store.run(run)
+    state_folder = context.state_folder
+    summary = state_folder.run(run)
     path = Path(output or ".").expanduser()
     if path.is_dir() or str(output).endswith(("/", "\\")):
         path /= f"report-{summary.run}.html"
-    page = _render(store, summary)
+    page = _render(context, summary)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(page, encoding="utf-8", errors="replace")
@@ -29,11 +29,14 @@ def write_report(run: str = "last", output: str | Path | None = None) -> Path:
     return path.resolve()
 
 
-def _render(store: Store, summary: Summary) -> str:
+def _render(context: Context, summary: Summary) -> str:
+    state_folder = context.state_folder
     # A check has claims of its own. An unchanged run or an undo points to an earlier run's.
     claims = summary.after if summary.status in ("done", "unchanged") else None
-    version = store.recall(summary.run) or (store.recall(claims) if claims else None)
-    census = take_census(store, version) if version else None
+    version = state_folder.fetch_version(summary.run) or (
+        state_folder.fetch_version(claims) if claims else None
+    )
+    census = take_census(context, version) if version else None
     templates = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,

@@ -114,13 +114,13 @@ def check_options(
         return connector.options.model_validate(options, extra="forbid")
     except ValidationError as error:
         detail = error.errors()[0]
-    spot = detail["loc"]
+    yaml_path = detail["loc"]
     known = [field.alias or name for name, field in connector.options.model_fields.items()]
-    if not spot or spot[0] not in flags:
-        problem = explain(detail, spot, [*known, *SourceSection.model_fields], "option")
-        raise GbsflowError(f"{lines.at(('source', *spot))}: {problem}")
-    if spot[0] in SourceSection.model_fields:
+    if not yaml_path or yaml_path[0] not in flags:
+        problem = explain(detail, yaml_path, [*known, *SourceSection.model_fields], "option")
+        raise GbsflowError(f"{lines.at(('source', *yaml_path))}: {problem}")
+    if yaml_path[0] in SourceSection.model_fields:
         raise UsageError(
-            f"--option: {spot[0]} is no option of the connector. Set it under source in the mapping."
+            f"--option: {yaml_path[0]} is no option of the connector. Set it under source in the mapping."
         )
-    raise UsageError(f"--option: {explain(detail, spot, known, 'option')}")
+    raise UsageError(f"--option: {explain(detail, yaml_path, known, 'option')}")

@@ -98,15 +98,15 @@ def fill(
 def _fill(
     rows: Rows, query: Query, owner: Entity | Relationship | None, name: str, filling: Filling
 ) -> Filled | None:
-    spot = (*rows.spot, "attributes", name)
+    yaml_path = (*rows.yaml_path, "attributes", name)
     known = owner.attributes if owner else {}
     if isinstance(filling, Reference) or (isinstance(filling, str) and takes_node(owner, name, filling)):
-        return _node(name, resolve(rows, query, as_reference(filling), spot)) if name in known else None
+        return _node(name, resolve(rows, query, as_reference(filling), yaml_path)) if name in known else None
     if isinstance(filling, Member):
         text, value = _member(rows, query, filling), Value(column=filling.column)
     else:
         value = as_value(filling)
-        text = text_of(rows, query, value, spot)
+        text = text_of(rows, query, value, yaml_path)
     if name not in known:
         problem = f'{owner.name if owner else "this arc"} has no attribute "{name}". {suggest(name, known)}'
         query.check(text.given or "false", "unknown attribute", text.column, literal(problem))

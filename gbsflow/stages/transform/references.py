@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from gbsflow.common.sql import literal
 from gbsflow.mapping.model import Reference, as_value
-from gbsflow.mapping.yaml_file import Spot
+from gbsflow.mapping.yaml_file import YamlPath
 from gbsflow.stages.transform.query import Query
 from gbsflow.stages.transform.rows import Rows
 from gbsflow.stages.transform.values import text_of
@@ -21,14 +21,14 @@ class Target:
     """Whether the cell that should name it is empty."""
 
 
-def resolve(rows: Rows, query: Query, reference: Reference, spot: Spot) -> Target:
+def resolve(rows: Rows, query: Query, reference: Reference, yaml_path: YamlPath) -> Target:
     if reference.entity is not None:
-        return _find(rows, query, reference, reference.entity, spot)
+        return _find(rows, query, reference, reference.entity, yaml_path)
     if reference.id is not None:
         value = as_value(reference.id)
-        text = text_of(rows, query, value, spot)
+        text = text_of(rows, query, value, yaml_path)
         target = by_id(rows, query, reference, text.sql, text.column)
-        cells = [f"{rows.cell(column, spot, value.optional)} IS NULL" for column in value.columns]
+        cells = [f"{rows.cell(column, yaml_path, value.optional)} IS NULL" for column in value.columns]
         return Target(target.id, target.named, text.column, " OR ".join(cells) or "false")
     mentions = " UNION ALL ".join(f"FROM {rows.bench.mentions(rule)}" for rule in reference.node)
     found, node = query.look_up(f"({mentions})", {"serial": "serial"}, "serial", "id")
@@ -46,8 +46,8 @@ def by_id(rows: Rows, query: Query, reference: Reference, text: str, column: str
     return Target(node, f"{text} IS NOT NULL", column)
 
 
-def _find(rows: Rows, query: Query, reference: Reference, entity: str, spot: Spot) -> Target:
-    texts = [text_of(rows, query, as_value(value), spot) for value in reference.find.values()]
+def _find(rows: Rows, query: Query, reference: Reference, entity: str, yaml_path: YamlPath) -> Target:
+    texts = [text_of(rows, query, as_value(value), yaml_path) for value in reference.find.values()]
     column = ", ".join(text.column for text in texts if text.column) or None
     keys = ", ".join(
         f"props ->> pointer({literal(name)}) AS k{index}" for index, name in enumerate(reference.find)

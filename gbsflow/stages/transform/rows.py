@@ -10,7 +10,7 @@ from gbsflow.common.sql import Database, listed, literal, parquet
 from gbsflow.errors import GbsflowError, suggest
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.model import Condition, NodeRule, Reference, Rule, as_value
-from gbsflow.mapping.yaml_file import Spot
+from gbsflow.mapping.yaml_file import YamlPath
 from gbsflow.names.folding import fold
 from gbsflow.stages.read.staged import Staged, StagedTable
 from gbsflow.stages.transform.output import Output
@@ -42,9 +42,9 @@ class Workbench:
 class Rows:
     """A rule's tables, less the rows that a skip rule or its own `where` leaves out."""
 
-    def __init__(self, bench: Workbench, rule: Rule, spot: Spot) -> None:
+    def __init__(self, bench: Workbench, rule: Rule, yaml_path: YamlPath) -> None:
         self.bench = bench
-        self.spot = spot
+        self.yaml_path = yaml_path
         self.tables = self._find(rule.table, rule.optional)
         self.columns = {key: name for table in self.tables for key, name in table.columns.items()}
         self.files = [file for table in self.tables for file in table.files]
@@ -56,7 +56,7 @@ class Rows:
         unskipped = " AND place NOT IN (SELECT place FROM skipped)" if self.bench.dataset.mapping.skip else ""
         return f"(SELECT * FROM {parquet(*self.files)} WHERE {self.condition}{unskipped})"
 
-    def cell(self, column: str, spot: Spot | None = None, optional: bool = False) -> str:
+    def cell(self, column: str, yaml_path: YamlPath | None = None, optional: bool = False) -> str:
         """An expression for a column's text."""
         known = self.bench.staged.columns
         with_rows = {key for table in self.tables if table.files for key in table.columns}
@@ -74,18 +74,18 @@ class Rows:
             hint += " If the source may lack it, write {column: ..., optional: true}."
             if any(origin.file.lower().endswith(_LAID_OUT) for origin in self.bench.staged.origins):
                 hint += " If the header is on another row, set the option `header`."
-        raise self.refuse(f'there is no column "{column}" in {tables}. {hint}', spot)
+        raise self.refuse(f'there is no column "{column}" in {tables}. {hint}', yaml_path)
 
-    def regex(self, pattern: str, spot: Spot | None = None) -> str:
+    def regex(self, pattern: str, yaml_path: YamlPath | None = None) -> str:
         try:
             self.bench.db.execute(f"SELECT regexp_matches('', {literal(pattern)})").fetchall()
         except duckdb.Error as error:
             cause = str(error).partition(": ")[2].splitlines()[0]
-            raise self.refuse(f"{pattern} is not a regular expression (RE2): {cause}.", spot) from None
+            raise self.refuse(f"{pattern} is not a regular expression (RE2): {cause}.", yaml_path) from None
         return literal(pattern)
 
-    def refuse(self, problem: str, spot: Spot | None = None) -> GbsflowError:
-        return GbsflowError(f"{self.bench.dataset.lines.at(spot or self.spot)}: {problem}")
+    def refuse(self, problem: str, yaml_path: YamlPath | None = None) -> GbsflowError:
+        return GbsflowError(f"{self.bench.dataset.lines.at(yaml_path or self.yaml_path)}: {problem}")
 
     def _check_header(self, rule: NodeRule) -> None:
         """A stray line, such as a server's apology, must not pass for a table that has been emptied."""
@@ -103,8 +103,8 @@ class Rows:
         return [tables[key] for key in dict.fromkeys(map(fold, names or tables)) if key in tables]
 
     def _meets(self, column: str, condition: Condition) -> str:
-        spot = (*self.spot, "where", column)
-        cell = f"coalesce({self.cell(column, spot)}, '')"
+        yaml_path = (*self.yaml_path, "where", column)
+        cell = f"coalesce({self.cell(column, yaml_path)}, '')"
         tests = []
         if condition.is_ is not None:
             tests.append(f"list_contains({listed(condition.is_)}, {cell})")
@@ -113,5 +113,5 @@ class Rows:
         if condition.empty is not None:
             tests.append(f"({cell} = '') = {condition.empty}")
         if condition.matches is not None:
-            tests.append(f"regexp_full_match({cell}, {self.regex(condition.matches, spot)})")
+            tests.append(f"regexp_full_match({cell}, {self.regex(condition.matches, yaml_path)})")
         return " AND ".join(tests) or f"{cell} = ''"

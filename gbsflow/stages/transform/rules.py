@@ -43,7 +43,7 @@ def map_node_references(bench: Workbench, name: str) -> None:
         if wanted := {
             a: filling for a, filling in given.items() if a not in key and takes_node(entity, a, filling)
         }:
-            node = resolve(rows, query, Reference(node=[name]), rows.spot)
+            node = resolve(rows, query, Reference(node=[name]), rows.yaml_path)
             filled = fill(rows, query, rule.model_copy(update={"properties": None}), entity, wanted)
             _run(bench.db, query, node.named, filled, id=node.id)
             bench.output.take_result(arc_rows=_attribute_arcs(filled))
@@ -59,8 +59,8 @@ def map_arcs(bench: Workbench, index: int) -> None:
         return
     # The ends are looked up once, however many relationships the rows name.
     ends = Query(rows.sql())
-    start = resolve(rows, ends, as_reference(rule.subject), (*rows.spot, "subject"))
-    end = resolve(rows, ends, as_reference(rule.object), (*rows.spot, "object"))
+    start = resolve(rows, ends, as_reference(rule.subject), (*rows.yaml_path, "subject"))
+    end = resolve(rows, ends, as_reference(rule.object), (*rows.yaml_path, "object"))
     likeness = partial(_likeness, bench.dataset.schema, rule)
     for kinds, query in by_likeness(rows, ends, rule.relationship, relationship_problem, likeness):
         if kinds:
@@ -91,7 +91,7 @@ def _directed(schema: Schema, kinds: Kinds, start: str, end: str) -> tuple[str, 
 
 def _map_unknown(rows: Rows, query: Query, name: str, rule: NodeRule) -> None:
     """Rows of a bad entity still have ids, so that what refers to them does not seem to dangle."""
-    source_id = text_of(rows, query, as_value(rule.id), rows.spot).sql if rule.id is not None else "NULL"
+    source_id = text_of(rows, query, as_value(rule.id), rows.yaml_path).sql if rule.id is not None else "NULL"
     mentions = rows.bench.mentions(name)
     rows.bench.db.execute(
         f"INSERT INTO {mentions} SELECT serial, place, NULL, {source_id} FROM {query.sql()}"
@@ -107,7 +107,7 @@ def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Ent
     identity = [each for each in filled if each.name in key]
     source_id = "NULL::VARCHAR"
     if rule.id is not None:
-        text = text_of(rows, query, as_value(rule.id), (*rows.spot, "id"))
+        text = text_of(rows, query, as_value(rule.id), (*rows.yaml_path, "id"))
         source_id = text.sql
         present += [text.given] if text.given else []
         if not identity:

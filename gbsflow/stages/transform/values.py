@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from gbsflow.common.sql import listed, literal, load, scalar
 from gbsflow.mapping.model import Value
-from gbsflow.mapping.yaml_file import Spot
+from gbsflow.mapping.yaml_file import YamlPath
 from gbsflow.stages.transform.query import Query
 from gbsflow.stages.transform.rows import Rows
 
@@ -22,9 +22,11 @@ class Text:
     """What the user calls it."""
 
 
-def text_of(rows: Rows, query: Query, value: Value, spot: Spot) -> Text:
+def text_of(rows: Rows, query: Query, value: Value, yaml_path: YamlPath) -> Text:
     column = ", ".join(value.columns) or None
-    parts = [rows.cell(part, spot, value.optional) if named else literal(part) for named, part in value.parts]
+    parts = [
+        rows.cell(part, yaml_path, value.optional) if named else literal(part) for named, part in value.parts
+    ]
     joined = " || ".join(parts)
     # A staged cell is never the empty text.
     text = query.column(joined if value.columns else f"nullif({joined or literal('')}, '')")
@@ -35,10 +37,10 @@ def text_of(rows: Rows, query: Query, value: Value, spot: Spot) -> Text:
         text = query.column(f"CASE WHEN NOT list_contains({listed(value.missing)}, {text}) THEN {text} END")
     given = f"{text} IS NOT NULL"
     if len(value.columns) > 1 and not value.missing:
-        cells = ", ".join(rows.cell(name, spot, value.optional) for name in value.columns)
+        cells = ", ".join(rows.cell(name, yaml_path, value.optional) for name in value.columns)
         given = f"coalesce({cells}) IS NOT NULL"
     if value.pattern is not None:
-        text = _extract(rows, query, text, rows.regex(value.pattern, spot), column)
+        text = _extract(rows, query, text, rows.regex(value.pattern, yaml_path), column)
     if value.case:
         text = query.column(f"{value.case}({text})")
     if value.values is not None:

@@ -1,19 +1,19 @@
 """How much of its dataset a run deletes."""
 
 from gbsflow.claims.checksums import stored_checksums
-from gbsflow.claims.model import Version
-from gbsflow.claims.state_folder import Store
+from gbsflow.claims.model import ClaimsVersion
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.common.sql import Database, scalar
 
 
 def deleted_beyond(
-    db: Database, store: Store, last: Version, new: Version, share: float
+    db: Database, state_folder: StateFolder, last: ClaimsVersion, new: ClaimsVersion, share: float
 ) -> tuple[int, int] | None:
     """How many of the last run's nodes and arcs the new one drops, and of how many, if more than a `share`.
 
     The claims themselves are compared only if their checksums leave that open.
     """
-    before, after = (stored_checksums(store, version) for version in (last, new))
+    before, after = (stored_checksums(state_folder, version) for version in (last, new))
     deletable = f"SELECT coalesce(sum(deletable), 0) FROM ({before})"
     total = scalar(db, deletable)
     if scalar(db, f"{deletable} ANTI JOIN ({after}) USING (id, checksum)") <= total * share:

@@ -9,8 +9,8 @@ import pytest
 from support.sources import read_with
 
 import gbsflow
-from gbsflow.claims.summary import Refused
 from gbsflow.connectors.formats.graphbrain_batch import connector
+from gbsflow.errors import Refused
 from gbsflow.services.demo import SAMPLES
 
 ROOT = Path(__file__).parents[3]

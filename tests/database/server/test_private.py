@@ -8,11 +8,13 @@ import time
 import httpx
 import psutil
 import pytest
+from support.projects import private_server
 
 from gbsflow import GbsflowError
-from gbsflow.database.server import PrivateServer, rehearsal
+from gbsflow.database.server import rehearsal
 from gbsflow.database.server.configuration import Ports, heap_megabytes, server_settings
 from gbsflow.database.server.releases import RELEASES, choose_release
+from gbsflow.settings import Settings
 
 
 def test_it_listens_on_loopback_alone_and_keeps_its_password_private(neo4j, neo4j_home, cli, monkeypatch):
@@ -22,7 +24,7 @@ def test_it_listens_on_loopback_alone_and_keeps_its_password_private(neo4j, neo4
     process = psutil.Process(status["pid"])
     listening = [each.laddr.ip for each in process.net_connections() if each.status == psutil.CONN_LISTEN]
     assert [ip.removeprefix("::ffff:") for ip in listening] == ["127.0.0.1"] * 2
-    assert stat.S_IMODE(PrivateServer(neo4j_home).password_file.stat().st_mode) == 0o600
+    assert stat.S_IMODE(private_server(neo4j_home).password_file.stat().st_mode) == 0o600
     assert neo4j.address.password not in " ".join([*process.cmdline(), json.dumps(status)])
     assert "Neo4j Browser" in httpx.get(status["browser"], trust_env=False).text
     reporting = "SHOW SETTINGS 'dbms.usage_report.enabled', 'client.allow_telemetry' YIELD value"
@@ -33,7 +35,7 @@ def test_stop_spares_a_stranger_with_the_recorded_id(home):
     with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as stranger:
         (home / "neo4j").mkdir()
         (home / "neo4j" / "launch.json").write_text(json.dumps({"pid": stranger.pid}))
-        assert not PrivateServer(home).stop()
+        assert not private_server(home).stop()
         assert stranger.poll() is None
         stranger.communicate(b"\n")
 
@@ -50,7 +52,7 @@ def test_local_settings_cannot_open_the_server_to_the_network(tmp_path):
 def test_a_wrong_heap_or_an_older_release_is_refused(monkeypatch):
     monkeypatch.setenv("GBSFLOW_NEO4J_HEAP", "lots")
     with pytest.raises(GbsflowError, match="such as 512m or 4g"):
-        heap_megabytes()
+        heap_megabytes(Settings.from_environment().neo4j_heap)
     with pytest.raises(GbsflowError, match="cannot open it"):
         choose_release("5.26.30", last_used="2026.08.1")
 

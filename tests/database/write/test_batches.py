@@ -4,11 +4,11 @@ from contextlib import nullcontext
 
 import pytest
 from support.letters import many
+from support.projects import connect
 
 from gbsflow.common import progress
 from gbsflow.common.sql import database
-from gbsflow.database.connection import connect
-from gbsflow.database.lock import take_turn
+from gbsflow.database.lock import write_lock
 from gbsflow.database.write import batches
 
 
@@ -22,9 +22,9 @@ def test_batches_are_bounded_by_bytes(letters, graph, monkeypatch):
 
 
 def test_a_large_result_goes_whole_and_in_order_in_full_batches(graph, tmp_path):
-    with database(tmp_path) as db, connect() as connected, take_turn(connected, "test") as turn:
+    with database(tmp_path) as db, connect() as connected, write_lock(connected, "test") as lock:
         db.execute("CREATE TABLE numbers AS SELECT range AS n, '{}' AS props FROM range(250000)")
-        sender = batches.Sender(db, turn, lambda done: None)
+        sender = batches.Sender(db, lock, lambda done: None)
         sent = list(sender.send("FROM numbers ORDER BY n DESC", lambda batch: lambda tx: None, lanes=2))
     assert [len(batch) for batch, _ in sent] == [20_000] * 12 + [10_000]
     assert [n for batch, _ in sent for n in batch["n"].to_pylist()] == list(range(250_000))[::-1]
@@ -45,8 +45,8 @@ def test_a_failure_ends_the_work_beside_it(graph, tmp_path):
             sent.append(len(batch))
             begun.set()
 
-    with database(tmp_path) as db, connect() as connected, take_turn(connected, "test") as turn:
-        sender = batches.Sender(db, turn, lambda done: None)
+    with database(tmp_path) as db, connect() as connected, write_lock(connected, "test") as lock:
+        sender = batches.Sender(db, lock, lambda done: None)
         with pytest.raises(KeyboardInterrupt), sender.meanwhile(endless):
             assert begun.wait(60)
             raise KeyboardInterrupt

@@ -10,9 +10,9 @@ import pytest
 from support.crashes import launch
 from support.letters import RULES, SCHEMA, letter, many, written
 from support.neo4j import LiveGraph
+from support.projects import private_server
 
 import gbsflow
-from gbsflow.database.server import PrivateServer
 from gbsflow.database.write import create, offline
 
 IMPORTED = "nodes and arcs written by the offline importer"
@@ -39,7 +39,7 @@ def importing(home, monkeypatch):
     monkeypatch.delenv("NEO4J_URI")
     monkeypatch.setenv("GBSFLOW_HOME", str(home))
     monkeypatch.setattr(offline, "LARGE", 0)
-    server = PrivateServer(home)
+    server = private_server(home)
     try:
         yield server
     finally:

@@ -5,8 +5,8 @@ import pytest
 from support.exports import LETTERS, PEOPLE, ingest
 
 import gbsflow
+from gbsflow import export_graph
 from gbsflow.mapping.dataset import built_in
-from gbsflow.services.export.graph import export_graph
 
 
 def start_anew(graph, tmp_path, monkeypatch):

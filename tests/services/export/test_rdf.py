@@ -5,10 +5,10 @@ import pyoxigraph
 import pytest
 from support.exports import AWKWARD, OURS, Triples, is_consistent
 
+from gbsflow import export_graph
 from gbsflow.errors import GbsflowError
 from gbsflow.gbs import load_schema
 from gbsflow.services.export.alignment import alignable_terms, built_in_alignments, load_alignments
-from gbsflow.services.export.graph import export_graph
 from gbsflow.services.export.ontology import owl
 
 # Arcs that share both ends are one triple, and each of them has an individual.

@@ -7,8 +7,8 @@ import pyarrow.parquet as pq
 import pytest
 from support.exports import AWKWARD
 
+from gbsflow import export_graph
 from gbsflow.errors import GbsflowError, UsageError
-from gbsflow.services.export.graph import export_graph
 
 
 def tables(folder, **options):

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 from support.http import files, serve
+from support.projects import cache
 
 from gbsflow.connectors.domains.latin import wordnet as latin_wordnet
 from gbsflow.errors import FetchError, GbsflowError
@@ -19,7 +20,7 @@ def snapshot(tmp_path):
 
 
 def source(folder, found=None):
-    found = found or gather([str(folder)], scratch=folder, suffixes=[".csv"])
+    found = found or gather([str(folder)], scratch=folder, cache=cache(), suffixes=[".csv"])
     return Source([str(folder)], found, {}, folder, folder, folder)
 
 

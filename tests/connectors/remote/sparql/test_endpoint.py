@@ -8,9 +8,9 @@ from urllib.parse import urlencode
 import pyoxigraph as ox
 import pytest
 from support.http import Reply, Request, serve
+from support.projects import cache
 from support.sparql import Engine
 
-from gbsflow.common import settings
 from gbsflow.connectors.remote.sparql import EndpointOptions, fetch_results, read_result
 from gbsflow.connectors.remote.sparql.endpoint import user_agent
 from gbsflow.errors import FetchError, GbsflowError, UsageError
@@ -39,7 +39,7 @@ def rows_of(file: File) -> list[object]:
 
 def ask(url: str, query: str = QUERY, **options: object) -> list[object]:
     chosen = EndpointOptions.model_validate({"page_size": 10, "pause": 0, **options})
-    [file] = fetch_results(url, {"people": query}, chosen)
+    [file] = fetch_results(url, {"people": query}, chosen, Settings.from_environment())
     return rows_of(file)
 
 
@@ -61,7 +61,7 @@ def test_a_lasting_fault_is_named_and_nothing_is_cached(fault: str) -> None:
     with serve(engine) as server:
         with pytest.raises(FetchError, match=fault):
             ask(server.url)
-        assert not list(settings.cache().rglob("people.*"))
+        assert not list(cache().rglob("people.*"))
         assert ask(server.url) == ALL
 
 
