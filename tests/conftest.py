@@ -5,9 +5,11 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support.letters import Letters
 from support.neo4j import LiveGraph
 from support.projects import private_server
 
+import gbsflow
 from gbsflow.database.write import create
 
 settings.register_profile(
@@ -88,3 +90,23 @@ def cli():
         return done
 
     return run
+
+
+@pytest.fixture
+def letters(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return Letters(tmp_path)
+
+
+@pytest.fixture
+def fresh(graph, tmp_path_factory, monkeypatch):
+    """Empties the graph, loads mappings into it from a new state folder, and gives its dump."""
+
+    def load(*mappings):
+        graph.empty()
+        monkeypatch.setenv("GBSFLOW_HOME", str(tmp_path_factory.mktemp("fresh")))
+        for mapping in mappings:
+            gbsflow.ingest(mapping)
+        return graph.dump()
+
+    return load

@@ -14,6 +14,7 @@ from support.sparql import Engine
 from gbsflow.connectors.remote.sparql import EndpointOptions, fetch_results, read_result
 from gbsflow.connectors.remote.sparql.endpoint import user_agent
 from gbsflow.errors import FetchError, GbsflowError, UsageError
+from gbsflow.settings import Settings
 from gbsflow.source import File, Table
 
 PEOPLE = "".join(f'<urn:p:{n}> <urn:name> "Name {n:02}" .\n' for n in range(25))
