@@ -4,6 +4,7 @@ import json
 import socket
 import subprocess
 import sys
+import tomllib
 
 import pytest
 from support.letters import letter, many
@@ -57,6 +58,12 @@ def test_a_server_that_is_down_is_one_sentence(letters, cli, monkeypatch):
     [sentence] = done.stderr.splitlines()
     assert done.returncode == 1
     assert sentence.startswith(f"No Neo4j answers at bolt://127.0.0.1:{port}; start it")
+
+
+def test_version_prints_the_packages_version(cli, pytestconfig):
+    project = tomllib.loads((pytestconfig.rootpath / "pyproject.toml").read_text("utf-8"))["project"]
+    done = cli("--version")
+    assert (done.returncode, done.stdout) == (0, f"gbsflow {project['version']}\n")
 
 
 def test_help_imports_no_machinery():
