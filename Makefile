@@ -3,13 +3,22 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: demo test lint bench clean
+# uv installs several times faster than pip. `make UV=` uses pip even where uv is installed.
+UV ?= $(shell uv --version >/dev/null 2>&1 && echo uv)
+MAKE_VENV = $(if $(UV),$(UV) venv --python $(PYTHON),$(PYTHON) -m venv)
+INSTALL = $(if $(UV),$(UV) pip install --python $(BIN)/python,$(BIN)/python -m pip install --disable-pip-version-check)
+PYTEST = $(BIN)/pytest --numprocesses 2
+
+.PHONY: demo quick test lint bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/gbsflow demo
 
+quick: $(VENV)/.installed-dev
+	$(PYTEST) --dist worksteal -m 'not (neo4j or prefect or browser)' $(ARGS)
+
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -23,12 +32,12 @@ clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(INSTALL) --editable '.[$*]'
 	touch $@ $(VENV)/.installed
 
 $(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+	$(MAKE_VENV) $(VENV)

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,8 @@ from support.projects import private_server
 
 import gbsflow
 from gbsflow.database.write import create
+
+pytest_plugins = ["support.markers"]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -77,6 +80,14 @@ def shared():
     if not folder.is_dir():
         pytest.skip("set GBSFLOW_TEST_DATA to the folder of real data")
     return folder
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """The path of Chromium or Chrome."""
+    return (
+        shutil.which("chromium") or shutil.which("google-chrome") or pytest.skip("needs Chromium or Chrome")
+    )
 
 
 @pytest.fixture

@@ -101,6 +101,7 @@ def test_after_kill_9_of_gbsflow_the_next_run_gives_the_clean_graph(letters, gra
     assert Work(letters, graph).interrupt(KILLS or 6, killed)
 
 
+@pytest.mark.neo4j
 def test_after_kill_9_of_neo4j_the_next_run_gives_the_clean_graph(letters, home):
     server = private_server(home)
 
@@ -162,6 +163,7 @@ def test_a_full_disk_is_a_clear_error_and_the_next_run_recovers(
     assert graph.dump() == expected
 
 
+@pytest.mark.neo4j
 def test_a_private_server_that_a_full_disk_halted_is_restarted(letters, small_disk, monkeypatch):
     monkeypatch.setenv("GBSFLOW_HOME", str(small_disk))
     rows = many(5000, Subject="Rain " * 100)

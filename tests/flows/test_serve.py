@@ -22,6 +22,7 @@ def announced(folder, process):
     return eventually(address)[1]
 
 
+@pytest.mark.prefect
 def test_it_starts_a_server_runs_a_mappings_schedule_and_leaves_nothing_behind(graph, tmp_path):
     write_mapping(tmp_path, "letters.csv", more='schedule: "* * * * * */5"')
     (tmp_path / "letters.csv").write_text(letters([1, 2]))

@@ -37,6 +37,7 @@ def assert_same(found, expected):
     assert found == expected
 
 
+@pytest.mark.neo4j
 def test_the_graph_and_the_state_folder_open_whole(stored):
     assert_same(content(stored), stored["after the second run"])
     assert gbsflow.audit().ok

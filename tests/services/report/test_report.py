@@ -33,7 +33,6 @@ Petronius,1st century AD,,poet
 Anonymous,,,
 """
 SCRIPT = "<script>alert(1)</script><img src=x>"
-BROWSER = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
 BAD = f"{SCRIPT},{SCRIPT},,=1+1\n"
 
 
@@ -108,12 +107,11 @@ def test_a_removal_and_its_undo(graph, mapping, tmp_path):
     assert "Read" not in found
 
 
-@pytest.mark.skipif(not BROWSER, reason="needs Chromium or Chrome")
-def test_a_browser_runs_nothing_and_has_no_complaint(mapping, tmp_path):
+def test_a_browser_runs_nothing_and_has_no_complaint(browser, mapping, tmp_path):
     path = gbsflow.write_report(gbsflow.check(mapping, on_error="quarantine").run, tmp_path)
     flags = "--headless --no-sandbox --disable-gpu --disable-background-networking --enable-logging=stderr"
     offline = "--host-resolver-rules=MAP * ~NOTFOUND"
-    command = [BROWSER, *flags.split(), offline, f"--user-data-dir={tmp_path}/profile", "--dump-dom"]
+    command = [browser, *flags.split(), offline, f"--user-data-dir={tmp_path}/profile", "--dump-dom"]
     done = subprocess.run([*command, path.as_uri()], capture_output=True, encoding="utf-8", timeout=120)
     assert SCRIPT in html.fromstring(done.stdout).text_content()
     # The page's own policy forbids every request, so an attempt at one would be reported here too.
