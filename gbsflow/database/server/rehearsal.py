@@ -35,10 +35,10 @@ _UNUSED_SECONDS = 30 * 24 * 3600
 
 def cache_flags(runtime: Runtime, role: Role) -> list[str]:
     """Java's flags for using a role's cache. There are none unless it was built for this runtime."""
-    cache = _cache_path(runtime, role)
+    cache = cache_path(runtime, role)
     if not cache.exists():
         return []
-    keep_recent(runtime.folder, [_cache_path(runtime, each) for each in _REHEARSALS])
+    keep_recent(runtime.folder, [cache_path(runtime, each) for each in _REHEARSALS])
     return [f"-XX:AOTCache={cache}"]
 
 
@@ -46,16 +46,16 @@ def build_caches(runtime: Runtime) -> list[Path]:
     """Build the caches that are missing, and return the paths of all. A Java before 25 can have none."""
     if runtime.java.version < _OLDEST_JAVA:
         return []
-    caches = {role: _cache_path(runtime, role) for role in _REHEARSALS}
+    caches = {role: cache_path(runtime, role) for role in _REHEARSALS}
     with FileLock(runtime.folder / "rehearsal.lock"), ThreadPoolExecutor() as pool:
         if missing := [role for role, cache in caches.items() if not cache.exists()]:
-            log.info("Building Java's caches for Neo4j. This takes a minute or more.")
+            log.info("Building Java's caches for Neo4j. This takes about a minute.")
             list(pool.map(lambda role: _build(runtime, role, caches[role]), missing))
         keep_recent(runtime.folder, caches.values())
     return list(caches.values())
 
 
-def _cache_path(runtime: Runtime, role: Role) -> Path:
+def cache_path(runtime: Runtime, role: Role) -> Path:
     """Java accepts a cache only for the files and flags that it was built with, so its name digests them."""
     jars = [(str(jar), jar.stat().st_mtime_ns) for jar in runtime.jars]
     digest = hashlib.sha256(repr((runtime.java.version, runtime.java.flags(), jars)).encode()).hexdigest()
