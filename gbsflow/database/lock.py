@@ -58,7 +58,7 @@ class WriteLock:
 
     def save(self, manifest: Manifest) -> None:
         self.run(
-            "MATCH (g:_Graph) SET g._head = $head, g._format = $format",
+            "MATCH (g:_Graph) SET g._head = $manifest, g._format = $format",
             manifest=manifest.model_dump_json(),
             format=manifest.format,
         )
