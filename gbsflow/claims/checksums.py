@@ -1,7 +1,7 @@
-"""A checksum of all that a run claims about each node: its labels, properties, domains and outgoing arcs.
+"""A checksum of everything that a run claims about each node: labels, properties, domains and outgoing arcs.
 
-Two runs are compared by these, so that the claims which they share need not be read. They only save time:
-a folder may lack them, and those of another release of DuckDB at worst make every node seem changed.
+Two runs are compared by their checksums, so that the claims which they share need not be read. This only
+saves time: a folder may lack them, and under another release of DuckDB every node at worst seems changed.
 """
 
 from gbsflow.claims.model import CHECKSUMS, ClaimsVersion
@@ -10,9 +10,10 @@ from gbsflow.common.sql import parquet
 
 
 def checksums_of(nodes: str, arcs: str, domains: str | None) -> str:
-    """A query for each `id`, its `checksum`, and how many of its claims are `deletable`.
+    """Build a query for each node's `id`, its `checksum`, and how many of its claims are `deletable`.
 
-    A changed value is not a deletion, so attributes and time nodes do not count as that.
+    The arguments name the tables of claims. A changed value is not a deletion, so attributes and time nodes
+    do not count as deletable.
     """
     claims = [
         f"SELECT id, hash(labels, props) AS part, instant IS NULL AS counts FROM {nodes}",
@@ -26,7 +27,7 @@ def checksums_of(nodes: str, arcs: str, domains: str | None) -> str:
 
 
 def stored_checksums(state_folder: StateFolder, version: ClaimsVersion) -> str:
-    """The same query for sealed claims."""
+    """Build the query of `checksums_of` for claims that are stored in the state folder."""
     folder = state_folder.claims(version.run)
     if (folder / CHECKSUMS).exists():
         return f"FROM {parquet(folder / CHECKSUMS)}"

@@ -1,4 +1,4 @@
-"""Claims: what one run of one dataset asserts. The graph is a function of every dataset's current claims."""
+"""Claims are the nodes and arcs that one run of a dataset asserts. This module defines their stored form."""
 
 import json
 from datetime import date, datetime
@@ -13,7 +13,7 @@ FORMAT = 1
 """The format of the state folder and of the graph's bookkeeping."""
 
 POSITION_BITS = 32
-"""A place is an origin's number and a position within it, packed into one integer."""
+"""A source position packs the number of a file and a line within it into one integer, the column `place`."""
 
 LINEAGE_SEPARATOR = "\x1f"
 """Joins labels. XML cannot hold this character, so no GBS name does."""
@@ -35,7 +35,7 @@ or a functional relationship's. `same` says that two nodes are one. `ids` are th
 """
 
 CHECKSUMS = "checksums.parquet"
-"""Also in a claims folder, unless that was restored from the graph. It can be worked out from the others."""
+"""An optional file of a claims folder. It is left out of the backup, since the other files determine it."""
 
 encoder = partial(json.JSONEncoder, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 """Writes JSON in the one spelling that claims use, so that equal values compare equal as text."""
@@ -44,23 +44,24 @@ _encode = encoder().encode
 
 
 def props(**values: object) -> str:
+    """Encode properties as claims store them. A value of None is left out."""
     return _encode({name: value for name, value in values.items() if value is not None})
 
 
 class ClaimsVersion(BaseModel):
-    """A claims folder's label."""
+    """Describes the claims of one run. It is stored beside them, and in the graph's manifest."""
 
     run: str
     dataset: str
     domain: str
     domains: list[str] = []
-    """The labels that some of its nodes have instead."""
+    """The domain labels that some nodes have in place of `domain`."""
     precedence: int
     made: datetime
     fingerprint: str
-    """Of all that went into the run."""
+    """A digest of the run's inputs: the files, the mapping, the schema, the options and the code."""
     content: str
-    """Of the claims, whatever their places."""
+    """A digest of the claims, without their source positions."""
     built_on: dict[str, str | None]
     """The content of each dataset that this one requires or uses, at the time."""
     rows: Rows
@@ -75,11 +76,12 @@ class ClaimsVersion(BaseModel):
     def domain_labels(self) -> set[str]:
         return {self.domain, *self.domains}
 
-    def claims_as(self, other: "ClaimsVersion") -> bool:
-        """Whether either gives the same graph."""
+    def has_same_claims(self, other: "ClaimsVersion") -> bool:
+        """Whether both versions give the same graph."""
         return (self.content, self.domain, self.precedence) == (other.content, other.domain, other.precedence)
 
-    def same_as(self, other: "ClaimsVersion") -> bool:
+    def has_same_inputs(self, other: "ClaimsVersion") -> bool:
+        """Whether both versions come from the same inputs, and so have the same source positions too."""
         return (self.fingerprint, self.content, self.built_on) == (
             other.fingerprint,
             other.content,
@@ -92,6 +94,7 @@ State: TypeAlias = dict[str, ClaimsVersion]
 
 
 def replaced(state: State, dataset: str, version: ClaimsVersion | None) -> State:
+    """Return the state with another version of one dataset, or without the dataset."""
     others = {name: other for name, other in state.items() if name != dataset}
     return others | {dataset: version} if version else others
 

@@ -1,4 +1,4 @@
-"""Keeps a run's account true, however the run ends."""
+"""Keeps a run's stored summary true, however the run ends."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -34,7 +34,7 @@ def recorded(state_folder: StateFolder, summary: Summary, stage: str) -> Iterato
 
 @contextmanager
 def operation(state_folder: StateFolder, dataset: str, action: Action) -> Iterator[Summary]:
-    """A run that has only the write stage."""
+    """Record a run that has only the write stage: an undo, a removal or a repair."""
     with disk_errors():
         summary = state_folder.begin(dataset, action)
     with recorded(state_folder, summary, "write"):

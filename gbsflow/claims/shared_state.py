@@ -1,11 +1,11 @@
-"""Finished runs on an fsspec URL, so that any machine can list, report and undo what any other did.
+"""Shares finished runs through an fsspec URL, so that any machine can list, report and undo them.
 
-A run works in its own home, which needs locks and renames, and is copied when it ends:
+A run works in its own state folder, because it needs locks and renames. When it ends, two files are uploaded:
 
-    accounts/RUN.zip    its summary, rejects and links to review, which every home fetches
-    claims/RUN.zip      its claims, which a home fetches when it needs them
+    accounts/RUN.zip    its summary, rejects and links to review, which every state folder fetches
+    claims/RUN.zip      its claims, which a state folder fetches when it needs them
 
-The graph never depends on these, so an unreachable store is a warning. The next exchange catches up.
+The graph never depends on these files, so an unreachable URL is only a warning. The next exchange catches up.
 """
 
 import json
@@ -23,7 +23,7 @@ from gbsflow.fetch import redact
 
 log = logging.getLogger(__name__)
 
-_ACCOUNT = "run.json"
+_SUMMARY = "run.json"
 
 
 class SharedState:
@@ -41,72 +41,72 @@ class SharedState:
 
     def send(self, run: str) -> None:
         folder = self.runs / run
-        with self._reaching():
+        with self._warning_on_failure():
             # The claims go first, so that a run which is listed has them.
             if (folder / "claims" / "version.json").exists():
                 self._upload("claims", run, folder / "claims", (folder / "claims").rglob("*"))
-            self._upload("accounts", run, folder, [folder / _ACCOUNT, *folder.glob("*.csv")])
+            self._upload("accounts", run, folder, [folder / _SUMMARY, *folder.glob("*.csv")])
 
     def exchange(self) -> None:
-        """Send the finished runs that the store lacks, and fetch the accounts that this home lacks."""
-        with self._reaching():
+        """Upload the finished runs that the URL lacks, and download the summaries that this folder lacks."""
+        with self._warning_on_failure():
             there = self._listed("accounts")
-            here = {path.parent.name for path in self.runs.glob(f"*/{_ACCOUNT}")}
+            here = {path.parent.name for path in self.runs.glob(f"*/{_SUMMARY}")}
             for run in sorted(here - there):
                 if not (self.runs / run / "work").exists():
                     self.send(run)
             for run in sorted(there - here):
-                self._fetch_account(run)
+                self._fetch_summary(run)
 
     def fetch_claims(self, run: str) -> None:
-        with self._reaching(), suppress(FileNotFoundError), self._download("claims", run) as claims:
+        with self._warning_on_failure(), suppress(FileNotFoundError), self._download("claims", run) as claims:
             (self.runs / run).mkdir(exist_ok=True)
             claims.replace(self.runs / run / "claims")
 
-    def discard(self, claims: set[str], accounts: set[str]) -> None:
-        with self._reaching():
-            store, root = self._open()
-            for kind, runs in (("claims", claims), ("accounts", accounts)):
+    def discard(self, claims: set[str], summaries: set[str]) -> None:
+        with self._warning_on_failure():
+            filesystem, root = self._open()
+            for kind, runs in (("claims", claims), ("accounts", summaries)):
                 for run in runs and runs & self._listed(kind):
                     with suppress(FileNotFoundError):
-                        store.rm_file(f"{root}/{kind}/{run}.zip")
+                        filesystem.rm_file(f"{root}/{kind}/{run}.zip")
 
-    def _fetch_account(self, run: str) -> None:
+    def _fetch_summary(self, run: str) -> None:
         with suppress(FileNotFoundError), self._download("accounts", run) as files:
-            summary = json.loads((files / _ACCOUNT).read_bytes())
+            summary = json.loads((files / _SUMMARY).read_bytes())
             for key in ("rejects", "review"):
                 if summary[key]:
                     # The sender's path, in either kind of slash.
                     summary[key] = str(self.runs.joinpath(*PureWindowsPath(summary[key]).parts[-2:]))
-            (files / _ACCOUNT).write_text(json.dumps(summary, indent=2), "utf-8")
+            (files / _SUMMARY).write_text(json.dumps(summary, indent=2), "utf-8")
             (self.runs / run).mkdir(exist_ok=True)
-            for file in [*files.glob("*.csv"), files / _ACCOUNT]:
+            for file in [*files.glob("*.csv"), files / _SUMMARY]:
                 file.replace(self.runs / run / file.name)
 
     def _listed(self, kind: str) -> set[str]:
-        store, root = self._open()
+        filesystem, root = self._open()
         try:
-            paths = map(PurePosixPath, store.ls(f"{root}/{kind}", detail=False))
+            paths = map(PurePosixPath, filesystem.ls(f"{root}/{kind}", detail=False))
         except FileNotFoundError:
             return set()
         return {path.stem for path in paths if path.suffix == ".zip" and not path.name.startswith(".")}
 
     def _upload(self, kind: str, run: str, folder: Path, files: Iterable[Path]) -> None:
-        store, root = self._open()
+        filesystem, root = self._open()
         with self._scratch() as scratch:
             with zipfile.ZipFile(scratch / "packed", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
                 for file in files:
                     archive.write(file, file.relative_to(folder))
             unfinished = f"{root}/{kind}/{run}.{secrets.token_hex(4)}"
-            store.makedirs(f"{root}/{kind}", exist_ok=True)
-            store.put_file(str(scratch / "packed"), unfinished)
-            store.mv(unfinished, f"{root}/{kind}/{run}.zip")
+            filesystem.makedirs(f"{root}/{kind}", exist_ok=True)
+            filesystem.put_file(str(scratch / "packed"), unfinished)
+            filesystem.mv(unfinished, f"{root}/{kind}/{run}.zip")
 
     @contextmanager
     def _download(self, kind: str, run: str) -> Iterator[Path]:
-        store, root = self._open()
+        filesystem, root = self._open()
         with self._scratch() as scratch:
-            store.get_file(f"{root}/{kind}/{run}.zip", str(scratch / "packed"))
+            filesystem.get_file(f"{root}/{kind}/{run}.zip", str(scratch / "packed"))
             with zipfile.ZipFile(scratch / "packed") as archive:
                 archive.extractall(scratch / "files")
             yield scratch / "files"
@@ -118,13 +118,15 @@ class SharedState:
             yield Path(folder)
 
     @contextmanager
-    def _reaching(self) -> Iterator[None]:
+    def _warning_on_failure(self) -> Iterator[None]:
         try:
             yield
         except Exception as error:  # Each file system has errors of its own.
             if not self._warned:
                 cause = redact(str(error)) or type(error).__name__
                 log.warning(
-                    "Runs could not be shared through %s, so this home keeps its own: %s", self.shown, cause
+                    "Runs could not be shared through %s, so they stay in this state folder: %s",
+                    self.shown,
+                    cause,
                 )
             self._warned = True

@@ -1,4 +1,4 @@
-"""The files under GBSFLOW_HOME."""
+"""The state folder: the summary, the claims and the rejected rows of each run."""
 
 import json
 import os
@@ -24,18 +24,19 @@ from gbsflow.gbs import Schema
 from gbsflow.settings import Settings
 
 KEPT_CHANGES = 10
-"""Of each dataset, this many of the latest runs that changed it keep their files, and so can be undone."""
+"""This many of a dataset's latest changes keep their claims, and so can be undone."""
 KEPT_OTHERS = 3
-"""And this many of its latest other runs, such as checks."""
-KEPT_ACCOUNTS = 1000
+"""This many of a dataset's other latest runs, such as checks, keep their claims too."""
+KEPT_SUMMARIES = 1000
 _IDLE_SECONDS = 300
-"""No run rests for this long between two stages."""
+"""A run that has saved nothing for this long, and holds no lock, is taken to have died."""
 
 _STATE = TypeAdapter(State)
 _RUN = re.compile(r"[\w-]+")
 
 
 def write_atomically(path: Path, data: bytes) -> None:
+    """Replace a file whole or not at all."""
     partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
     try:
         with partial.open("wb") as file:
@@ -47,7 +48,7 @@ def write_atomically(path: Path, data: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _rested(path: Path) -> bool:
+def _is_idle(path: Path) -> bool:
     try:
         return time.time() - path.stat().st_mtime > _IDLE_SECONDS
     except FileNotFoundError:
@@ -77,17 +78,18 @@ class StateFolder:
         return self.folder(run) / "claims"
 
     def work(self, run: str) -> Path:
-        """Files that last only as long as the run."""
+        """The folder for files that last only as long as the run."""
         return self.folder(run) / "work"
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
-        """A folder for work that is not a run."""
+        """Give a temporary folder for work that is not a run."""
         self.path.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=self.path, prefix="scratch-") as folder:
             yield Path(folder)
 
     def begin(self, dataset: str, action: Action) -> Summary:
+        """Name a new run, and make its folder."""
         now = datetime.now(UTC)
         summary = Summary(
             run=f"{now:%Y%m%d-%H%M%S}-{secrets.token_hex(3)}", dataset=dataset, action=action, started=now
@@ -100,13 +102,14 @@ class StateFolder:
         self._write(self.folder(summary.run) / "run.json", summary.model_dump_json(indent=2).encode())
 
     def end(self, summary: Summary) -> None:
-        # First, so that a full disk has room for the account.
+        """Save a run's final summary, and delete its temporary files."""
+        # First, so that a full disk has room for the summary.
         shutil.rmtree(self.work(summary.run), ignore_errors=True)
         self.save(summary)
         if self.shared:
             self.shared.send(summary.run)
 
-    def finished(self, run: str, by: str) -> None:
+    def mark_finished(self, run: str, by: str) -> None:
         """Record that an unfinished run's change is now in the graph."""
         if summary := self._read(self.folder(run) / "run.json"):
             summary.status, summary.error = "done", None
@@ -120,14 +123,14 @@ class StateFolder:
             yield
 
     def version(self, run: str) -> ClaimsVersion | None:
-        """The label of a run's claims. It is written last, so claims that have one are whole."""
+        """Read the version of a run's claims. It is written last, so claims that have one are complete."""
         try:
             return ClaimsVersion.model_validate_json((self.claims(run) / "version.json").read_bytes())
         except (FileNotFoundError, ValidationError):
             return None
 
     def fetch_version(self, run: str) -> ClaimsVersion | None:
-        """Like `version`, for claims that another machine may have made."""
+        """Like `version`, but first download the claims if another machine made them."""
         if self.shared and not self.version(run):
             self.shared.fetch_claims(run)
         return self.version(run)
@@ -140,7 +143,7 @@ class StateFolder:
         self._write(self.claims(version.run) / "version.json", version.model_dump_json().encode())
 
     def last_seen(self) -> State:
-        """What the graph held when this folder last saw it, for commands that need no database."""
+        """The state of the graph when this folder last saw it, for commands that need no database."""
         try:
             state = _STATE.validate_json((self.path / "graph.json").read_bytes())
         except (FileNotFoundError, ValidationError):
@@ -148,18 +151,19 @@ class StateFolder:
         return {name: version for name, version in state.items() if self.version(version.run)}
 
     def record_state(self, state: State) -> None:
+        """Remember the state that the graph is in now, for `last_seen`."""
         if state != self.last_seen():
             self._write(self.path / "graph.json", _STATE.dump_json(state))
 
     def runs(self) -> list[Summary]:
-        """Oldest first."""
+        """The summaries of all runs, oldest first."""
         if self.shared:
             self.shared.exchange()
         found = (self._read(path) for path in self.path.glob("runs/*/run.json"))
         return sorted(filter(None, found), key=lambda summary: summary.started)
 
     def run(self, name: str) -> Summary:
-        """A run by its name, the start or end of it, or "last"."""
+        """Find a run by its name, by the start or end of its name, or as the word "last"."""
         runs = self.runs()
         found = (
             runs[-1:]
@@ -174,26 +178,27 @@ class StateFolder:
         )
 
     def prune(self, state: State) -> None:
+        """Delete the files of old runs. The claims that `state` needs are always kept."""
         runs = self.runs()[::-1]
         keep = {version.run for version in state.values()}
         counted: Counter[tuple[str, bool]] = Counter()
         for summary in runs:
             changed = summary.before != summary.after and summary.status in ("done", "running")
             counted[summary.dataset, changed] += 1
-            rested = _rested(self.folder(summary.run) / "run.json")
-            alive = summary.status == "running" or (summary.status == "interrupted" and not rested)
+            idle = _is_idle(self.folder(summary.run) / "run.json")
+            alive = summary.status == "running" or (summary.status == "interrupted" and not idle)
             if alive or counted[summary.dataset, changed] <= (KEPT_CHANGES if changed else KEPT_OTHERS):
                 keep.update(filter(None, (summary.run, summary.before, summary.after)))
-            if summary.status == "interrupted" and rested:
+            if summary.status == "interrupted" and idle:
                 self.end(summary)
-        listed = {summary.run for summary in runs[:KEPT_ACCOUNTS]}
+        listed = {summary.run for summary in runs[:KEPT_SUMMARIES]}
         for folder in self.path.glob("runs/*/"):
-            if folder.name not in keep and (folder.name in listed or _rested(folder)):
+            if folder.name not in keep and (folder.name in listed or _is_idle(folder)):
                 (folder / "claims" / "version.json").unlink(missing_ok=True)
                 shutil.rmtree(folder / "claims" if folder.name in listed else folder, ignore_errors=True)
         if self.shared:
             unkept = {summary.run for summary in runs} - keep
-            self.shared.discard(claims=unkept, accounts=unkept - listed)
+            self.shared.discard(claims=unkept, summaries=unkept - listed)
 
     def _read(self, path: Path) -> Summary | None:
         try:

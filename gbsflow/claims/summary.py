@@ -14,7 +14,7 @@ EXAMPLES = 5
 
 
 class Rows(BaseModel):
-    """Every row that was read is exactly one of the other four."""
+    """The rows that a run read. Each is counted in exactly one of the other four fields."""
 
     read: int = 0
     loaded: int = 0

@@ -1,4 +1,4 @@
-"""Claims as DuckDB tables."""
+"""Opens stored claims as DuckDB views, and stores DuckDB tables as claims."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -46,6 +46,7 @@ def _labelled(folder: Path, table: str, version: ClaimsVersion, rank: int) -> st
 
 
 def save_claims(db: Database, folder: Path) -> None:
+    """Write the tables that `CLAIMS` names into a claims folder, with their checksums."""
     folder.mkdir(exist_ok=True)
     queries = {folder / f"{table}.parquet": f"FROM {table}" for table in CLAIMS}
     queries[folder / CHECKSUMS] = checksums_of("nodes", "arcs", "domains")
@@ -65,7 +66,7 @@ def content(db: Database) -> str:
 
 
 def used_times(nodes: str, arcs: str) -> str:
-    """A query for the time nodes that something else reaches, each with the first place that does."""
+    """Build a query for the time nodes that another node reaches, each with the first position that does."""
     return f"""
         WITH RECURSIVE times AS (SELECT id FROM {nodes} WHERE instant IS NOT NULL),
         dated AS MATERIALIZED (

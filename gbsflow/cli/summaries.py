@@ -1,4 +1,4 @@
-"""Prints the account of a run."""
+"""Prints the summary of a run."""
 
 import sys
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The graph's copy of each dataset's current claims, with which any machine can go on from any other."""
+"""The graph's backup of each dataset's current claims. It lets any machine continue any other's work."""
 
 import logging
 import shutil
@@ -17,6 +17,7 @@ _PART_BYTES = 4 << 20
 
 
 def save(lock: WriteLock, state_folder: StateFolder, state: State) -> None:
+    """Back up each version in `state` that the graph has no complete backup of."""
     for version in state.values():
         found = _parts(lock.graph, version.run)
         if _is_whole(found):
@@ -29,13 +30,14 @@ def save(lock: WriteLock, state_folder: StateFolder, state: State) -> None:
 
 
 def discard_others(lock: WriteLock, state: State) -> None:
+    """Delete the backups of all versions that are not in `state`."""
     runs = [version.run for version in state.values()]
     while lock.run("MATCH (c:_Claims) WHERE NOT c._run IN $runs WITH c LIMIT 4 DELETE c RETURN 1", runs=runs):
         pass
 
 
 def restore_missing(graph: Graph, state_folder: StateFolder, state: State) -> State:
-    """The part of a state whose claims are in the state folder, once any that it lacks are fetched."""
+    """Restore any claims that the state folder lacks. Return the part of `state` that it now has."""
     return {
         name: v
         for name, v in state.items()
@@ -44,7 +46,7 @@ def restore_missing(graph: Graph, state_folder: StateFolder, state: State) -> St
 
 
 def _parts(graph: Graph, run: str) -> list[int]:
-    """For each part that the graph has of a run's claims, how many there should be."""
+    """List the stored parts of a backup. Each item is the number of parts that the whole should have."""
     rows = graph.rows("MATCH (c:_Claims {_run: $run}) RETURN c._parts AS n", run=run)
     return [row["n"] for row in rows]
 
@@ -54,6 +56,7 @@ def _is_whole(parts: list[int]) -> bool:
 
 
 def _packed(folder: Path) -> Iterator[tuple[int, int, bytes]]:
+    """Zip a claims folder, and yield the number of each part, the count of parts, and the part's bytes."""
     with TemporaryFile(dir=folder.parent) as packed:
         with zipfile.ZipFile(packed, "w") as archive:
             for path in sorted(folder.rglob("*")):

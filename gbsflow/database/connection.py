@@ -53,14 +53,14 @@ class Graph:
 
 
 class Bulk(dict[str, Any]):
-    """A large map as a parameter. The driver spells out every parameter for its log, even one that is off."""
+    """A large parameter with a short `repr`. The driver formats every parameter, even if its log is off."""
 
     def __repr__(self) -> str:
         return f"<{', '.join(self)}>"
 
 
 def escaped(name: str) -> str:
-    """A label, type or property name in Cypher, which reads \\u escapes even between backticks."""
+    """Quote a label, type or property name for Cypher, which reads \\u escapes even between backticks."""
     return "`" + name.replace("`", "``").replace("\\", "\\u005C") + "`"
 
 

@@ -1,4 +1,4 @@
-"""One writer at a time, from any machine."""
+"""The write lock, which lets one run write to a graph at a time, from any machine."""
 
 import logging
 import secrets
@@ -21,11 +21,11 @@ T = TypeVar("T")
 
 BEAT_SECONDS = 2.0
 SILENT_SECONDS = 120.0
-"""A holder that is silent for this long has lost its machine or its network, and is thrown out."""
+"""A holder that is silent for this long has lost its machine or its network, and loses the lock."""
 
 
 class OutOfMemory(Exception):
-    """The server cannot hold a transaction. The driver would retry it as it is, and in vain."""
+    """A transaction is too large for the server's memory. The driver would retry it unchanged, in vain."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class WriteLock:
     token: str
 
     def write(self, work: Callable[[ManagedTransaction], T]) -> T:
-        """Run a transaction, which commits only if the turn is still ours."""
+        """Run a transaction, which commits only if this run still holds the lock."""
 
         def fenced(tx: ManagedTransaction) -> T:
             try:
@@ -66,18 +66,18 @@ class WriteLock:
 
 @contextmanager
 def write_lock(graph: Graph, run: str) -> Iterator[WriteLock]:
-    """Wait for other runs, then hold the graph.
+    """Wait until no other run holds the write lock, then hold it.
 
-    The lock is a node that is made and never committed: under a uniqueness constraint, the next run to make
-    it waits. Neo4j frees it as soon as the holder's connection closes, however that comes about.
+    The lock is a node that is created and never committed. Under a uniqueness constraint, the next run that
+    creates it must wait. Neo4j releases it as soon as the holder's connection closes, for whatever reason.
     """
     ensure_constraint(graph, "_Lock", "_name")
     with graph.session() as session:
         tx = session.begin_transaction(metadata={"gbsflow": run}, timeout=0)
         try:
-            with _repeating(_Watch(graph)):
+            with _repeating(_HolderWatch(graph)):
                 tx.run("CREATE (:_Lock {_name: 'write'})").consume()
-            with _repeating(lambda: _beat(tx)):
+            with _repeating(lambda: _send_heartbeat(tx)):
                 token = secrets.token_hex(8)
                 graph.rows("MERGE (g:_Graph) SET g._turn = $token", token=token)
                 yield WriteLock(graph, token)
@@ -104,16 +104,16 @@ def create_constraint(graph: Graph, label: str, key: str) -> None:
             raise
 
 
-def _beat(tx: Transaction) -> None:
-    """Any read raises the count of page hits, which those who wait can see.
+def _send_heartbeat(tx: Transaction) -> None:
+    """Show that the holder is alive. Any read raises its count of page hits, which waiting runs can see.
 
     `tx.setMetaData` would not do: it can fail for as long as anyone's terminated transaction stays open.
     """
     tx.run("MATCH (g:_Graph) RETURN g._turn").consume()
 
 
-class _Watch:
-    """While we wait: says for whom, and ends a holder whose beat has stopped."""
+class _HolderWatch:
+    """Logs which run holds the lock, and terminates the holder's transaction if its heartbeat stops."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -137,6 +137,7 @@ class _Watch:
 
 @contextmanager
 def _repeating(action: Callable[[], None]) -> Iterator[None]:
+    """Call `action` at every heartbeat, in another thread, until the block ends."""
     done = threading.Event()
 
     def repeat() -> None:

@@ -1,4 +1,4 @@
-"""The graph's own record of what it holds, on its one `_Graph` node."""
+"""The manifest: the graph's record of which claims it holds, stored on its one `_Graph` node."""
 
 import json
 from contextlib import suppress
@@ -12,7 +12,7 @@ from gbsflow.database.connection import Graph
 
 
 class GraphCounts(BaseModel):
-    """Counts that Neo4j keeps anyway, and that show at no cost whether someone has deleted our data."""
+    """Counts that Neo4j keeps anyway. They show, at no cost, whether someone has deleted loaded data."""
 
     nodes: int = 0
     arcs: dict[str, int] = {}
@@ -33,11 +33,11 @@ class Manifest(BaseModel, validate_by_name=True, serialize_by_alias=True):
         default=GraphCounts(), validation_alias="census", serialization_alias="census"
     )
     strays: int = 0
-    """Nodes and arcs of ours whose claims are lost. While there are any, every run reads the graph back."""
+    """How many loaded nodes and arcs have lost their claims. If any have, runs read the graph back."""
 
     @property
     def state(self) -> State:
-        """What the graph holds once any unfinished change is finished."""
+        """The state of the graph once any pending change is finished."""
         return self.pending.state if self.pending else self.applied
 
 
@@ -51,7 +51,7 @@ def read_manifest(graph: Graph) -> Manifest:
 
 
 def count_graph(graph: Graph) -> GraphCounts:
-    """Arcs go uncounted on a server that keeps its statistics to administrators."""
+    """Read the counts. Arcs go uncounted on a server that shows its statistics only to administrators."""
     counts = GraphCounts(nodes=graph.rows("MATCH (:_Node) RETURN count(*) AS count")[0]["count"])
     with suppress(ClientError):
         [row] = graph.rows(
@@ -66,7 +66,7 @@ def count_graph(graph: Graph) -> GraphCounts:
 
 
 def is_intact(graph: Graph, manifest: Manifest) -> bool:
-    """Whether the graph can be taken to hold just what its head says."""
+    """Whether the graph can be trusted to hold exactly the claims that its manifest lists."""
     if manifest.pending or manifest.strays:
         return False
     now = count_graph(graph)

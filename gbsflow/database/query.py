@@ -19,7 +19,7 @@ __all__ = ["Node", "Path", "Relationship", "plain", "query", "records"]
 def query(
     context: Context, cypher: str, parameters: Mapping[str, Any] | None = None, *, write: bool = False
 ) -> list[dict[str, Any]]:
-    """The rows of a query, as values that JSON can hold. Neo4j refuses a write unless `write` is set."""
+    """Run a query, and return rows that JSON can hold. Neo4j refuses a write unless `write` is set."""
     with context.connect() as graph:
         return [
             {name: plain(value) for name, value in row.items()}
@@ -30,6 +30,7 @@ def query(
 def records(
     graph: Graph, cypher: str, parameters: Mapping[str, Any] | None, write: bool
 ) -> list[dict[str, Any]]:
+    """Run a query, and return its rows with the driver's own types."""
     with graph.session(default_access_mode=WRITE_ACCESS if write else READ_ACCESS) as session:
         try:
             return [dict(record) for record in session.run(cypher, dict(parameters or {}))]
@@ -40,7 +41,7 @@ def records(
 
 
 def plain(value: Any) -> Any:
-    """A value from Neo4j as JSON can hold it, without bookkeeping."""
+    """Convert a value from Neo4j to one that JSON can hold, without gbsflow's own properties."""
     match value:
         case Node() | Relationship():
             return {name: plain(item) for name, item in value.items() if not name.startswith("_")}

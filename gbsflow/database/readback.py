@@ -1,4 +1,4 @@
-"""Reads back what Neo4j holds of ours, into the tables that the diff compares with."""
+"""Reads the loaded nodes and arcs back from Neo4j, into the tables with which the diff compares claims."""
 
 import math
 from collections.abc import Iterable
@@ -14,16 +14,16 @@ from gbsflow.reconcile.diff import LIVE
 _encode = encoder(default=repr).encode
 
 
-def keeps_anything(graph: Graph) -> bool:
-    """Most graphs keep nothing for a user's sake, and this is far quicker to plan than what reads it."""
+def has_kept_items(graph: Graph) -> bool:
+    """Whether any node or arc is kept for a user's sake. This is far quicker than reading the kept ones."""
     return bool(graph.rows("MATCH (n:_Kept|_Keeps) RETURN 1 LIMIT 1"))
 
 
 def read_back(db: Database, graph: Graph | None, everything: bool) -> None:
-    """Fill `live_nodes` and `live_arcs`: with everything, or with just what is kept for a user's sake."""
+    """Make `live_nodes` and `live_arcs`, from the whole graph or from only the kept nodes and arcs."""
     for table, columns in LIVE.items():
         load(db, table, columns, [])
-    if graph is None or not (everything or keeps_anything(graph)):
+    if graph is None or not (everything or has_kept_items(graph)):
         return
     nodes = graph.stream(
         f"MATCH (n:_Node{'' if everything else ':_Kept'}) RETURN n._id, labels(n), properties(n)"

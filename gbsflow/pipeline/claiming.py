@@ -1,4 +1,4 @@
-"""From mapped rows to a sealed folder of claims."""
+"""The validate stage: turns mapped rows into a stored folder of claims."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,7 +24,10 @@ MOST_DELETED = 0.2
 
 @contextmanager
 def workspace(run: Run, dataset: Dataset) -> Iterator[Database]:
-    """A database with what a run builds on: claims of other datasets, its last run and its earlier pieces."""
+    """Open a database with the claims that a run builds on.
+
+    Makes: the views built_on_* (other datasets), last_* (its last run) and earlier_* (its earlier pieces).
+    """
     last = [run.last] if run.last else []
     with run.context.duckdb(run.work) as db:
         open_claims(db, "built_on", run.state_folder, filter(None, run.built_on(dataset).values()))
@@ -33,7 +36,8 @@ def workspace(run: Run, dataset: Dataset) -> Iterator[Database]:
         yield db
 
 
-def settle_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
+def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
+    """Validate the mapped rows, add links and carried claims, and store the result."""
     summary, staged = run.summary, Staged.load(run.work)
     claims = run.state_folder.claims(summary.run)
     with workspace(run, dataset) as db:
@@ -90,7 +94,7 @@ def _report_rejects(db: Database, run: Run, staged: Staged) -> None:
                     *map(str, summary.violations),
                     f"{count:,} of {summary.rows.read:,} rows {'is' if count == 1 else 'are'} invalid, "
                     f"so nothing was written. All are listed in {shown(summary.rejects)}.",
-                    "Mend the source, or load the rest with --on-error quarantine.",
+                    "Fix the source, or load the rest with --on-error quarantine.",
                 ]
             ),
             summary,
@@ -126,7 +130,7 @@ def _link(db: Database, run: Run, dataset: Dataset) -> None:
 
 
 def _carry(db: Database, run: Run, dataset: Dataset, staged: Staged, claims: Path) -> None:
-    """Only a read that is known to be complete deletes anything."""
+    """Keep claims of the last run wherever this run cannot know that they are gone from the source."""
     summary = run.summary
     summary.warnings += [f"The read is incomplete, so it deletes nothing: {why}" for why in staged.incomplete]
     if run.request.in_pieces(dataset) or staged.incomplete:
@@ -140,7 +144,7 @@ def _carry(db: Database, run: Run, dataset: Dataset, staged: Staged, claims: Pat
             summary.notes["nodes and arcs kept from the last run, because of rejected rows"] = carried
         if carried and everything:
             summary.warnings.append(
-                "Some rejected rows cannot be identified, so nothing is deleted until they are mended."
+                "Some rejected rows cannot be identified, so nothing is deleted until they are fixed."
             )
 
 

@@ -1,4 +1,4 @@
-"""What a run is asked to do, and how far it has come."""
+"""The request for a run, and the run's progress from stage to stage."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -25,7 +25,7 @@ class Dated(BaseModel):
     day: date
     digest: str
     window: bool = False
-    """It is a harvest from that day on. Harvests add up, in any order."""
+    """Whether the source is a harvest that starts on that day. Harvests add up, in any order."""
 
 
 class Request(BaseModel, extra="forbid"):
@@ -38,7 +38,7 @@ class Request(BaseModel, extra="forbid"):
     mode: Mode | None = None
     allow_deletions: bool = False
     check: bool = False
-    """Do all but the write."""
+    """Whether to do everything but the write."""
     import_files: Path | None = None
     """With `check`, a folder to fill for Neo4j's offline importer."""
     frames: list[File] = []
@@ -57,9 +57,9 @@ class Run:
     request: Request
     summary: Summary
     state: State
-    """What the graph held when the run began."""
+    """The state of the graph when the run began."""
     intact: bool
-    """Whether it held just that, with nothing unfinished or missing."""
+    """Whether the graph held exactly that state, with nothing pending or missing."""
     connector: str = ""
     files: list[File] = field(default_factory=list)
     inputs: str = ""
@@ -86,12 +86,12 @@ class Run:
         """The dated sources that the dataset holds after this run."""
         dated = self.request.dated
         adds = self.request.in_pieces(dataset) or (dated and dated.window)
-        held = self.last.days if self.last and adds else {}
+        loaded = self.last.days if self.last and adds else {}
         if dated is None:
-            return held
-        # A piece may overwrite what later pieces said, so those are to be loaded again.
-        held = {day: digest if day < dated.day or dated.window else "" for day, digest in held.items()}
-        return held | {dated.day: dated.digest}
+            return loaded
+        # A piece may overwrite what later pieces said, so the later pieces must be loaded again.
+        loaded = {day: digest if day < dated.day or dated.window else "" for day, digest in loaded.items()}
+        return loaded | {dated.day: dated.digest}
 
     def built_on(self, dataset: Dataset) -> dict[str, ClaimsVersion | None]:
         return {name: self.state.get(name) for name in (*dataset.mapping.requires, *dataset.mapping.uses)}
@@ -99,5 +99,5 @@ class Run:
 
 @lru_cache(maxsize=8)
 def _dataset_of(run: str, dataset: str, schema: str | None) -> Dataset:
-    """Read once for all the stages of a run."""
+    """Load the mapping and the schema once for all the stages of a run."""
     return load_dataset(dataset, schema)

@@ -34,7 +34,7 @@ class Series:
         self.remote = list(filter(is_url, patterns))
         self.local = {pattern: templates.on_disk(pattern) for pattern in patterns if not is_url(pattern)}
         self.undated = [location for location in given if location not in patterns]
-        """What is read along with every day."""
+        """The locations that are read along with every day."""
         if not patterns:
             listed, self.undated = _by_name(given)
             self.local = {self.shown: listed} if listed else {}
@@ -43,13 +43,13 @@ class Series:
         return bool(self.remote or self.local)
 
     def days(self, first: date, last: date) -> list[date]:
-        """The days that may have something, oldest first."""
+        """List the days for which the source may have a file, oldest first."""
         days = {day for found in self.local.values() for day in found}
         days.update(*(templates.days_between(template, first, last) for template in self.remote))
         return sorted(day for day in days if first <= day <= last)
 
     def digest(self, day: date) -> str:
-        """Local files count by their content, so that a mended one is loaded again. URLs count by name."""
+        """Digest a day's source: local files by content, so that a fixed one reloads; URLs by name."""
         paths = [path for found in self.local.values() for path in found.get(day, [])]
         parts = [is_url(path) and redact(path) for path in (*paths, *self.remote)]
         parts += [checksum(Path(file)) for path in paths for file in templates.files_of(path)]
@@ -117,14 +117,14 @@ def short_digest(*parts: object) -> str:
 
 
 def _beside(location: str, dataset: Dataset) -> str:
-    """A mapping that names one day stands for the other days, unless the date is that of its own folder."""
+    """Turn a mapping's dated path into a template, unless the date is in the name of the mapping's folder."""
     days = templates.dates_in(location)
     is_folders = days and not is_url(location) and days[-1].isoformat() in str(dataset.path.parent)
     return location if is_folders else templates.as_template(location)
 
 
 def _by_name(given: list[str]) -> tuple[dict[date, list[str]], list[str]]:
-    """The locations and folders' entries that have a date in their name, by day. Then the others."""
+    """Group the dated locations, and the dated entries of folders, by day. Also return the undated ones."""
     listed, undated = defaultdict(list), []
     for location in given:
         path = Path(location)

@@ -39,7 +39,7 @@ def begin(context: Context, request: Request) -> Run:
 
 
 def graph_state(context: Context) -> tuple[State, bool]:
-    """What the graph holds, and whether that is intact. No server is started just to be found empty."""
+    """Read the graph's state, and whether it is intact. A private server with no database is not started."""
     if context.is_private and not context.private_server.has_store:
         return {}, True
     from gbsflow.database import claims_backup
@@ -99,11 +99,11 @@ def _map_rows(run: Run, dataset: Dataset) -> None:
 
 
 def _validate(run: Run, dataset: Dataset) -> None:
-    """Validate the whole run, and settle its claims."""
-    from gbsflow.pipeline.claiming import settle_claims
+    """Validate the whole run, and store its claims."""
+    from gbsflow.pipeline.claiming import make_claims
 
     with progress.step("Validating"):
-        run.version = settle_claims(run, dataset)
+        run.version = make_claims(run, dataset)
 
 
 def _write(run: Run, dataset: Dataset) -> None:
@@ -117,6 +117,7 @@ def _write(run: Run, dataset: Dataset) -> None:
 
 
 def _restage(run: Run, dataset: Dataset) -> None:
+    """Read, map and validate again, because another run has changed the dataset meanwhile."""
     shutil.rmtree(run.state_folder.claims(run.summary.run))
     run.summary.warnings.clear()
     for work in (_read, _map_rows, _validate):
@@ -144,6 +145,7 @@ write = _stage("write", _write)
 
 
 def finish(run: Run) -> Summary:
+    """Save the run's final summary, and delete the files of old runs."""
     summary = run.summary.model_copy()
     if summary.status == "running":
         summary.status = "done"

@@ -49,7 +49,7 @@ def days_between(template: str, first: date, last: date) -> set[date]:
 
 
 def on_disk(template: str) -> dict[date, list[str]]:
-    """What a path's template matches, by day."""
+    """Find the files that match a path's template, by day."""
     form = _form(template)
     pattern = _FIELD.sub(lambda field: _with_digits(field[1] or ISO), _outside(template))
     days = {day for path in _matches(pattern) for day in dates_in(path, form)}
@@ -77,12 +77,12 @@ def _form(template: str) -> str:
 
 
 def _with_digits(form: str) -> str:
-    """Both a glob and a regular expression."""
+    """Replace each date field by its digits. The result is both a glob and a regular expression."""
     return re.sub("|".join(_DIGITS), lambda field: "[0-9]" * _DIGITS[field[0]], form)
 
 
 def _outside(location: str) -> str:
-    """Without the `#folder` inside an archive."""
+    """Remove the `#folder` that names a place inside an archive."""
     archive = location.rpartition("#")[0]
     return archive if is_archive(archive) else location
 

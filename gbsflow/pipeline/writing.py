@@ -13,7 +13,7 @@ from gbsflow.pipeline.run import Run
 
 
 def preview(run: Run, dataset: Dataset) -> None:
-    """Count the difference from what the graph held when it was last seen."""
+    """Count the difference from the state in which the graph was last seen."""
     folder = run.request.import_files
     old = {} if folder else run.state
     with run.context.duckdb(run.work) as db:
@@ -25,6 +25,7 @@ def preview(run: Run, dataset: Dataset) -> None:
 
 
 def publish(run: Run, dataset: Dataset, restage: Callable[[Run, Dataset], None]) -> None:
+    """Write the run's claims, by the offline importer if that is possible and quicker."""
     summary, state_folder = run.summary, run.state_folder
     if run.version and not run.state and try_offline_import(run.context, summary, run.version):
         summary.after = summary.run
@@ -34,11 +35,11 @@ def publish(run: Run, dataset: Dataset, restage: Callable[[Run, Dataset], None])
     with writing(run.context, summary) as writer:
         current = writer.state.get(dataset.name)
         if current != run.last:
-            # Another run of this dataset came first, and what ours carries over or deletes depends on it.
+            # Another run of this dataset came first, and decides what this run carries over or deletes.
             run.state = writer.state
             restage(run, dataset)
         version = run.version
-        if current and version and current.same_as(version):
-            # The same claims from the same places, so the graph's copy of them can stay.
+        if current and version and current.has_same_inputs(version):
+            # The claims and their source positions are the same, so the graph's backup can stay.
             version = current
         writer.replace(dataset.name, version)

@@ -43,7 +43,7 @@ class Provenance(BaseModel):
     caption: str
     properties: dict[str, Any]
     claims: list[Claim] = []
-    """The one that wins a conflict first."""
+    """The claims that assert it. The claim that wins a conflict comes first."""
     note: str | None = None
     """Why there are no claims."""
 
@@ -115,7 +115,7 @@ def _elements(value: object) -> Iterator[Node | Relationship]:
 
 
 def _ends(graph: Graph, things: list[Node | Relationship]) -> dict[str, list[Node]]:
-    """A query that returns only an arc does not send its ends' properties."""
+    """Fetch the ends of each arc. A query that returns only an arc does not send its ends' properties."""
     ids = [thing.element_id for thing in things if isinstance(thing, Relationship)]
     found = graph.stream("MATCH (s)-[r]->(o) WHERE elementId(r) IN $ids RETURN elementId(r), [s, o]", ids=ids)
     return {arc: nodes for arc, nodes in found}  # noqa: C416
@@ -128,12 +128,12 @@ def _caption(node: Node) -> str:
 
 
 def _unexplained(thing: Node | Relationship, ends: dict[str, list[Node]]) -> Provenance:
-    is_ours = "_id" in thing or "_key" in thing
-    note = "No dataset asserts it any more." if is_ours else "gbsflow did not write it."
+    is_loaded = "_id" in thing or "_key" in thing
+    note = "No dataset asserts it any more." if is_loaded else "gbsflow did not write it."
     if isinstance(thing, Node):
         return Provenance(kind="node", caption=_caption(thing), properties=plain(thing), note=note)
     start, end = ends[thing.element_id]
-    if is_ours and thing.type == "follows" and "TimePoint" in start.labels:
+    if is_loaded and thing.type == "follows" and "TimePoint" in start.labels:
         note = "It follows from the order of the time nodes."
     caption = f"{_caption(start)} -{thing.type}-> {_caption(end)}"
     return Provenance(kind="arc", caption=caption, properties=plain(thing), note=note)
@@ -142,6 +142,10 @@ def _unexplained(thing: Node | Relationship, ends: dict[str, list[Node]]) -> Pro
 def _claims(
     db: Database, things: list[Node | Relationship], ends: dict[str, list[Node]]
 ) -> list[tuple[Any, ...]]:
+    """Find the claims behind each node and arc.
+
+    Reads: now_claimed_*, now_aliases. Makes: asked_nodes, asked_arcs.
+    """
     nodes = [(index, thing.get("_id")) for index, thing in enumerate(things) if isinstance(thing, Node)]
     arcs = [
         (index, *(end.get("_id") for end in ends[thing.element_id]), thing.type, thing.get("_key"))

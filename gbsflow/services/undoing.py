@@ -22,10 +22,10 @@ def undo(context: Context, run: str) -> Summary:
         raise GbsflowError(f"Run {undone.run} changed nothing, so there is nothing to undo.")
     with operation(state_folder, undone.dataset, "undo") as summary, writing(context, summary) as writer:
         current = writer.state.get(undone.dataset)
-        if _is(state_folder, current, undone.before):
+        if _has_claims_of(state_folder, current, undone.before):
             writer.replace(undone.dataset, current)
             return summary
-        if not _is(state_folder, current, undone.after):
+        if not _has_claims_of(state_folder, current, undone.after):
             since = f"by run {current.run}" if current else "by its removal"
             raise Refused(
                 f"{undone.dataset} was changed after run {undone.run}, {since}. Undo that first.", summary
@@ -55,15 +55,15 @@ def remove(context: Context, dataset: str) -> Summary:
 
 
 def _latest_change(state_folder: StateFolder) -> Summary:
-    """Undos are passed over, so that repeating one that was cut short does not reverse it."""
+    """Find the latest change that is not an undo, so that repeating an undo does not reverse it."""
     for summary in reversed(state_folder.runs()):
         if summary.action != "undo" and summary.before != summary.after:
             return summary
     raise UsageError(f"No run in {state_folder.path} has changed the graph.")
 
 
-def _is(state_folder: StateFolder, current: ClaimsVersion | None, run: str | None) -> bool:
-    """A later run that made the same claims changed nothing."""
+def _has_claims_of(state_folder: StateFolder, current: ClaimsVersion | None, run: str | None) -> bool:
+    """Whether the dataset has the claims of that run, perhaps from a later run that made the same claims."""
     if current is None or run is None:
         return current is None and run is None
     other = state_folder.fetch_version(run)

@@ -1,1 +1,1 @@
-"""The write stage: takes the graph from one state to the next, so that a kill at any moment is safe."""
+"""Writes the difference between two states of the graph, so that a kill at any moment is safe."""

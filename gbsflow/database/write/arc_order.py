@@ -1,11 +1,12 @@
-"""An order of new arcs that keeps each batch among few nodes. A commit pays for each node that it touches.
+"""Orders new arcs so that each batch touches few nodes, since a commit pays for each node that it touches.
 
-An arc goes with the end that has fewer arcs, so most nodes get theirs in one or two batches, whatever the
-types. Each node in turn follows its busiest neighbour, and that one's, which brings a cluster together.
+Each arc is assigned to its end with fewer arcs, so most nodes get all their arcs in one or two batches.
+Nodes are sorted by their neighbour of highest degree, and grouped by that neighbour's own such neighbour,
+so that connected nodes share a batch.
 """
 
 HUB = 500
-"""A node with this many new arcs leads no others: to share it says little about what else they share."""
+"""A node with this many new arcs is not used to group others: sharing a hub does not make nodes close."""
 
 ARCS_IN_ORDER = f"""
     WITH ranks AS MATERIALIZED (
@@ -18,10 +19,10 @@ ARCS_IN_ORDER = f"""
         FROM placed_arcs JOIN ranks AS s ON s.node = subject JOIN ranks AS o ON o.node = object),
     leaders AS MATERIALIZED (
         SELECT owner, coalesce(max(neighbour), owner) AS leader FROM owned GROUP BY owner),
-    turns AS (
+    sequence AS (
         SELECT own.owner,
-               row_number() OVER (ORDER BY coalesce(next.leader, own.leader), own.leader, own.owner) AS turn
+               row_number() OVER (ORDER BY coalesce(next.leader, own.leader), own.leader, own.owner) AS step
         FROM leaders AS own LEFT JOIN leaders AS next ON next.owner = own.leader)
     SELECT subject, object, value, type, props, key
-    FROM owned JOIN turns USING (owner) JOIN arc_values USING (value) ORDER BY turn"""
-"""Reads the tables of `place_arcs`."""
+    FROM owned JOIN sequence USING (owner) JOIN arc_values USING (value) ORDER BY step"""
+"""Reads `placed_arcs` and `arc_values`, which `place_arcs` makes."""

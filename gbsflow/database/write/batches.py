@@ -1,4 +1,4 @@
-"""Sends rows to Neo4j in transactions that it can hold."""
+"""Sends rows to Neo4j in transactions that are small enough for its memory."""
 
 import json
 import logging
@@ -39,10 +39,10 @@ class Sender:
     rows: int = field(default_factory=lambda: MAX_ROWS)
 
     def send(self, query: str, prepare: Prepare[T], lanes: int = 1) -> Iterator[tuple[pa.RecordBatch, T]]:
-        """Write a query's rows, and yield each batch with its result.
+        """Write the rows of a DuckDB query, and yield each batch with its result.
 
-        With two lanes, Neo4j runs one batch's statements while it commits the last. The fence makes commits
-        take turns, so statements that lock nothing until they commit cannot deadlock.
+        With two lanes, Neo4j runs one batch's statements while it commits the batch before. The check of the
+        write lock serialises the commits, so statements that lock nothing until then cannot deadlock.
         """
         with ThreadPoolExecutor(lanes) as pool:
             sent: deque[Future[list[tuple[pa.RecordBatch, T]]]] = deque()
@@ -59,7 +59,7 @@ class Sender:
 
     @contextmanager
     def meanwhile(self, work: Callable[["Sender"], None]) -> Iterator[None]:
-        """Do `work` beside the block, which must lock other nodes. A failure there ends it after a batch."""
+        """Run `work` in another thread. The block must lock other nodes; if it fails, `work` stops."""
         abandoned = Event()
 
         def advance(rows: int) -> None:
@@ -94,7 +94,7 @@ class Sender:
         return self._commit(batch[:half], prepare) + self._commit(batch[half:], prepare)
 
     def _bounded(self, query: str) -> Iterator[pa.RecordBatch]:
-        """Full batches, whatever sizes DuckDB hands over: after a short one, Neo4j waits for the next."""
+        """Yield full batches, whatever sizes DuckDB returns. After a short batch, Neo4j would sit idle."""
         rows = None
         for more in batches(self.db, query, MAX_ROWS):
             rows = pa.concat_batches([rows, more]) if rows else more
@@ -106,7 +106,7 @@ class Sender:
 
 
 def _fitting(rows: pa.RecordBatch) -> int:
-    """How many of the first rows stay within `MAX_BYTES`. One always does."""
+    """Count the first rows that fit in `MAX_BYTES`. The count is at least one."""
     if "props" not in rows.schema.names:
         return len(rows)
     ends = np.cumsum(pc.binary_length(rows["props"]).fill_null(0).to_numpy())
@@ -114,15 +114,15 @@ def _fitting(rows: pa.RecordBatch) -> int:
 
 
 def parsed(props: pa.Array) -> list[dict[str, Any]]:
-    """A column of JSON objects, read in one call."""
+    """Parse a column of JSON objects in one call."""
     rows: list[dict[str, Any]] = json.loads(f"[{','.join(props.to_pylist())}]")
     return rows
 
 
 def property_lists(props: pa.Array) -> tuple[list[str], dict[str, Any]]:
-    """JSON objects as the entries of a Cypher map for row `i`, and what they read from `$b`.
+    """Turn JSON objects into the entries of a Cypher map for row `i`, and the lists for `$b`.
 
-    One list for each property is far cheaper, for both sides, than a map for each row.
+    One list for each property is far cheaper, for the driver and the server, than a map for each row.
     """
     rows = parsed(props)
     names = sorted({name for row in rows for name in row})

@@ -27,7 +27,10 @@ _NEW_NODES = "(SELECT id, entity, labels, props FROM node_changes WHERE action =
 
 
 def create_nodes(sender: Sender) -> None:
-    """Also fills `handles` with Neo4j's own id for each, by which arcs find their ends fastest."""
+    """Create the new nodes, and note Neo4j's own id for each, by which arcs find their ends fastest.
+
+    Reads: node_changes. Makes: handles.
+    """
     db = sender.db
     db.execute("CREATE OR REPLACE TABLE handles (id BIGINT, handle BIGINT)")
     kinds = db.execute(f"SELECT labels FROM {_NEW_NODES} GROUP BY labels HAVING count(*) > {FEW} ORDER BY 1")
@@ -41,7 +44,10 @@ def create_nodes(sender: Sender) -> None:
 
 
 def find_ends(sender: Sender) -> None:
-    """Follows `create_nodes`, and finds the handles of the other nodes that new arcs join."""
+    """Look up the handles of the existing nodes that new arcs join.
+
+    Reads: arc_changes. Adds to: handles. Makes: placed_arcs, arc_values.
+    """
     ends = f"SELECT unnest([subject, object]) AS id FROM {NEW_ARCS}"
     finder = Sender(sender.db, sender.lock, lambda done: None)
     for _, found in finder.send(
@@ -52,7 +58,10 @@ def find_ends(sender: Sender) -> None:
 
 
 def create_arcs(sender: Sender, after: Future[None] | None = None) -> None:
-    """Follows `find_ends`. The arcs are sorted at once, but sent only `after` other work."""
+    """Create the new arcs. They are sorted at once, but sent only when the work `after` is done.
+
+    Reads: placed_arcs, arc_values.
+    """
 
     def prepare(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
         if after:
@@ -102,7 +111,7 @@ def _create_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
 
 
 def _values(arcs: pa.RecordBatch) -> dict[str, Any]:
-    """Each distinct type with its properties once, and the place of each arc's among those."""
+    """List each distinct pair of type and properties once, and give each arc its index in that list."""
     _, firsts, indexes = np.unique(arcs["value"], return_index=True, return_inverse=True)
     distinct = arcs.take(firsts)
     props = parsed(distinct["props"])
@@ -111,7 +120,7 @@ def _values(arcs: pa.RecordBatch) -> dict[str, Any]:
 
 
 def _ends(arcs: pa.RecordBatch) -> dict[str, Any]:
-    """Each node's handle once, and the places of each arc's subject and object among those."""
+    """List each node's handle once, and give each arc the indexes of its subject and object in that list."""
     ends, indexes = np.unique(np.concatenate([arcs["subject"], arcs["object"]]), return_inverse=True)
     return {"ends": ends.tolist(), "s": indexes[: len(arcs)].tolist(), "o": indexes[len(arcs) :].tolist()}
 
@@ -119,5 +128,5 @@ def _ends(arcs: pa.RecordBatch) -> dict[str, Any]:
 def _expect(wanted: int, found: int) -> None:
     if found != wanted:
         raise GbsflowError(
-            "Something else deleted nodes that this run needs. Run the command again to mend that."
+            "Something else deleted nodes that this run needs. Run the command again to restore them."
         )

@@ -1,4 +1,4 @@
-"""The arcs to be created, between handles: Neo4j's own ids for nodes, which it finds with no index."""
+"""Gives new arcs the handles of their ends. A handle is Neo4j's own id for a node, and needs no index."""
 
 from gbsflow.common.sql import Database
 
@@ -6,9 +6,11 @@ NEW_ARCS = "(FROM arc_changes WHERE action = 'created')"
 
 
 def place_arcs(db: Database) -> None:
-    """From the table `handles`, make `placed_arcs`, and `arc_values` with each distinct set of properties.
+    """Replace the ends of each new arc by handles, and its type and properties by a number.
 
-    The joins stay as they are written: DuckDB would take the arcs for few, and hold them in memory thrice.
+    DuckDB's join order is switched off: it underestimates the arcs, and would hold three copies of them.
+
+    Reads: arc_changes, handles. Makes: placed_arcs, arc_values.
     """
     db.execute(
         f"""

@@ -27,7 +27,10 @@ class _File(NamedTuple):
 
 
 def write_import_files(db: Database, folder: Path, manifest: Manifest | None = None) -> list[str]:
-    """Write the files for an empty database, and give the arguments of `database import full`."""
+    """Write the files for an empty database, and return the arguments of `database import full`.
+
+    Reads: node_changes, arc_changes. Makes: handles, placed_arcs, arc_values.
+    """
     folder.mkdir(parents=True, exist_ok=True)
     db.execute(
         """

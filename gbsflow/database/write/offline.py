@@ -46,7 +46,7 @@ def try_offline_import(context: Context, summary: Summary, version: ClaimsVersio
 
 
 def _stop_if_empty(context: Context, run: str) -> bool:
-    """An index that a user made is something, too."""
+    """Stop the private server if it holds no data and no index of a user's. Return whether it was stopped."""
     with context.connect() as graph, write_lock(graph, run):
         if graph.rows("MATCH (n) WHERE NOT n:_Graph RETURN 1 LIMIT 1") or graph.rows(
             "SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' AND NOT name STARTS WITH 'gbsflow_'"

@@ -38,7 +38,12 @@ def plan(
     trusted: bool = True,
     strays: bool = False,
 ) -> Plan:
-    """Make the tables `node_changes` and `arc_changes`. A graph that is not `trusted` is read back."""
+    """Compare two states. Unless the graph is `trusted` to hold `old`, it is read back first.
+
+    With `strays`, the plan also deletes the nodes and arcs that gbsflow wrote but no dataset asserts.
+
+    Makes: node_changes, arc_changes, and the tables of `read_back` and `compose_both`.
+    """
     started = perf_counter()
     with progress.step("Comparing" if trusted else "Reading the graph back"):
         read_back(db, graph, everything=not trusted)

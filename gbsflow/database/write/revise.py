@@ -1,6 +1,7 @@
 """Updates and deletes nodes and arcs, and leaves alone whatever a user has added to them.
 
-A node or arc that is no longer claimed but has such additions stays, without anything of ours but a mark.
+A node or arc that is no longer claimed is kept if it has such additions. It loses its loaded values, and gets
+a mark.
 """
 
 import json
@@ -11,7 +12,7 @@ import pyarrow as pa
 from neo4j import ManagedTransaction
 
 from gbsflow.claims.model import LINEAGE_SEPARATOR
-from gbsflow.database.readback import keeps_anything
+from gbsflow.database.readback import has_kept_items
 from gbsflow.database.write import statements
 from gbsflow.database.write.batches import Sender
 
@@ -24,16 +25,18 @@ AT_UPDATED_NODE = f"(subject IN {_UPDATED} OR object IN {_UPDATED})"
 
 
 def revise_nodes(sender: Sender, action: str) -> None:
+    """Write the rows of `node_changes` that have this action."""
     sender.send_all(f"FROM node_changes WHERE action = '{action}'", _revise_nodes)
 
 
 def revise_arcs(sender: Sender, action: str, where: str = "true") -> None:
+    """Write the rows of `arc_changes` that have this action, and that meet the condition `where`."""
     arcs = f"SELECT *, digest(props) AS key FROM arc_changes WHERE action = '{action}' AND {where}"
     sender.send_all(f"{arcs} ORDER BY type, subject", _revise_arcs)
 
 
 def _patch(live: dict[str, Any], old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
-    """The changes to properties. One that a user set before a source gave it stays theirs."""
+    """Work out the changes to properties. A property that a user set before any source did is left alone."""
     theirs = {name for name in live.get("_theirs", ()) if name in live}
     theirs |= {name for name, value in new.items() if name not in old and live.get(name, value) != value}
     changes = {name: new.get(name) for name in {*old, *new} - theirs}
@@ -55,7 +58,7 @@ def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]
     rows = _decoded(batch)
     ids = [row["id"] for row in rows]
     # Null for a node that is not to be deleted.
-    ours = [
+    written = [
         None
         if row["labels"]
         else [[*row["old"], *_NODE_MARKS], [*_labels(row["old_labels"]), "_Node", "_Kept", "_Keeps"]]
@@ -63,7 +66,9 @@ def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]
     ]
 
     def revise(tx: ManagedTransaction) -> None:
-        staying = statements.run(tx, statements.DELETE_OR_READ_NODES, {"ids": ids, "ours": ours}).value()[0]
+        staying = statements.run(
+            tx, statements.DELETE_OR_READ_NODES, {"ids": ids, "written": written}
+        ).value()[0]
         if patches := [_node_patch(rows[index], *live) for index, *live in staying]:
             columns = {name: [patch[name] for patch in patches] for name in patches[0]}
             statements.run(tx, statements.PATCH_NODES, columns).consume()
@@ -92,7 +97,7 @@ def _revise_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
         "objects": [row["object"] for row in rows],
         "types": [row["type"] for row in rows],
         "keys": [row["old_key"] for row in rows],
-        "ours": [None if row["props"] else [*row["old"], *_ARC_MARKS] for row in rows],
+        "written": [None if row["props"] else [*row["old"], *_ARC_MARKS] for row in rows],
     }
 
     def revise(tx: ManagedTransaction) -> None:
@@ -108,11 +113,11 @@ def _revise_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
     return revise
 
 
-def settle_kept(sender: Sender) -> int:
+def count_kept(sender: Sender) -> int:
     """Count the nodes and arcs that stay for a user's sake.
 
     `_Keeps` lets a run find kept arcs without reading all arcs. It goes when the last of them does.
     """
-    if not keeps_anything(sender.lock.graph):
+    if not has_kept_items(sender.lock.graph):
         return 0
-    return int(sender.lock.run(statements.SETTLE_KEPT)[0])
+    return int(sender.lock.run(statements.COUNT_KEPT)[0])

@@ -1,7 +1,7 @@
 """The Cypher that writes a batch.
 
-Each statement takes its batch as the one map `$b`. Given lists as parameters of their own, Neo4j would plan
-anew for every combination of their sizes. An arc's type and properties are values, too: one plan serves all.
+Neo4j plans a query again when a list parameter changes size. Each statement avoids that by taking its batch
+as the one map `$b`. An arc's type and properties are values in that map, so one plan serves all arcs.
 """
 
 from collections.abc import Mapping, Sequence
@@ -26,10 +26,10 @@ CREATE_ARCS = """UNWIND $b.ends AS handle MATCH (n) WHERE id(n) = handle
 FIND_NODES = "UNWIND $b.ids AS id MATCH (n:_Node {_id: id}) RETURN collect(id), collect(id(n))"
 
 DELETE_OR_READ_NODES = f"""{_FIND_NODE}
-    WITH i, n, $b.ours[i] IS NOT NULL AND all(key IN keys(n) WHERE key IN $b.ours[i][0])
-         AND all(label IN labels(n) WHERE label IN $b.ours[i][1]) AND NOT EXISTS {{ (n)--() }} AS goes
-    WITH n, goes, CASE WHEN NOT goes THEN [i, properties(n), labels(n)] END AS live
-    FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE n)
+    WITH i, n, $b.written[i] IS NOT NULL AND all(key IN keys(n) WHERE key IN $b.written[i][0])
+         AND all(label IN labels(n) WHERE label IN $b.written[i][1]) AND NOT EXISTS {{ (n)--() }} AS deletable
+    WITH n, deletable, CASE WHEN NOT deletable THEN [i, properties(n), labels(n)] END AS live
+    FOREACH (_ IN CASE WHEN deletable THEN [1] ELSE [] END | DELETE n)
     RETURN collect(live)"""
 
 PATCH_NODES = f"{_FIND_NODE} SET n += $b.patches[i] REMOVE n:$($b.removed[i]) SET n:$($b.added[i])"
@@ -38,15 +38,15 @@ PATCH_NODES = f"{_FIND_NODE} SET n += $b.patches[i] REMOVE n:$($b.removed[i]) SE
 DELETE_OR_READ_ARCS = """UNWIND range(0, size($b.keys) - 1) AS i
     MATCH (s:_Node {_id: $b.subjects[i]}), (o:_Node {_id: $b.objects[i]}) WITH i, s, o SKIP 0
     MATCH (s)-[r]->(o) WHERE type(r) = $b.types[i] AND r._key = $b.keys[i]
-    WITH i, r, $b.ours[i] IS NOT NULL AND all(key IN keys(r) WHERE key IN $b.ours[i]) AS goes
-    WITH r, goes, CASE WHEN NOT goes THEN [i, elementId(r), properties(r)] END AS live
-    FOREACH (_ IN CASE WHEN goes THEN [1] ELSE [] END | DELETE r)
+    WITH i, r, $b.written[i] IS NOT NULL AND all(key IN keys(r) WHERE key IN $b.written[i]) AS deletable
+    WITH r, deletable, CASE WHEN NOT deletable THEN [i, elementId(r), properties(r)] END AS live
+    FOREACH (_ IN CASE WHEN deletable THEN [1] ELSE [] END | DELETE r)
     RETURN collect(live)"""
 
 PATCH_ARCS = """UNWIND $b.patches AS patch MATCH (s)-[r]->() WHERE elementId(r) = patch[0]
     SET r += patch[1] WITH s, r WHERE r._kept SET s:_Keeps"""
 
-SETTLE_KEPT = """
+COUNT_KEPT = """
     CALL () { MATCH (s:_Keeps) WHERE NOT EXISTS { (s)-[r]->() WHERE r._kept } REMOVE s:_Keeps }
     RETURN COUNT { (:_Kept) } + COUNT { (:_Keeps)-[{_kept: true}]->() }"""
 

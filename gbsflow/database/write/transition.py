@@ -21,7 +21,7 @@ from gbsflow.database.manifest import GraphCounts, Manifest, Pending, count_grap
 from gbsflow.database.write.batches import Sender
 from gbsflow.database.write.create import create_arcs, create_nodes, find_ends
 from gbsflow.database.write.planning import plan
-from gbsflow.database.write.revise import AT_UPDATED_NODE, revise_arcs, revise_nodes, settle_kept
+from gbsflow.database.write.revise import AT_UPDATED_NODE, count_kept, revise_arcs, revise_nodes
 from gbsflow.reconcile.diff import count_strays
 
 log = logging.getLogger(__name__)
@@ -29,7 +29,10 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Writer:
-    """Holds the turn on a graph that is equal to `state`, unless it is not `trusted`."""
+    """Writes to the graph while holding the write lock.
+
+    If `trusted` is false, the graph may differ from `state`, and is read back first.
+    """
 
     lock: WriteLock
     context: Context
@@ -52,6 +55,7 @@ class Writer:
         ]
 
     def move_to(self, new: State, strays: bool = False) -> None:
+        """Make the graph hold the state `new`. With `strays`, also delete loaded data that has no claims."""
         lock, state_folder, graph = self.lock, self.context.state_folder, self.lock.graph
         with (
             self.context.duckdb(state_folder.work(self.summary.run)) as db,
@@ -69,7 +73,7 @@ class Writer:
         claims_backup.discard_others(lock, new)
 
     def adopt(self, imported: State) -> None:
-        """Add what the offline importer cannot write."""
+        """Add the index, the backup and the manifest, which the offline importer cannot write."""
         graph = self.lock.graph
         with ThreadPoolExecutor(1) as meanwhile:
             indexed = meanwhile.submit(create_constraint, graph, "_Node", "_id")
@@ -98,7 +102,7 @@ class Writer:
                 self._add(sender)
 
     def _add(self, sender: Sender) -> None:
-        """Nothing that the graph holds is affected."""
+        """Write a change that affects none of the nodes and arcs in the graph."""
         create_nodes(sender)
         # On a first load, Neo4j builds the index much faster afterwards than node by node.
         with ThreadPoolExecutor(1) as meanwhile:
@@ -117,13 +121,16 @@ class Writer:
         revise_arcs(sender, "updated")
         create_arcs(sender)
         revise_nodes(sender, "deleted")
-        if count := settle_kept(sender):
+        if count := count_kept(sender):
             self.summary.notes["unclaimed nodes and arcs that stay, because a user added to them"] = count
 
 
 @contextmanager
 def writing(context: Context, summary: Summary, imported: bool = False) -> Iterator[Writer]:
-    """Take the turn, and finish any change that is unfinished. One that was just `imported` lacks no data."""
+    """Take the write lock, and finish any pending change.
+
+    If this run's own change was just `imported`, all its nodes and arcs are known to be there.
+    """
     state_folder = context.state_folder
     with context.connect() as graph, write_lock(graph, summary.run) as lock:
         manifest = read_manifest(graph)
@@ -135,7 +142,7 @@ def writing(context: Context, summary: Summary, imported: bool = False) -> Itera
         elif manifest.pending:
             log.info("Run %s did not finish. Finishing it first.", manifest.pending.run)
             writer.move_to(claims_backup.restore_missing(graph, state_folder, manifest.pending.state))
-            state_folder.finished(manifest.pending.run, by=summary.run)
+            state_folder.mark_finished(manifest.pending.run, by=summary.run)
         elif not trusted:
             summary.warnings.append(
                 "The graph did not hold what its records say, so it was read back in full."

@@ -91,8 +91,8 @@ _Steps = Iterator[tuple[date, Callable[[date], Request | None]]]
 def _days(context: Context, series: Series, span: Span, result: Backfill) -> _Steps:
     if not (series.remote or any(series.local.values())):
         raise GbsflowError(f"No file matches {series.shown}.")
-    held = _held(context, result.dataset)
-    latest = max(held, default=None)
+    loaded = _loaded_days(context, result.dataset)
+    latest = max(loaded, default=None)
     first, last = span.first or date.min, span.last or date.max
     if series.remote:
         last = span.last or date.today()
@@ -100,16 +100,16 @@ def _days(context: Context, series: Series, span: Span, result: Backfill) -> _St
     if latest and latest > last and not (series.pieces or span.again):
         log.warning("The graph holds the later snapshot of %s. To go back all the same, add --again.", latest)
     # Pieces must end up applied in order, so after one of them all later ones follow, even beyond the span.
-    later = sorted(day for day in held if day > last) if series.pieces else []
+    later = sorted(day for day in loaded if day > last) if series.pieces else []
     for day in [*series.days(first, last), *later]:
         if result.runs:
             done = False
         elif day > last:
-            done = bool(held[day])
+            done = bool(loaded[day])
         elif latest and day < latest and not series.pieces:
             done = not span.again
         else:
-            done = not span.again and day in held and held[day] == series.digest(day)
+            done = not span.again and day in loaded and loaded[day] == series.digest(day)
         if not done:
             yield day, series.on
         elif day <= last:
@@ -119,18 +119,18 @@ def _days(context: Context, series: Series, span: Span, result: Backfill) -> _St
 def _windows(context: Context, request: Request, dataset: Dataset, span: Span, result: Backfill) -> _Steps:
     if span.first is None:
         raise UsageError("A harvest in windows needs its first day. Add --from DATE.")
-    held = {} if span.again else _held(context, dataset.name)
+    loaded = {} if span.again else _loaded_days(context, dataset.name)
     steps = {}
     for dated, step in windows(request, dataset, span.first, span.last or date.today(), span.window):
-        if dated.digest and held.get(dated.day) == dated.digest:
+        if dated.digest and loaded.get(dated.day) == dated.digest:
             result.skipped.append(dated.day)
         else:
             steps[dated.day] = step
     return ((day, steps.get) for day in steps)
 
 
-def _held(context: Context, dataset: str) -> dict[date, str]:
-    """The days that the graph holds of a dataset, once a write that was cut short is finished."""
+def _loaded_days(context: Context, dataset: str) -> dict[date, str]:
+    """Finish any interrupted write, and return the days of a dataset that the graph holds."""
     state_folder = context.state_folder
     state, intact = graph_state(context)
     if dataset in state and not intact:

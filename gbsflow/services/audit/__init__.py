@@ -22,9 +22,9 @@ _KINDS = {
 
 class Audit(BaseModel):
     differences: list[Finding] = []
-    """From what the datasets assert. A repair mends these."""
+    """Differences from the datasets' claims. A repair corrects them."""
     violations: list[Finding] = []
-    """Of the schemas. Those in what a user added are theirs to mend."""
+    """Violations of the schemas. A repair does not change data that a user added."""
     conflicts: list[Finding] = []
     repair: Summary | None = None
 
@@ -63,6 +63,10 @@ def audit(context: Context, *, repair: bool = False) -> Audit:
 
 
 def _differences(db: Database) -> list[Finding]:
+    """Describe the planned changes as findings.
+
+    Reads: node_changes, arc_changes, new_nodes, live_nodes. Makes: captions.
+    """
     db.execute(
         """
         CREATE TABLE captions AS

@@ -1,7 +1,7 @@
-"""Checks all that Neo4j holds, whoever wrote it, against the loaded datasets' schemas.
+"""Checks everything in Neo4j, whoever wrote it, against the schemas of the loaded datasets.
 
-Nodes and arcs are counted by shape in Neo4j, and each shape is judged once. Something is a violation if a
-schema knows it and none allows it, so a user's own labels and types are never one.
+Neo4j counts the nodes and arcs by shape, and each shape is checked once. A shape is a violation if some
+schema knows it and no schema allows it, so a user's own labels and types are never violations.
 """
 
 from collections import defaultdict
@@ -17,7 +17,7 @@ from gbsflow.gbs import Entity, Schema
 from gbsflow.mapping.meaning import arc_problem, entity_problem
 
 Fault: TypeAlias = tuple[str, str, int]
-"""Its kind, a sentence, and how often it occurs."""
+"""The kind of a violation, a sentence about it, and how often it occurs."""
 
 _CYPHER_TYPES = {"integer": {"INTEGER"}, "real": {"FLOAT", "INTEGER"}, "boolean": {"BOOLEAN"}}
 
@@ -139,7 +139,7 @@ def _functional(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
 
 
 def _mandatory_arcs(graph: Graph, loaded: Iterable[tuple[Schema, set[str]]]) -> Iterator[Fault]:
-    """Attributes that are arcs. A schema asks them of the nodes that have its dataset's domain labels."""
+    """Check mandatory attributes that are arcs. A schema demands them only in its dataset's domains."""
     asked: defaultdict[tuple[str, str], set[str]] = defaultdict(set)
     for schema, domains in loaded:
         for entity in schema.entities.values():
