@@ -1,1 +1,1 @@
-"""Connectors for general file formats. They know nothing of any field."""
+"""Connectors for general file formats. They know nothing of any subject area."""

@@ -27,15 +27,15 @@ class BatchOptions(BaseModel):
 
 
 class _Malformed(Exception):
-    """Why an object is neither a node nor a relationship."""
+    """An object is neither a valid node nor a valid relationship. The message says why."""
 
 
 def read(source: Source) -> Iterator[Reading]:
     for file in source.files:
-        yield from _tables(read_values(file, source.options.encoding))
+        yield from _read_tables(read_values(file, source.options.encoding))
 
 
-def _tables(values: Values) -> Iterator[Reading]:
+def _read_tables(values: Values) -> Iterator[Reading]:
     more = True
     while more:
         batch = list(islice(values.items, BATCH_ROWS))
@@ -50,8 +50,8 @@ def _tables(values: Values) -> Iterator[Reading]:
             position, fields = record
             try:
                 named = {key.strip().lower(): value for key, value in fields.items()}
-                kind, row = _row(named)
-                domains += [(values.origin, position, each) for each in _domains(named.get("domains"))]
+                kind, row = _parse_object(named)
+                domains += [(values.origin, position, each) for each in _parse_domains(named.get("domains"))]
                 rows[kind][position] = row
             except _Malformed as fault:
                 yield Rejected(values.origin, position, str(fault), json.dumps(fields, ensure_ascii=False))
@@ -61,15 +61,15 @@ def _tables(values: Values) -> Iterator[Reading]:
         yield from tables_by_origin("domains", ("graph_id", "name"), domains)
 
 
-def _row(fields: dict[str, Any]) -> tuple[str, Row]:
-    kind = _required(fields, "jtype", "An object").lower()
+def _parse_object(fields: dict[str, Any]) -> tuple[str, Row]:
+    kind = _require_text(fields, "jtype", "An object").lower()
     if kind not in _FIELDS:
         raise _Malformed(f'The jtype "{kind}" is unknown. {suggest(kind, _FIELDS)}')
-    row: Row = {name: _required(fields, name, f"A {kind}") for name in _FIELDS[kind]}
+    row: Row = {name: _require_text(fields, name, f"A {kind}") for name in _FIELDS[kind]}
     known = {"jtype", "properties", "date_order", "domains", *_FIELDS[kind]}
     if stray := [key for key, value in fields.items() if key not in known and isinstance(value, dict)]:
         raise _Malformed(f'A {kind} has no "{stray[0]}". Its attributes go in "properties".')
-    properties: dict[str, object] = {**_properties(fields.get("properties") or {})}
+    properties: dict[str, object] = {**_parse_properties(fields.get("properties") or {})}
     if orders := fields.get("date_order"):
         properties["_date_order"] = orders
     row["properties"] = json.dumps(properties, ensure_ascii=False)
@@ -78,8 +78,8 @@ def _row(fields: dict[str, Any]) -> tuple[str, Row]:
     return kind, row
 
 
-def _domains(given: object) -> list[Row]:
-    """Another program's `domains` that is no object is passed over, like any key that we do not know."""
+def _parse_domains(given: object) -> list[Row]:
+    """Return a row for each domain of each node. A `domains` that is not a JSON object is ignored."""
     listed = given if isinstance(given, dict) else {}
     if not all(
         isinstance(names, list) and all(isinstance(n, str) for n in names) for names in listed.values()
@@ -88,14 +88,14 @@ def _domains(given: object) -> list[Row]:
     return [{"graph_id": node, "name": name} for node, names in listed.items() for name in names]
 
 
-def _required(fields: dict[str, Any], name: str, owner: str) -> str:
+def _require_text(fields: dict[str, Any], name: str, owner: str) -> str:
     value = fields.get(name)
     if not isinstance(value, str) or not value.strip():
         raise _Malformed(f'{owner} needs "{name}", as one text or number.')
     return value.strip()
 
 
-def _properties(given: object) -> dict[str, str]:
+def _parse_properties(given: object) -> dict[str, str]:
     if not isinstance(given, dict):
         raise _Malformed('"properties" must be a JSON object, in braces.')
     for name, value in given.items():

@@ -30,38 +30,38 @@ def find_header(rows: Sequence[Cells]) -> int | None:
     if not body:
         return None
     lower = body[len(body) // 2 :]
-    if usual(len(rows[index]) for index in lower) == 1:
+    if most_frequent(len(rows[index]) for index in lower) == 1:
         is_title = len(body) > 2 and body[1] > body[0] + 1 and body[2] == body[1] + 1
         return body[1] if is_title else body[0]
-    typical = usual(len(filled[index]) for index in lower)
-    width = max([typical, *(len(filled[index]) for index in body if _could_be_names(filled[index]))])
+    typical = most_frequent(len(filled[index]) for index in lower)
+    width = max([typical, *(len(filled[index]) for index in body if _has_no_numbers(filled[index]))])
     for index in body:
         count = len(filled[index])
         fuller = next((filled[n] for n in body if n > index and len(filled[n]) > count), None)
         # R and pandas leave the first column, their index, unnamed.
         if count == width - 1 and not (rows[index][0] or "").strip():
             return index
-        if count * 2 > width and (count >= typical or not (fuller and _could_be_names(fuller))):
+        if count * 2 > width and (count >= typical or not (fuller and _has_no_numbers(fuller))):
             return index
     return body[0]
 
 
 def column_names(header: Cells) -> list[str]:
-    """Distinct names. No repeated name keeps its bare form, so a mapping has to say which column it means."""
+    """Make a distinct name for each column. Repeated names are all numbered, so a mapping must choose one."""
     names = [" ".join((cell or "").split()) or f"column {n}" for n, cell in enumerate(header, 1)]
     while True:
-        totals = Counter(map(_folded, names))
+        totals = Counter(map(_fold_name, names))
         if len(totals) == len(names):
             return names
         seen: Counter[str] = Counter()
         for index, name in enumerate(names):
-            if totals[_folded(name)] > 1:
-                seen[_folded(name)] += 1
-                names[index] = f"{name} ({seen[_folded(name)]})"
+            if totals[_fold_name(name)] > 1:
+                seen[_fold_name(name)] += 1
+                names[index] = f"{name} ({seen[_fold_name(name)]})"
 
 
-def usual(counts: Iterable[int]) -> int:
-    """The most frequent count; of several, the largest."""
+def most_frequent(counts: Iterable[int]) -> int:
+    """Return the most frequent count. Of equally frequent counts, return the largest."""
     frequency = Counter(counts)
     return max(frequency, key=lambda count: (frequency[count], count), default=0)
 
@@ -76,9 +76,9 @@ def _is_comment(row: Cells) -> bool:
     return first.startswith(("#", "//", "```")) and (len(filled_cells(row)) == 1 or ": " in first)
 
 
-def _could_be_names(cells: Sequence[str]) -> bool:
+def _has_no_numbers(cells: Sequence[str]) -> bool:
     return not any(map(NUMERIC.fullmatch, cells))
 
 
-def _folded(name: str) -> str:
+def _fold_name(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())

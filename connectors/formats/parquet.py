@@ -25,7 +25,7 @@ _CAST_EXACTLY = (
 
 
 class ParquetOptions(BaseModel):
-    """Parquet describes itself, so any option is a slip."""
+    """Parquet describes itself, so there are no options."""
 
     model_config = ConfigDict(extra="forbid")
 
@@ -44,14 +44,15 @@ def read(source: Source) -> Iterator[Reading]:
                 for batch in parquet.iter_batches(_BATCH_ROWS):
                     columns: dict[str, pa.Array] = {}
                     for name, column in zip(names, batch.columns, strict=True):
-                        columns |= _as_text(name, column)
+                        columns |= _to_text_columns(name, column)
                     yield Table(file.path.stem, pa.table(columns), origin, decimal=decimal)
         except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
             cause = str(error).partition("\n")[0].rstrip(".")
             raise GbsflowError(f"{file.name} cannot be read as Parquet: {cause}.") from None
 
 
-def _as_text(name: str, column: pa.Array) -> dict[str, pa.Array]:
+def _to_text_columns(name: str, column: pa.Array) -> dict[str, pa.Array]:
+    """Convert a column to text. A nested column becomes several, named `outer.inner`."""
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if any(is_kind(column.type) for is_kind in _CAST_EXACTLY):

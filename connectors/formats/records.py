@@ -1,4 +1,4 @@
-"""What the readers of typed and nested formats share: records as flat rows, and rows as tables."""
+"""Helpers for the readers of typed and nested formats: records become flat rows, and rows become tables."""
 
 import json
 import re
@@ -25,36 +25,36 @@ class Number(str):
     """A typed number with a fraction, as its file writes it."""
 
 
-def decimal_of(values: Iterable[object]) -> Literal["."] | None:
-    """A table's `decimal`: set if it has a typed number, such as 1.234, whose text could be misread."""
+def detect_decimal_mark(values: Iterable[object]) -> Literal["."] | None:
+    """Return "." as a table's `decimal` if it has a typed number, such as 1.234, that could be misread."""
     numbers = (str(value) for value in values if isinstance(value, float | Number))
     return "." if any(map(re.compile(EITHER_WAY).fullmatch, numbers)) else None
 
 
 def flatten(record: Mapping[str, object], expand: Collection[str] = ()) -> list[Row]:
-    """One row, or one for each item of the lists in `expand`.
+    """Flatten a record into one row, or into one row for each item of the lists named in `expand`.
 
     An inner object's fields are the columns `outer.inner`, and the object itself is there as JSON.
     A list is its items on separate lines.
     """
     rows: list[Row] = [{}]
     extra: list[Row] = []
-    for name, value in _fields(record, "", expand):
+    for name, value in _walk_fields(record, "", expand):
         if isinstance(value, list):
             extra += [row for item in value for row in flatten({name: item}, expand)]
         else:
-            _put(rows[0], name, as_text(value))
+            _append_to_cell(rows[0], name, as_text(value))
     return [rows[0] | row for row in extra] or rows
 
 
-def _fields(
+def _walk_fields(
     record: Mapping[str, object], prefix: str, expand: Collection[str]
 ) -> Iterator[tuple[str, object]]:
     for key, value in record.items():
         name = f"{prefix}{key}"
         if isinstance(value, dict):
             yield name, json.dumps(value, ensure_ascii=False, default=as_text) if value else None
-            yield from _fields(value, f"{name}.", expand)
+            yield from _walk_fields(value, f"{name}.", expand)
         elif not isinstance(value, list | tuple):
             yield name, value
         elif not value:
@@ -64,18 +64,20 @@ def _fields(
         else:
             gathered: Row = {}
             for item in value:
-                for column, cell in _fields({name: item}, "", ()):
-                    _put(gathered, column, as_text(cell))
+                for column, cell in _walk_fields({name: item}, "", ()):
+                    _append_to_cell(gathered, column, as_text(cell))
             yield from gathered.items()
 
 
-def _put(row: Row, name: str, text: str | None) -> None:
+def _append_to_cell(row: Row, name: str, text: str | None) -> None:
     before = row.get(name)
     row[name] = f"{before}\n{text}" if before and text else before or text
 
 
-def tables(name: str, origin: Origin, rows: Iterable[tuple[int, Row] | Rejected]) -> Iterator[Reading]:
-    """Rows with their positions, as tables of a bounded size. No rows still make a table."""
+def batch_into_tables(
+    name: str, origin: Origin, rows: Iterable[tuple[int, Row] | Rejected]
+) -> Iterator[Reading]:
+    """Group rows, each with its position, into tables of a bounded size. Yields at least one table."""
     rows = iter(rows)
     columns: dict[str, None] = {}
     empty = True
@@ -87,16 +89,16 @@ def tables(name: str, origin: Origin, rows: Iterable[tuple[int, Row] | Rejected]
             columns.update(dict.fromkeys(row))
         # A row with no cell at all must still be counted, and Arrow counts rows by their columns.
         names = list(columns) or ["value"] * bool(good)
-        cells = _one_spelling({column: [row.get(column) for _, row in good] for column in names})
+        cells = _merge_column_spellings({column: [row.get(column) for _, row in good] for column in names})
         table = pa.table({column: pa.array(texts, pa.string()) for column, texts in cells.items()})
-        decimal = decimal_of(chain.from_iterable(cells.values()))
+        decimal = detect_decimal_mark(chain.from_iterable(cells.values()))
         yield Table(name, table, origin, [position for position, _ in good], decimal=decimal)
 
 
 def tables_by_origin(
     name: str, columns: Sequence[str], rows: Iterable[tuple[Origin, int, Mapping[str, object]]]
 ) -> Iterator[Table]:
-    """Rows of several files, each with its place. No rows still make a table."""
+    """Group rows, each with its source position, into one table for each file. Yields at least one table."""
     grouped: defaultdict[Origin, list[tuple[int, Mapping[str, object]]]] = defaultdict(list)
     for origin, position, cells in rows:
         grouped[origin].append((position, cells))
@@ -105,8 +107,8 @@ def tables_by_origin(
         yield Table(name, [cells for _, cells in placed], origin, [at for at, _ in placed], columns)
 
 
-def _one_spelling(cells: dict[str, list[str | None]]) -> dict[str, list[str | None]]:
-    """The keys "Title" in one record and "title" in the next are one column, unless a record fills both."""
+def _merge_column_spellings(cells: dict[str, list[str | None]]) -> dict[str, list[str | None]]:
+    """Merge columns such as "Title" and "title" into one, unless a record fills both."""
     first: dict[str, str] = {}
     for name in list(cells):
         if (kept := first.setdefault(fold(name), name)) != name:

@@ -1,4 +1,4 @@
-"""The totals and footnotes with which a table that was laid out for people may close."""
+"""Recognises totals and footnotes at the end of a table that was laid out for people."""
 
 import re
 from collections.abc import Iterable
@@ -25,8 +25,8 @@ _FOOTNOTE = re.compile(
 def closing_rows(
     last_first: Iterable[tuple[int, list[str]]], origin: Origin, totals: Totals, delimiter: str
 ) -> list[Rejected | Skipped]:
-    """What becomes of each row to be cut off the end of a table, given its rows with their positions."""
-    closing = [] if totals == "keep" else takewhile(lambda row: _is_closing(row[1]), last_first)
+    """Skip or reject each row of totals or footnotes. `last_first` has the numbered rows, in reverse."""
+    closing = [] if totals == "keep" else takewhile(lambda row: _is_total_or_footnote(row[1]), last_first)
     return [
         Skipped("totals row")
         if totals == "skip"
@@ -35,7 +35,7 @@ def closing_rows(
     ]
 
 
-def _is_closing(row: Cells) -> bool:
+def _is_total_or_footnote(row: Cells) -> bool:
     """Whether a row is the word "Total" and then only numbers, or a lone note such as "Source: ..."."""
     label, *figures = filled_cells(row) or [""]
     if not figures:

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict
 
 from gbsflow.common.safe_xml import local_name, parse_xml
 from gbsflow.common.scalars import as_text
-from gbsflow.connectors.formats.records import Row, tables
+from gbsflow.connectors.formats.records import Row, batch_into_tables
 from gbsflow.errors import NeedsOption
 from gbsflow.source import Connector, File, Note, Origin, Reading, Source
 
@@ -30,7 +30,7 @@ class XmlOptions(BaseModel):
     encoding: str | None = None
     """The code page of a file that does not declare its own."""
     records: str | None = None
-    """An XPath to the records. By default, what repeats."""
+    """An XPath to the records. By default, the element that repeats."""
     columns: dict[str, str] = {}
     """Further columns, each an XPath from the record."""
     namespaces: dict[str, str] = {}
@@ -51,9 +51,9 @@ def _read_file(file: File, options: XmlOptions) -> Iterator[Reading]:
     ):
         _drop_namespaces(root)
     if options.records:
-        records = _selected(root, options.records, namespaces, file)
+        records = _select_records(root, options.records, namespaces, file)
     else:
-        records = _repeating(root, file)
+        records = _detect_records(root, file)
         parents = {record.getparent() for record in records}
         beside = sum(len(parent) for parent in parents if parent is not None) - len(records)
         if beside > 0:
@@ -62,16 +62,17 @@ def _read_file(file: File, options: XmlOptions) -> Iterator[Reading]:
     lines = [cast(int, record.sourceline) for record in records]
     by_line = len(set(lines)) == len(lines) and max(lines, default=0) <= _LAST_EXACT_LINE
     rows = (
-        _row(record) | {name: _text(path(record)) for name, path in columns.items()} for record in records
+        _record_to_row(record) | {name: _to_text(path(record)) for name, path in columns.items()}
+        for record in records
     )
     origin = Origin(file.name, unit="line" if by_line else "record")
-    yield from tables(
+    yield from batch_into_tables(
         file.path.stem, origin, zip(lines, rows, strict=True) if by_line else enumerate(rows, 1)
     )
 
 
 class _XPath:
-    """An expression whose faults, which lxml finds partly only when it is run, name the file."""
+    """A compiled XPath whose errors name the file. lxml finds some errors only when it runs the XPath."""
 
     def __init__(self, path: str, namespaces: dict[str, str], file: File) -> None:
         self._refusal = f'{file.name}: the XPath "{path}" cannot be used'
@@ -88,13 +89,13 @@ class _XPath:
             raise NeedsOption(f"{self._refusal}: {error}.{remedy}") from None
 
 
-def _selected(root: Element, path: str, namespaces: dict[str, str], file: File) -> list[Element]:
+def _select_records(root: Element, path: str, namespaces: dict[str, str], file: File) -> list[Element]:
     found = _XPath(path, namespaces, file)(root)
     if not isinstance(found, list) or not all(isinstance(item, Element) for item in found):
         raise NeedsOption(f'{file.name}: the option `records` must select elements, and "{path}" does not.')
-    # A slip in the path must not pass for a source that has been emptied.
+    # A typo in the path must not pass for a source that has been emptied.
     if not found and any(len(element) or (element.text or "").strip() for element in root):
-        known = dict.fromkeys(_path(element) for element in root.iter("*") if _has_fields(element))
+        known = dict.fromkeys(_element_path(element) for element in root.iter("*") if _has_fields(element))
         raise NeedsOption(
             f'{file.name}: the option `records`, "{path}", selects nothing. '
             f"The file has {', '.join(list(known)[:8])}."
@@ -102,13 +103,13 @@ def _selected(root: Element, path: str, namespaces: dict[str, str], file: File) 
     return found
 
 
-def _repeating(root: Element, file: File) -> list[Element]:
-    """The outermost element with fields that repeats; failing that, the one record inside its wrappers."""
+def _detect_records(root: Element, file: File) -> list[Element]:
+    """Return the outermost repeating elements with fields, or else the one record inside its wrappers."""
     level = [root]
     while level:
         groups: dict[str, list[Element]] = defaultdict(list)
         for parent in level:
-            prefix = _path(parent)
+            prefix = _element_path(parent)
             for child in parent:
                 groups[f"{prefix}/{local_name(child.tag)}"].append(child)
         structured = {path: group for path, group in groups.items() if any(map(_has_fields, group))}
@@ -133,13 +134,13 @@ def _has_fields(element: Element) -> bool:
     return bool(len(element) or element.attrib)
 
 
-def _row(record: Element) -> Row:
+def _record_to_row(record: Element) -> Row:
     cells: dict[str, list[str]] = defaultdict(list)
 
     def visit(element: Element, prefix: str) -> None:
         own_text = (element.text or "").strip() or any((child.tail or "").strip() for child in element)
         if own_text or prefix:
-            cells[prefix.rstrip("/") or "."].append(_text(element) or "")
+            cells[prefix.rstrip("/") or "."].append(_to_text(element) or "")
         for name, value in element.attrib.items():
             cells[f"{prefix}@{local_name(name)}"].append(str(value))
         for child in element:
@@ -149,9 +150,9 @@ def _row(record: Element) -> Row:
     return {name: "\n".join(filter(None, texts)) or None for name, texts in cells.items()}
 
 
-def _text(found: object) -> str | None:
+def _to_text(found: object) -> str | None:
     if isinstance(found, list):
-        return "\n".join(filter(None, map(_text, found))) or None
+        return "\n".join(filter(None, map(_to_text, found))) or None
     if isinstance(found, Element):
         if not len(found):
             return (found.text or "").strip()
@@ -166,7 +167,7 @@ def _drop_namespaces(root: Element) -> None:
             element.tag = local_name(element.tag)
 
 
-def _path(element: Element) -> str:
+def _element_path(element: Element) -> str:
     return "".join(f"/{local_name(step.tag)}" for step in reversed([element, *element.iterancestors()]))
 
 

@@ -1,13 +1,13 @@
-"""Reads dates as written, one at a time or as a column that settles its own day-month order."""
+"""Reads dates as written, one at a time or as a column whose values decide its day-month order."""
 
 import re
 from collections.abc import Iterable
 from dataclasses import replace
 
 from gbsflow.dates.ranges import read_range
-from gbsflow.dates.terms import Order, Unclear
+from gbsflow.dates.terms import ExplainedDateError, Order
 from gbsflow.dates.times import HistoricalDate, Point
-from gbsflow.dates.wording import join_qualifiers, reduce
+from gbsflow.dates.wording import join_qualifiers, normalise_wording
 from gbsflow.errors import DateError
 
 # Whole columns come in these two forms, so they bypass the rules of wording.
@@ -52,42 +52,46 @@ def date_or_none(text: str) -> HistoricalDate | None:
 
 
 def read_dates(texts: Iterable[str], order: Order | None = None) -> dict[str, HistoricalDate | DateError]:
-    """Reads the values of one column. Without `order`, those that fit only one order settle the others."""
+    """Read the dates of one column. Without `order`, dates that fit only one order decide it for the rest."""
     if order is not None and order not in _ORDERS:
         raise ValueError(f'The order of a date is "dmy" or "mdy", not "{order}".')
     results: dict[str, HistoricalDate | DateError] = {}
     undecided: dict[str, dict[Order, HistoricalDate]] = {}
-    witnesses: dict[Order, str] = {}
+    evidence: dict[Order, str] = {}
     for text in dict.fromkeys(texts):
-        result = results[text] = _attempt(text, order or "dmy")
+        result = results[text] = _read_or_error(text, order or "dmy")
         if not _YEAR_LAST.search(text):
             continue
         readings = {
-            each: date for each in _ORDERS if isinstance(date := _attempt(text, each), HistoricalDate)
+            each: date for each in _ORDERS if isinstance(date := _read_or_error(text, each), HistoricalDate)
         }
         if order:
             if readings and isinstance(result, DateError):
                 results[text] = DateError(f'"{text}" is not a date under `date_order: {order}`.')
         elif len(readings) == 1:
             [(only, results[text])] = readings.items()
-            witnesses[only] = min(text, witnesses.get(only, text))
+            evidence[only] = min(text, evidence.get(only, text))
         elif len(set(readings.values())) == 2:
             undecided[text] = readings
     for text, readings in undecided.items():
-        settled = len(witnesses) == 1
-        results[text] = readings[next(iter(witnesses))] if settled else _ambiguity(text, readings, witnesses)
+        decided = len(evidence) == 1
+        results[text] = (
+            readings[next(iter(evidence))] if decided else _ambiguity_error(text, readings, evidence)
+        )
     return results
 
 
-def _ambiguity(text: str, readings: dict[Order, HistoricalDate], witnesses: dict[Order, str]) -> DateError:
-    mixed = f', and the column has both "{witnesses["dmy"]}" and "{witnesses["mdy"]}"' if witnesses else ""
+def _ambiguity_error(
+    text: str, readings: dict[Order, HistoricalDate], evidence: dict[Order, str]
+) -> DateError:
+    mixed = f', and the column has both "{evidence["dmy"]}" and "{evidence["mdy"]}"' if evidence else ""
     return DateError(
         f'"{text}" may be {readings["dmy"].name} or {readings["mdy"].name}{mixed}. '
         "Set `date_order: dmy` (day first) or `date_order: mdy` in the mapping."
     )
 
 
-def _attempt(text: str, order: Order) -> HistoricalDate | DateError:
+def _read_or_error(text: str, order: Order) -> HistoricalDate | DateError:
     if len(text) > _LONGEST:
         return DateError(f'"{text[:_LONGEST]}..." is not a date.')
     try:
@@ -97,25 +101,25 @@ def _attempt(text: str, order: Order) -> HistoricalDate | DateError:
         if plain := _PLAIN_YEAR_LAST.fullmatch(text):
             day, month = plain.group(1, 3) if order == "dmy" else plain.group(3, 1)
             return HistoricalDate(Point(int(plain[4]), int(month), int(day)))
-        return _read(text.strip(), order)
-    except Unclear as reason:
+        return _read_worded(text.strip(), order)
+    except ExplainedDateError as reason:
         return DateError(f'"{text}" is not a date. {reason}')
     except DateError:
         return DateError(f'"{text}" is not a date.')
 
 
-def _read(text: str, order: Order) -> HistoricalDate:
+def _read_worded(text: str, order: Order) -> HistoricalDate:
     if choice := _EDTF_CHOICE.fullmatch(text):
         text = f"{choice[1]} to {choice[2]}?"
-    reduced, qualifiers = reduce(text)
-    if reduced.startswith("-") and reduced[1:].isdigit():
+    normalised, qualifiers = normalise_wording(text)
+    if normalised.startswith("-") and normalised[1:].isdigit():
         if re.match(r"- ?[a-z]", text, re.IGNORECASE):
-            reduced = f"- {reduced[1:]}"
+            normalised = f"- {normalised[1:]}"
         elif text.endswith((".", ",")):
-            raise Unclear(
-                f'It may be a year BC or an open start: write "{reduced[1:]} BC" or "../{reduced[1:]}".'
+            raise ExplainedDateError(
+                f'It may be a year BC or an open start: write "{normalised[1:]} BC" or "../{normalised[1:]}".'
             )
-    date = read_range(reduced, order)
+    date = read_range(normalised, order)
     if date.qualifier:
         qualifiers.add(date.qualifier)
     if date.end and re.search(r"\bbetween\b", text, re.IGNORECASE):

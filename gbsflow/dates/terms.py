@@ -1,4 +1,4 @@
-"""Reads one term of a reduced date: a day, month, year, decade, century or millennium."""
+"""Reads one term of a normalised date: a day, month, year, decade, century or millennium."""
 
 import re
 from collections.abc import Callable
@@ -19,8 +19,8 @@ from gbsflow.errors import DateError
 Order: TypeAlias = Literal["dmy", "mdy"]
 
 
-class Unclear(DateError):
-    """A term that is refused for a reason which the user should be told."""
+class ExplainedDateError(DateError):
+    """A DateError whose message gives a reason to show to the user."""
 
 
 _FOREIGN_MONTHS = (
@@ -65,17 +65,17 @@ class _Term:
     def year(self) -> int:
         written = self.parts["year"]
         if self.era and written.startswith("-"):
-            raise Unclear("It has both a minus sign and an era.")
+            raise ExplainedDateError("It has both a minus sign and an era.")
         return -int(written) if self.era == "bc" else int(written)
 
     def full_year(self) -> int:
         if len(self.parts["year"]) < 3 and not self.era:
-            raise Unclear("Write the year in full, or add AD or BC.")
+            raise ExplainedDateError("Write the year in full, or add AD or BC.")
         return self.year()
 
 
 def read_term(text: str, order: Order) -> HistoricalDate | None:
-    """None if the text has the shape of no term; an error if it has one and names no time."""
+    """Read one term. Return None if no pattern matches, and raise DateError if the match is no valid time."""
     eras = ERA.findall(text)
     if len(eras) > 1:
         return None
@@ -87,63 +87,64 @@ def read_term(text: str, order: Order) -> HistoricalDate | None:
     return None
 
 
-def _year(term: _Term) -> HistoricalDate:
+def _read_year(term: _Term) -> HistoricalDate:
     year = term.year()
     if year > 9999:
-        raise Unclear("If it is a spreadsheet's serial number, format the cell as a date.")
+        raise ExplainedDateError("If it is a spreadsheet's serial number, format the cell as a date.")
     if year == 0:
-        raise Unclear("There is no year 0.")
+        raise ExplainedDateError("There is no year 0.")
     return HistoricalDate(Point(year))
 
 
-def _iso(term: _Term) -> HistoricalDate:
+def _read_iso(term: _Term) -> HistoricalDate:
     year = term.year()
-    return _point(year if term.era else from_astronomical(year), term)
+    return _make_point(year if term.era else from_astronomical(year), term)
 
 
-def _year_first(term: _Term) -> HistoricalDate:
-    return _point(term.full_year(), term)
+def _read_year_first(term: _Term) -> HistoricalDate:
+    return _make_point(term.full_year(), term)
 
 
-def _point(year: int, term: _Term) -> HistoricalDate:
+def _make_point(year: int, term: _Term) -> HistoricalDate:
     # Databases write an unknown month or day as 00, and EDTF as XX.
     month, day = (int(term.parts.get(part, "0").replace("xx", "0")) or None for part in ("month", "day"))
     if month is None and int(term.parts["year"]) == 0:
-        raise Unclear("There is no year 0.")
+        raise ExplainedDateError("There is no year 0.")
     return HistoricalDate(Point(year, month, day))
 
 
-def _year_last(term: _Term) -> HistoricalDate:
+def _read_year_last(term: _Term) -> HistoricalDate:
     first, second = int(term.parts["first"]), int(term.parts["second"])
     month, day = (second, first) if term.order == "dmy" else (first, second)
     return HistoricalDate(Point(term.full_year(), month, day))
 
 
-def _named_month(term: _Term) -> HistoricalDate:
+def _read_named_month(term: _Term) -> HistoricalDate:
     day = int(re.sub(r"\D", "", term.parts["day"])) if "day" in term.parts else None
     return HistoricalDate(Point(term.full_year(), _MONTH_NUMBERS[term.parts["month"].rstrip(".")], day))
 
 
-def _years(first: int, count: int, term: _Term) -> HistoricalDate:
+def _make_year_span(first: int, count: int, term: _Term) -> HistoricalDate:
     ends = sorted(-year if term.era == "bc" else year for year in (first, first + count - 1))
     return HistoricalDate(Point(ends[0]), Point(ends[1]))
 
 
-def _decade(term: _Term) -> HistoricalDate:
+def _read_decade(term: _Term) -> HistoricalDate:
     first = abs(term.full_year())
     if first % 100 or first == 2000:
-        return _years(first, 10, term)
+        return _make_year_span(first, 10, term)
     # "The 1800s" are ten years to some and a hundred to others. The longer span holds for both.
-    return replace(_years(first, 100, term), qualifier="uncertain")
+    return replace(_make_year_span(first, 100, term), qualifier="uncertain")
 
 
-def _masked_year(term: _Term) -> HistoricalDate:
+def _read_masked_year(term: _Term) -> HistoricalDate:
+    """Read a year with unknown last digits, such as `19--` or `185x`, as an interval."""
     count = 10 ** len(term.parts["mask"])
-    return _years(int(term.parts["digits"]) * count, count, term)
+    return _make_year_span(int(term.parts["digits"]) * count, count, term)
 
 
-def _period(term: _Term) -> HistoricalDate:
-    number = _ordinal(term.parts["number"])
+def _read_period(term: _Term) -> HistoricalDate:
+    number = _parse_ordinal(term.parts["number"])
     period = (century if term.parts["unit"] == "cent" else millennium)(
         -number if term.era == "bc" else number
     )
@@ -152,7 +153,7 @@ def _period(term: _Term) -> HistoricalDate:
     if "fraction" not in term.parts:
         return period
     count = {"half": 2, "quarter": 4}[term.parts["fraction"]]
-    which = count if term.parts["which"] == "last" else _ordinal(term.parts["which"])
+    which = count if term.parts["which"] == "last" else _parse_ordinal(term.parts["which"])
     if not 1 <= which <= count:
         raise DateError
     first, last = period.years
@@ -160,23 +161,23 @@ def _period(term: _Term) -> HistoricalDate:
     return HistoricalDate(Point(first + (which - 1) * length), Point(first + which * length - 1))
 
 
-def _roman_year(term: _Term) -> HistoricalDate:
+def _read_roman_year(term: _Term) -> HistoricalDate:
     numeral = re.sub(r"[. ]", "", term.parts["numeral"])
     # Only the years of printed books, so that words like "mix" and the placeholder "MM" stay unread.
     if not re.fullmatch(r"m(?:m|cm|cd|dc{0,4}|c{4})(?:xc|xl|l?x{0,4})(?:ix|iv|v?i{0,4})", numeral):
         raise DateError
     if len(numeral) < 3 or term.era == "bc":
         raise DateError
-    return HistoricalDate(Point(_roman(numeral)))
+    return HistoricalDate(Point(_parse_roman(numeral)))
 
 
-def _ordinal(text: str) -> int:
+def _parse_ordinal(text: str) -> int:
     if text[0].isdigit():
         return int(re.sub(r"\D", "", text))
-    return _ORDINALS.get(text) or _roman(re.sub(r"[^ivx]", "", text))
+    return _ORDINALS.get(text) or _parse_roman(re.sub(r"[^ivx]", "", text))
 
 
-def _roman(numeral: str) -> int:
+def _parse_roman(numeral: str) -> int:
     values = [_ROMAN_DIGITS[digit] for digit in numeral]
     return sum(
         -value if value < after else value for value, after in zip(values, [*values[1:], 0], strict=True)
@@ -190,26 +191,32 @@ _SHAPES: tuple[tuple[re.Pattern[str], Callable[[_Term], HistoricalDate]], ...] =
     (re.compile(pattern, re.ASCII), read)
     for pattern, read in (
         # A year counts astronomically only where it is unmistakably ISO's: padded, or with a month.
-        (r"(?P<year>-0\d{3})", _iso),
-        (r"y(?P<year>-\d{5,10})", _iso),
-        (r"(?P<year>[+-]?\d{4})-(?P<month>\d\d?|xx)-(?P<day>\d\d?|xx)", _iso),
-        (rf"(?P<year>[+-]?\d{{4}})-{_MONTH_NUMBER}", _iso),
-        (r"(?P<year>[12]\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)", _iso),
-        (r"(?P<year>[+-]?\d{1,11})", _year),
-        (r"(?P<year>-\d{1,4}|\d{3,4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)", _year_first),
-        (rf"(?P<year>-\d{{1,4}}|\d{{4}})[-/]{_MONTH_NUMBER}", _year_first),
-        (r"(?P<year>\d{4})/(?P<month>[1-9])", _year_first),
-        (rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}", _year_last),
-        (r"(?P<month>0?[1-9]|1[0-2])[-/.](?P<year>\d{4})", _year_first),
-        (rf"(?P<year>\d{{3,4}}),?[ -](?P<month>{MONTH})(?:[ -](?P<day>{DAY}))?", _named_month),
-        (rf"(?:(?P<day>{DAY})(?: de |[-/ ])?)?(?P<month>{MONTH})(?: de |,? |[-/])?{_YEAR}", _named_month),
-        (rf"(?P<month>{MONTH}) ?(?P<day>{DAY})(?:, ?| ){_YEAR}", _named_month),
-        (r"(?P<year>\d{1,8}0)'?s", _decade),
-        (r"(?P<digits>1\d\d|20\d|0\d\d)(?P<mask>[-xu_])", _masked_year),
-        (r"(?P<digits>\d\d?)(?P<mask>[-xu_]{2})", _masked_year),
-        (r"(?P<digits>[12])(?P<mask>[-xu_]{3})", _masked_year),
-        (rf"{_FRACTION}(?P<number>{ORDINAL})(?: ?-)? (?P<unit>cent|mill)", _period),
-        (rf"{_FRACTION}(?P<unit>cent|mill) (?P<number>{ORDINAL})", _period),
-        (r"(?P<numeral>m[mdclxvi. ]+)", _roman_year),
+        (r"(?P<year>-0\d{3})", _read_iso),
+        (r"y(?P<year>-\d{5,10})", _read_iso),
+        (r"(?P<year>[+-]?\d{4})-(?P<month>\d\d?|xx)-(?P<day>\d\d?|xx)", _read_iso),
+        (rf"(?P<year>[+-]?\d{{4}})-{_MONTH_NUMBER}", _read_iso),
+        (r"(?P<year>[12]\d{3})(?P<month>[01]\d)(?P<day>[0-3]\d)", _read_iso),
+        (r"(?P<year>[+-]?\d{1,11})", _read_year),
+        (
+            r"(?P<year>-\d{1,4}|\d{3,4})(?P<mark>[-/.])(?P<month>\d\d?)(?P=mark)(?P<day>\d\d?)",
+            _read_year_first,
+        ),
+        (rf"(?P<year>-\d{{1,4}}|\d{{4}})[-/]{_MONTH_NUMBER}", _read_year_first),
+        (r"(?P<year>\d{4})/(?P<month>[1-9])", _read_year_first),
+        (rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}", _read_year_last),
+        (r"(?P<month>0?[1-9]|1[0-2])[-/.](?P<year>\d{4})", _read_year_first),
+        (rf"(?P<year>\d{{3,4}}),?[ -](?P<month>{MONTH})(?:[ -](?P<day>{DAY}))?", _read_named_month),
+        (
+            rf"(?:(?P<day>{DAY})(?: de |[-/ ])?)?(?P<month>{MONTH})(?: de |,? |[-/])?{_YEAR}",
+            _read_named_month,
+        ),
+        (rf"(?P<month>{MONTH}) ?(?P<day>{DAY})(?:, ?| ){_YEAR}", _read_named_month),
+        (r"(?P<year>\d{1,8}0)'?s", _read_decade),
+        (r"(?P<digits>1\d\d|20\d|0\d\d)(?P<mask>[-xu_])", _read_masked_year),
+        (r"(?P<digits>\d\d?)(?P<mask>[-xu_]{2})", _read_masked_year),
+        (r"(?P<digits>[12])(?P<mask>[-xu_]{3})", _read_masked_year),
+        (rf"{_FRACTION}(?P<number>{ORDINAL})(?: ?-)? (?P<unit>cent|mill)", _read_period),
+        (rf"{_FRACTION}(?P<unit>cent|mill) (?P<number>{ORDINAL})", _read_period),
+        (r"(?P<numeral>m[mdclxvi. ]+)", _read_roman_year),
     )
 )

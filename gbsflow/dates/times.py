@@ -60,7 +60,7 @@ class Point:
 
     @property
     def name(self) -> str:
-        """Such as `1997`, `1997-03-04` or `15 March 44 BC`: ISO would put a BC year off by one."""
+        """The canonical name: `1997`, `1997-03-04` or `15 March 44 BC` (ISO's BC years are off by one)."""
         if self.year < 0:
             parts = (self.day, self.month and MONTHS[self.month - 1], -self.year, "BC")
             return " ".join(str(part) for part in parts if part)
@@ -77,7 +77,7 @@ class HistoricalDate:
     start: Point
     end: Point | None = None
     qualifier: str | None = None
-    """What the text says besides the time, such as "circa" or "circa, TPQ". It is no part of the name."""
+    """Words that qualify the time, such as "circa" or "circa, TPQ". They are not part of the name."""
 
     def __post_init__(self) -> None:
         if self.end is None:
@@ -99,7 +99,7 @@ class HistoricalDate:
 
     @property
     def name(self) -> str:
-        """The same for every spelling of one time. `read_date` reads it back."""
+        """The canonical name, which is the same for every spelling of one time. `read_date` can read it."""
         if self.end is None:
             return self.start.name
         if self.start.month is None and self.end.month is None and (name := _period_name(*self.years)):
@@ -111,12 +111,12 @@ class HistoricalDate:
 
 
 def century(number: int) -> HistoricalDate:
-    """The 2nd century is 101 to 200, and the 1st century BC (-1) is -100 to -1."""
+    """Return a century's years: the 2nd is 101 to 200, and the 1st century BC (-1) is -100 to -1."""
     return _period(number, 100)
 
 
 def millennium(number: int) -> HistoricalDate:
-    """The 2nd millennium is 1001 to 2000, and the 1st millennium BC (-1) is -1000 to -1."""
+    """Return a millennium's years: the 2nd is 1001 to 2000, and the 1st BC (-1) is -1000 to -1."""
     return _period(number, 1000)
 
 
@@ -139,6 +139,7 @@ def _days_in(year: int, month: int) -> int:
 
 
 def _period_name(first: int, last: int) -> str | None:
+    """Name a span of years that is exactly a decade or whole centuries. None for any other span."""
     if first < -FARTHEST_PERIOD:
         return None
     opening, closing = century_of(first), century_of(last)
@@ -147,7 +148,7 @@ def _period_name(first: int, last: int) -> str | None:
             return _century_name(opening)
         return f"{_century_name(opening)} to {_century_name(closing)}"
     round_year = min(abs(first), abs(last))
-    # "1900s" may mean a decade or a hundred years, so it is nobody's name.
+    # "1900s" may mean a decade or a hundred years, so it is never used as a name.
     if last - first == 9 and round_year % 10 == 0 and round_year % 100:
         return f"{round_year}s" + (" BC" if first < 0 else " AD" if first < 100 else "")
     return None

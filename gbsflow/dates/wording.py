@@ -1,4 +1,4 @@
-"""Reduces the wording of a date to numbers, month names and a few fixed words, and keeps its qualifiers."""
+"""Normalises a date's wording to numbers, month names and a few fixed words, and keeps its qualifiers."""
 
 import re
 from collections.abc import Callable
@@ -93,8 +93,8 @@ _SEPARATORS: _Rules = (
 _DASHES = str.maketrans({"−": "-", "‐": "-", "‑": "-", "‒": RANGE, "—": RANGE, "’": "'"})
 
 
-def reduce(text: str) -> tuple[str, set[str]]:
-    """`ca. 254-184 B. C.` gives `254-184 bc` and {"circa"}."""
+def normalise_wording(text: str) -> tuple[str, set[str]]:
+    """Return the normalised text and its qualifiers: `ca. 254-184 B. C.` gives `254-184 bc` and {"circa"}."""
     text = " ".join(without_accents(text.translate(_DASHES)).casefold().split())
     text = _rewrite(text, _SPELLINGS).strip()
     qualifiers = set()

@@ -36,7 +36,7 @@ _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, zlib.error, lzma.LZMAError, EOF
 
 @dataclass
 class Allowance:
-    """What an archive, with all the archives inside it, may still expand to."""
+    """Counts the bytes and files that an archive and its nested archives expand to, against the limits."""
 
     name: str
     limit: int
@@ -48,6 +48,7 @@ class Allowance:
         return cls(archive.name, min(MAX_BYTES, max(ALWAYS_ALLOWED, MAX_RATIO * archive.path.stat().st_size)))
 
     def spend(self, size: int, members: int = 0) -> None:
+        """Count more bytes and files, and raise an error if that exceeds a limit."""
         self.size += size
         self.members += members
         if self.size > self.limit:
@@ -78,8 +79,8 @@ def unpack(
     """Write the wanted members under `folder`. A compressed single file is always wanted."""
     files: dict[Path, File] = {}
     try:
-        for member in _members(archive, allowance):
-            inside = _contained(member.name, archive)
+        for member in _iter_members(archive, allowance):
+            inside = _check_member_path(member.name, archive)
             single = member.size is None
             if not (single or wanted(inside)):
                 continue
@@ -114,17 +115,18 @@ def _write(member: _Member, target: Path, allowance: Allowance) -> None:
             copy.write(chunk)
 
 
-def _contained(name: str, archive: File) -> PurePosixPath:
+def _check_member_path(name: str, archive: File) -> PurePosixPath:
+    """Return a member's relative path, or refuse the archive if the path leads outside it."""
     path = PurePosixPath(name.replace("\\", "/"))
     if path.is_absolute() or ".." in path.parts or any(re.match(r"[A-Za-z]:", part) for part in path.parts):
         raise GbsflowError(f"{archive.name} is refused: its member {name!r} points outside the archive.")
     return path
 
 
-def _members(archive: File, allowance: Allowance) -> Iterator[_Member]:
+def _iter_members(archive: File, allowance: Allowance) -> Iterator[_Member]:
     suffix = archive.path.suffix.lower()
     if suffix in _ZIPS:
-        yield from _zip_members(archive.path, allowance)
+        yield from _iter_zip_members(archive.path, allowance)
         return
     with _COMPRESSIONS[suffix](archive.path, "rb") as stream:
         is_tar = stream.read(262)[257:] == b"ustar" or archive.path.name.lower().endswith((".tar", ".tgz"))
@@ -144,7 +146,7 @@ def _members(archive: File, allowance: Allowance) -> Iterator[_Member]:
             allowance.spend(len(chunk))
 
 
-def _zip_members(path: Path, allowance: Allowance) -> Iterator[_Member]:
+def _iter_zip_members(path: Path, allowance: Allowance) -> Iterator[_Member]:
     with zipfile.ZipFile(path) as archive:
         entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]
         # zipfile gives no more of a member than its stated size, so the total is known before any write.
@@ -152,12 +154,12 @@ def _zip_members(path: Path, allowance: Allowance) -> Iterator[_Member]:
         for entry in entries:
             is_link = stat.S_ISLNK(entry.external_attr >> 16)
             yield _Member(
-                _zip_name(entry), None if is_link else partial(archive.open, entry), entry.file_size
+                _decode_zip_name(entry), None if is_link else partial(archive.open, entry), entry.file_size
             )
 
 
-def _zip_name(entry: zipfile.ZipInfo) -> str:
-    """macOS and Info-ZIP write UTF-8 names without the flag that says so."""
+def _decode_zip_name(entry: zipfile.ZipInfo) -> str:
+    """Decode a member's name. macOS and Info-ZIP write UTF-8 names without the flag that says so."""
     try:
         return entry.filename if entry.flag_bits & 0x800 else entry.filename.encode("cp437").decode()
     except UnicodeError:

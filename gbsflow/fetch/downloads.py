@@ -30,7 +30,7 @@ _SCRIPTS = {"", ".php", ".asp", ".aspx", ".jsp", ".cgi"}
 
 @dataclass(frozen=True)
 class _Receipt:
-    """What is known of a cached file. It is written last, so a download cut short has none."""
+    """A cached file's name, checksum and HTTP validators. Written last, so a partial download has none."""
 
     name: str
     sha256: str
@@ -41,11 +41,11 @@ def download(url: str, cache: Path, *, sha256: str | None = None, once: bool = F
     """The cached copy of a URL. With `once`, or a checksum that the copy has, the server is not asked."""
     from filelock import FileLock
 
-    folder = _folder(url, cache)
+    folder = _cache_folder(url, cache)
     try:
         (folder / "file").mkdir(parents=True, exist_ok=True)
         with FileLock(folder / "lock"):
-            receipt = _intact_copy(folder)
+            receipt = _load_receipt(folder)
             if receipt and sha256 and receipt.sha256 != sha256:
                 receipt = None
             if not (receipt and (once or sha256)):
@@ -60,14 +60,15 @@ def download(url: str, cache: Path, *, sha256: str | None = None, once: bool = F
 
 def discard(url: str, cache: Path) -> None:
     """Make the next run download a URL again."""
-    (_folder(url, cache) / "receipt.json").unlink(missing_ok=True)
+    (_cache_folder(url, cache) / "receipt.json").unlink(missing_ok=True)
 
 
-def _folder(url: str, cache: Path) -> Path:
+def _cache_folder(url: str, cache: Path) -> Path:
     return cache / "downloads" / hashlib.sha256(url.encode(errors="replace")).hexdigest()[:32]
 
 
-def _intact_copy(folder: Path) -> _Receipt | None:
+def _load_receipt(folder: Path) -> _Receipt | None:
+    """Return the receipt of the cached file, or None if the file is missing or its checksum differs."""
     try:
         receipt = _Receipt(**json.loads((folder / "receipt.json").read_bytes()))
         return receipt if checksum(folder / "file" / receipt.name) == receipt.sha256 else None
@@ -76,6 +77,7 @@ def _intact_copy(folder: Path) -> _Receipt | None:
 
 
 def _refresh(url: str, folder: Path, cached: _Receipt | None, sha256: str | None) -> _Receipt:
+    """Download the file, unless the server says that the cached copy is current."""
     shown = redact(url)
     partial = folder / "partial"
 
@@ -85,7 +87,7 @@ def _refresh(url: str, folder: Path, cached: _Receipt | None, sha256: str | None
         if response.status_code != 200:
             raise FetchError(f"{shown} sent no whole file: the server answered {response.status_code}.")
         log.info("Downloading %s", shown)
-        name = _given_name(response)
+        name = _choose_file_name(response)
         # Some servers call a .gz file's own compression a transfer encoding.
         chunks = response.iter_raw() if name.endswith((".gz", ".tgz")) else response.iter_bytes()
         with partial.open("wb") as stream:
@@ -100,7 +102,7 @@ def _refresh(url: str, folder: Path, cached: _Receipt | None, sha256: str | None
                 f"The download of {shown} is corrupt or has changed: its SHA-256 is {receipt.sha256}, "
                 f"not {sha256}."
             )
-        if not name.endswith((".html", ".htm")) and _WEB_PAGE.match(_head(partial)):
+        if not name.endswith((".html", ".htm")) and _WEB_PAGE.match(_read_first_bytes(partial)):
             raise FetchError(f"{shown} is a web page, not a data file; give the address of the file itself.")
         partial.replace(folder / "file" / receipt.name)
         for old in (folder / "file").iterdir():
@@ -117,7 +119,7 @@ def _refresh(url: str, folder: Path, cached: _Receipt | None, sha256: str | None
         partial.unlink(missing_ok=True)
 
 
-def _given_name(response: httpx.Response) -> str:
+def _choose_file_name(response: httpx.Response) -> str:
     """The file's name in the URL as asked, else as the server gives it, made safe for any file system."""
     header = Message()
     header["Content-Disposition"] = response.headers.get("Content-Disposition", "")
@@ -133,12 +135,12 @@ def _lacks_suffix(name: str) -> bool:
 
 
 def _with_suffix(name: str, content: Path, media_type: str) -> str:
-    """Formats are told by suffix, which an address such as /export?id=7 lacks."""
+    """Add a suffix, judged by content or media type, to a name from an address such as /export?id=7."""
     if not _lacks_suffix(name):
         return name
-    if _head(content).startswith(b"\x1f\x8b"):
+    if _read_first_bytes(content).startswith(b"\x1f\x8b"):
         return f"{name}.gz"
-    if _head(content).startswith(b"PK\x03\x04"):
+    if _read_first_bytes(content).startswith(b"PK\x03\x04"):
         try:
             with zipfile.ZipFile(content) as archive:
                 members = set(archive.namelist())
@@ -152,6 +154,6 @@ def _with_suffix(name: str, content: Path, media_type: str) -> str:
     return name + (mimetypes.guess_extension(media_type) or "")
 
 
-def _head(path: Path) -> bytes:
+def _read_first_bytes(path: Path) -> bytes:
     with path.open("rb") as stream:
         return stream.read(256)

@@ -1,4 +1,4 @@
-"""HTTP requests that are tried again when that may help, and that fail in one sentence."""
+"""HTTP requests that are retried after a transient error, and that fail with a one-sentence message."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from gbsflow.fetch.retries import (
     LONGEST_WAIT,
     TRANSIENT_STATUSES,
     TransientError,
-    retried,
+    call_with_retries,
     retry_after,
 )
 from gbsflow.fetch.urls import redact
@@ -75,7 +75,7 @@ def receive(
             raise TransientError("the answer broke off before its end") from None
 
     try:
-        return retried(attempt, shown)
+        return call_with_retries(attempt, shown)
     except TransientError as failure:
         raise FetchError(
             f"{shown} could not be fetched in {ATTEMPTS} attempts: {failure}; check the address and your "
@@ -97,7 +97,7 @@ def _check_status(response: httpx.Response, shown: str) -> None:
 
 
 def _hide_secrets(record: logging.LogRecord) -> bool:
-    """httpx logs every URL whole, password included."""
+    """Redact the URLs in a log record, since httpx logs them with their passwords."""
     if isinstance(record.args, tuple):
         record.args = tuple(redact(str(part)) if "://" in str(part) else part for part in record.args)
     return True

@@ -1,4 +1,4 @@
-"""Trying a request again, for any HTTP client."""
+"""Retries a request after a transient error, for any HTTP client."""
 
 import logging
 from collections.abc import Callable
@@ -22,7 +22,7 @@ class TransientError(Exception):
         self.wait = wait
 
 
-def retried(attempt: Callable[[], T], shown: str) -> T:
+def call_with_retries(attempt: Callable[[], T], shown: str) -> T:
     """Call `attempt` again after each `TransientError`, waiting longer each time or as the server asks."""
     from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt
 

@@ -14,8 +14,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from gbsflow.connectors.formats.csv import read_unicode_file, without_empty_rows
-from gbsflow.connectors.formats.csv.blocks import Dialect, line_ends, read_blocks, split_rows
+from gbsflow.connectors.formats.csv import drop_empty_rows, read_unicode_file
+from gbsflow.connectors.formats.csv.blocks import Dialect, find_line_ends, read_blocks, split_rows
 from gbsflow.connectors.formats.header import column_names
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import downloads, redact
@@ -167,7 +167,7 @@ class _JoinedParts:
         self._origins.append(Origin(part.name))
         self._lines_before.append(self._line - 1)
         self.first_lines.append(self._line + (self._last_byte not in (b"\n", b"\r")))
-        self._line += len(line_ends(data))
+        self._line += len(find_line_ends(data))
         self._last_byte = data[-1:]
         self._buffer += data
 
@@ -192,7 +192,7 @@ def _read_parts(table: str, parts: Sequence[File]) -> Iterator[Reading]:
     stream.read(len(header.raw))
     names = column_names(header.cells)
     empty = True
-    for block in map(without_empty_rows, read_blocks(stream.read, dialect, len(names), 2, stream.locate)):
+    for block in map(drop_empty_rows, read_blocks(stream.read, dialect, len(names), 2, stream.locate)):
         for row in block.faulty:
             yield Rejected(*stream.place(row.line), row.fault or "", row.text)
         rows = block.table.rename_columns(names)

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict, PositiveInt, field_validator
 from gbsflow.common.text import open_utf8, unicode_only
 from gbsflow.connectors.formats.csv import blocks as csv_blocks
 from gbsflow.connectors.formats.csv.blocks import Block, Dialect, Row, read_blocks, split_rows
-from gbsflow.connectors.formats.header import SAMPLE_ROWS, Headings, column_names, find_header, usual
+from gbsflow.connectors.formats.header import SAMPLE_ROWS, Headings, column_names, find_header, most_frequent
 from gbsflow.connectors.formats.totals import Totals, closing_rows
 from gbsflow.errors import GbsflowError, NeedsOption
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
@@ -70,7 +70,7 @@ def read(source: Source) -> Iterator[Reading]:
 
 
 def read_file(file: File, options: DelimitedOptions, name: str | None = None) -> Iterator[Reading]:
-    """One file, as the table `name`, which is by default the file's stem."""
+    """Read one file as the table `name`, which is by default the file's stem."""
     name = name or PurePath(re.sub(r"\?.*|\.(gz|bz2|xz)$", "", file.name)).stem
     origin = Origin(file.name)
     with open_utf8(file, options.encoding) as stream:
@@ -85,15 +85,15 @@ def read_file(file: File, options: DelimitedOptions, name: str | None = None) ->
         blocks = read_blocks(stream.read, layout.dialect, len(names), line, origin.at)
         decimal: Literal[","] | None = "," if layout.dialect.delimiter == ";" else None
         empty = True
-        for block in _without_totals(map(without_empty_rows, blocks), origin, layout, options):
+        for block in _split_off_totals(map(drop_empty_rows, blocks), origin, layout, options):
             if not isinstance(block, Block):
                 yield block
                 continue
             for row in block.faulty:
                 yield Rejected(origin, row.line, row.fault or "", row.text)
-            if repeats := _repeated_headers(block, layout.header):
+            if repeats := _find_repeated_headers(block, layout.header):
                 yield Skipped("repeated header", len(repeats))
-                block = _drop(block, repeats)
+                block = _drop_rows(block, repeats)
             if table := block.table.rename_columns(names):
                 blank = [c for c in set(names).difference(named) if table[c].null_count == len(table)]
                 yield Table(name, table.drop_columns(blank), origin, pa.array(block.lines), named, decimal)
@@ -103,28 +103,31 @@ def read_file(file: File, options: DelimitedOptions, name: str | None = None) ->
 
 
 def read_unicode_file(file: File, name: str | None = None, **options: Any) -> Iterator[Reading]:
-    """`read_file` for a connector that sets the options itself, so that its user can name no code page."""
+    """Call `read_file` for a connector that sets the options itself, and so accepts only Unicode."""
     with unicode_only():
         yield from read_file(file, DelimitedOptions(**options), name)
 
 
-def without_empty_rows(block: Block) -> Block:
+def drop_empty_rows(block: Block) -> Block:
     empty = None
     for column in block.table.columns:
         blank = pc.or_kleene(pc.is_null(column), pc.utf8_is_space(column))
         empty = blank if empty is None else pc.and_(empty, blank)
         if not pc.any(empty).as_py():
             return block
-    return _drop(block, pc.indices_nonzero(empty).to_pylist())
+    return _drop_rows(block, pc.indices_nonzero(empty).to_pylist())
 
 
-def _drop(block: Block, indices: Sequence[int]) -> Block:
+def _drop_rows(block: Block, indices: Sequence[int]) -> Block:
     kept = np.delete(np.arange(len(block.lines)), indices)
     return Block(block.table.take(kept), block.lines[kept], block.faulty)
 
 
-def _repeated_headers(block: Block, header: Sequence[str]) -> list[int]:
-    """The header again, where files were joined end to end. In one column it could be a value."""
+def _find_repeated_headers(block: Block, header: Sequence[str]) -> list[int]:
+    """Return the indices of rows that repeat the header, as where files were joined end to end.
+
+    A table of one column has none, since there the header's word could also be a value.
+    """
     named = [(column, cell) for column, cell in zip(block.table.columns, header, strict=True) if cell]
     same = None
     for column, cell in named:
@@ -135,9 +138,10 @@ def _repeated_headers(block: Block, header: Sequence[str]) -> list[int]:
     return pc.indices_nonzero(same).to_pylist() if named else []
 
 
-def _without_totals(
+def _split_off_totals(
     blocks: Iterable[Block], origin: Origin, layout: _Layout, options: DelimitedOptions
 ) -> Iterator[Block | Rejected | Skipped]:
+    """Pass the blocks on, but skip or reject the totals and footnotes at the end of the last one."""
     last = None
     for block in blocks:
         if not len(block.lines):
@@ -151,14 +155,15 @@ def _without_totals(
     tail = [[cell or "" for cell in row.values()] for row in last.table[-_CLOSING_ROWS:].to_pylist()]
     last_first = zip(map(int, last.lines[::-1]), reversed(tail), strict=False)
     closing = closing_rows(last_first, origin, options.totals, layout.dialect.delimiter)
-    yield _drop(last, range(-len(closing), 0)) if closing else last
+    yield _drop_rows(last, range(-len(closing), 0)) if closing else last
     yield from closing
 
 
 def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _Layout:
+    """Detect the delimiter and the header from the start of the file, unless the options give them."""
     head = stream.read(csv_blocks.MAX_ROW_BYTES)
     final = len(head) < csv_blocks.MAX_ROW_BYTES
-    head = head if final else csv_blocks.whole_lines(head)
+    head = head if final else csv_blocks.trim_to_whole_lines(head)
     hint = _EXCEL_HINT.match(head)
 
     def sample(delimiter: str) -> list[Row]:
@@ -168,7 +173,9 @@ def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _La
     delimiter = options.delimiter or (hint and hint[1].decode())
     if not delimiter:
         by_suffix = "\t" if file.name.lower().endswith((".tsv", ".tab")) else ","
-        delimiter = max(by_suffix + _DELIMITERS, key=lambda mark: _regularity(sample(mark), options.header))
+        delimiter = max(
+            by_suffix + _DELIMITERS, key=lambda mark: _score_delimiter(sample(mark), options.header)
+        )
     rows, skipped = sample(delimiter), int(bool(hint))
     dialect = Dialect(delimiter, options.quotes, options.pad_rows)
     if not rows and not final:
@@ -188,14 +195,16 @@ def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _La
         raise NeedsOption(f"{place}: {header.fault}")
     if len(header.cells) > MAX_COLUMNS:
         raise GbsflowError(f"{place}: {len(header.cells):,} columns are over the limit of {MAX_COLUMNS:,}.")
-    return _Layout(dialect, options.columns or _fit(header.cells, rows[index + 1 :]), rows[: index + 1])
+    return _Layout(
+        dialect, options.columns or _fit_header(header.cells, rows[index + 1 :]), rows[: index + 1]
+    )
 
 
-def _regularity(rows: Sequence[Row], header_line: int | None) -> tuple[int, int]:
-    """How well a delimiter cuts the sample: the rows of the usual width, and that width."""
+def _score_delimiter(rows: Sequence[Row], header_line: int | None) -> tuple[int, int]:
+    """Score a sample that one delimiter has split: the number of rows of the usual width, and that width."""
     rows = [row for row in rows if row.line >= (header_line or 1) and any(row.cells)]
     widths = [len(row.cells) for row in rows if not row.fault]
-    width = usual(widths[len(widths) // 2 :])
+    width = most_frequent(widths[len(widths) // 2 :])
     # A delimiter that the header lacks is a character of the data, such as a decimal comma.
     index = 0 if header_line else find_header([row.cells for row in rows])
     if not rows or index is None or len(rows[index].cells) < 2:
@@ -203,10 +212,10 @@ def _regularity(rows: Sequence[Row], header_line: int | None) -> tuple[int, int]
     return sum(count in (width, len(rows[index].cells)) and count > 1 for count in widths) - index, width
 
 
-def _fit(header: list[str], body: Sequence[Row]) -> list[str]:
-    """Allow for a delimiter that ends the header but not the rows, or every row but not the header."""
+def _fit_header(header: list[str], body: Sequence[Row]) -> list[str]:
+    """Pad or trim the header where a trailing delimiter ends only the header, or only the rows."""
     rows = [row.cells for row in body if any(map(str.strip, row.cells))]
-    width = usual(map(len, rows))
+    width = most_frequent(map(len, rows))
     if width > len(header):
         trailing = all(len(row) > len(header) for row in rows) and not any(
             "".join(row[len(header) :]).strip() for row in rows if len(row) == width

@@ -1,7 +1,7 @@
 """Splits delimited UTF-8 text into columns, a block at a time, and knows the line that each row starts on.
 
-Arrow parses a block whose quotes and row widths are regular. It would misread any other in silence, or
-refuse it whole, so those are split row by row, which tells the good rows from the bad.
+Arrow parses a block whose quotes and row widths are regular. It would silently misread any other block,
+or refuse it whole. Such a block is split row by row, which separates the good rows from the bad.
 """
 
 import re
@@ -28,7 +28,7 @@ _BAD_QUOTE = (
     "A cell opens with a quote that is not properly closed. Close it and double the quotes inside, "
     "or set the option `quotes: false` if quotes are plain text in this file."
 )
-_SWALLOWED = (
+_ROWS_INSIDE_QUOTES = (
     "A quote here and one on a later line enclose what look like whole rows. "
     "Set the option `quotes: false` if quotes are plain text in this file."
 )
@@ -63,7 +63,7 @@ class Block(NamedTuple):
 def read_blocks(
     read: Callable[[int], bytes], dialect: Dialect, width: int, line: int, locate: Callable[[int], str]
 ) -> Iterator[Block]:
-    """The rows of a stream that starts at `line`. `locate` names a line in an error."""
+    """Read a stream that starts at `line` as blocks of rows. `locate` names a line in an error."""
     pending = b""
     while True:
         if len(pending) >= MAX_ROW_BYTES:
@@ -72,7 +72,7 @@ def read_blocks(
         pending += fresh
         if not pending:
             return
-        data = whole_lines(pending) if fresh else pending
+        data = trim_to_whole_lines(pending) if fresh else pending
         block, size, line = _parse_regular(data, dialect, width, line) or _parse_row_by_row(
             data, dialect, width, line, final=not fresh
         )
@@ -88,12 +88,12 @@ def row_too_long(place: str) -> GbsflowError:
     )
 
 
-def whole_lines(data: bytes) -> bytes:
+def trim_to_whole_lines(data: bytes) -> bytes:
     # A carriage return at the very end may be half of a line end.
     return data[: max(data.rfind(b"\n"), data.rfind(b"\r", 0, -1)) + 1]
 
 
-def line_ends(data: bytes) -> Lines:
+def find_line_ends(data: bytes) -> Lines:
     """The offset of the last byte of each line end: LF, CRLF or CR."""
     codes = np.frombuffer(data, np.uint8)
     ends = codes == _LF
@@ -105,7 +105,7 @@ def line_ends(data: bytes) -> Lines:
 
 
 def split_rows(data: bytes, dialect: Dialect, line: int = 1, *, final: bool = True) -> Iterator[Row]:
-    """Each row of some whole lines. Unless they are `final`, stops at a quoted cell that runs past them."""
+    """Split whole lines into rows. Unless `data` is `final`, stop at a quoted cell that runs past its end."""
     start = 0
     while start < len(data):
         found = _LINE.match(data, start)
@@ -129,7 +129,7 @@ def split_rows(data: bytes, dialect: Dialect, line: int = 1, *, final: bool = Tr
 
 @cache
 def _cell_pattern(delimiter: bytes) -> re.Pattern[bytes]:
-    """Groups: the inside of a quoted cell, or a plain cell; then what ends it."""
+    """Match one cell. The groups are a quoted cell's content, a plain cell, and the delimiter or line end."""
     return re.compile(
         rb'(?:%(pad)s"((?:[^"]++|"")*+)"%(pad)s|([^%(mark)s\r\n]*+))(%(mark)s|\r\n?|\n|\Z)'
         % {b"mark": re.escape(delimiter), b"pad": b"" if delimiter == b" " else b" *+"}
@@ -142,6 +142,7 @@ _UNCLOSED = re.compile(rb' *+"(?:[^"]++|"")*+\Z')
 def _split_quoted(
     data: bytes, start: int, delimiter: bytes, final: bool
 ) -> tuple[list[bytes], int, str | None] | None:
+    """Split a row that has quotes into its cells, end offset and fault. None if it needs more data."""
     cells, fault = [], None
     for found in _cell_pattern(delimiter).finditer(data, start):
         inside, plain, ending = found.groups()
@@ -159,18 +160,18 @@ def _split_quoted(
             break
     lines = data[start : found.end()].splitlines()
     if delimiter == b"\t" and len(lines) > 1 and all(0 < x.count(b"\t") == len(cells) - 1 for x in lines):
-        fault = _SWALLOWED
+        fault = _ROWS_INSIDE_QUOTES
     return cells, found.end(), fault
 
 
 def _parse_regular(data: bytes, dialect: Dialect, width: int, line: int) -> tuple[Block, int, int] | None:
-    """The block, its size in bytes and the line after it; or None if the data is not regular."""
+    """Parse with Arrow. Return the block, its size in bytes and the next line, or None if it is irregular."""
     starts = None
     if dialect.quotes and b'"' in data:
-        quotes = _regular_quotes(data, dialect.delimiter)
+        quotes = _find_regular_quotes(data, dialect.delimiter)
         if quotes is None:
             return None
-        ends = line_ends(data)
+        ends = find_line_ends(data)
         row_ends = np.flatnonzero(np.searchsorted(quotes, ends) % 2 == 0)
         if not len(row_ends) or (dialect.delimiter == "\t" and len(row_ends) < len(ends)):
             return None
@@ -203,7 +204,7 @@ def _parse_regular(data: bytes, dialect: Dialect, width: int, line: int) -> tupl
     return Block(table, starts[:-1] + line, []), len(data), line + int(starts[-1])
 
 
-def _regular_quotes(data: bytes, delimiter: str) -> Lines | None:
+def _find_regular_quotes(data: bytes, delimiter: str) -> Lines | None:
     """The offsets of the quotes, if each one opens a cell, closes one or is doubled."""
     codes = np.frombuffer(data, np.uint8)
     quotes = np.flatnonzero(codes == _QUOTE)
@@ -226,7 +227,7 @@ def _parse_row_by_row(
         elif len(cells) != width and "".join(cells).strip() in ("", "```", "\x1a"):
             continue
         elif len(cells) > width or (len(cells) < width and not dialect.pad_rows):
-            faulty.append(last._replace(fault=_ragged(len(cells), width, dialect.delimiter)))
+            faulty.append(last._replace(fault=_describe_wrong_width(len(cells), width, dialect.delimiter)))
         else:
             lines.append(last.line)
             for column, cell in zip(columns, cells + [""] * (width - len(cells)), strict=True):
@@ -236,7 +237,7 @@ def _parse_row_by_row(
     return Block(table, np.array(lines, np.int64), faulty), size, after
 
 
-def _ragged(count: int, width: int, delimiter: str) -> str:
+def _describe_wrong_width(count: int, width: int, delimiter: str) -> str:
     found = f"The row has {count} cell{'s' * (count != 1)} where the table has {width}."
     if count < width:
         return (

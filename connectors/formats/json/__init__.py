@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 
 from gbsflow.connectors.formats.json.stream import MAX_DEPTH, Values, as_record, read_values
-from gbsflow.connectors.formats.records import Names, Row, flatten, tables
+from gbsflow.connectors.formats.records import Names, Row, batch_into_tables, flatten
 from gbsflow.errors import NeedsOption, suggest
 from gbsflow.source import Connector, Reading, Rejected, Source
 
@@ -25,11 +25,11 @@ class JsonOptions(BaseModel):
 def read(source: Source) -> Iterator[Reading]:
     options: JsonOptions = source.options
     for file in source.files:
-        values = _unwrapped(read_values(file, options.encoding), options.records)
-        yield from tables(file.path.stem, values.origin, _rows(values, options.expand))
+        values = _unwrap_records(read_values(file, options.encoding), options.records)
+        yield from batch_into_tables(file.path.stem, values.origin, _flatten_records(values, options.expand))
 
 
-def _rows(values: Values, expand: list[str]) -> Iterator[tuple[int, Row] | Rejected]:
+def _flatten_records(values: Values, expand: list[str]) -> Iterator[tuple[int, Row] | Rejected]:
     for item in values.items:
         record = as_record(item, values.origin)
         if isinstance(record, Rejected):
@@ -38,11 +38,11 @@ def _rows(values: Values, expand: list[str]) -> Iterator[tuple[int, Row] | Rejec
             yield from ((record[0], row) for row in flatten(record[1], expand))
 
 
-def _unwrapped(values: Values, path: str | None) -> Values:
-    """The records inside an envelope such as {"count": 2, "items": [...]}."""
+def _unwrap_records(values: Values, path: str | None) -> Values:
+    """Return the records inside an envelope such as {"count": 2, "items": [...]}."""
     if values.document is None or path == ".":
         return values
-    lists = dict(_lists(values.document))
+    lists = dict(_find_lists(values.document))
     if path is None:
         filled = [name for name, items in lists.items() if items and isinstance(items[0], dict)]
         if not filled:
@@ -60,12 +60,14 @@ def _unwrapped(values: Values, path: str | None) -> Values:
     return Values(values.origin, enumerate(lists[path], 1))
 
 
-def _lists(envelope: dict[str, Any], prefix: str = "", depth: int = 1) -> Iterator[tuple[str, list[Any]]]:
+def _find_lists(
+    envelope: dict[str, Any], prefix: str = "", depth: int = 1
+) -> Iterator[tuple[str, list[Any]]]:
     for key, value in envelope.items():
         if isinstance(value, list):
             yield prefix + key, value
         elif isinstance(value, dict) and depth < MAX_DEPTH:
-            yield from _lists(value, f"{prefix}{key}.", depth + 1)
+            yield from _find_lists(value, f"{prefix}{key}.", depth + 1)
 
 
 connector = Connector(read, suffixes=(".json", ".jsonl", ".ndjson"), options=JsonOptions)

@@ -13,10 +13,10 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 
 from gbsflow.common.scalars import as_text
 from gbsflow.connectors.formats.header import SAMPLE_ROWS, Headings, column_names, find_header
-from gbsflow.connectors.formats.records import Names, decimal_of
+from gbsflow.connectors.formats.records import Names, detect_decimal_mark
 from gbsflow.connectors.formats.totals import Totals, closing_rows
-from gbsflow.connectors.formats.workbook.ods_cells import Oddities, Span, ods_oddities
-from gbsflow.connectors.formats.workbook.xlsx_cells import Uncalculated, odd_cells
+from gbsflow.connectors.formats.workbook.ods_cells import SheetCorrections, Span, find_ods_corrections
+from gbsflow.connectors.formats.workbook.xlsx_cells import Uncalculated, find_cell_corrections
 from gbsflow.errors import GbsflowError, NeedsOption, suggest
 from gbsflow.fetch.archives import Allowance
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
@@ -55,46 +55,46 @@ def _read_file(file: File, options: WorkbookOptions, scratch: Path) -> Iterator[
             Allowance.of(file).spend(sum(entry.file_size for entry in archive.infolist()))
             is_xlsx = "xl/workbook.xml" in archive.namelist()
             if "content.xml" in archive.namelist():
-                ods = ods_oddities(archive, file.name, scratch)
+                ods = find_ods_corrections(archive, file.name, scratch)
     # Given a stream, calamine goes by the content, so an XLSX file named .xls is still read.
     with file.path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        chosen = [_sheet_named(name, [sheet.name for sheet in sheets], file) for name in options.sheet]
+        chosen = [_find_sheet(name, [sheet.name for sheet in sheets], file) for name in options.sheet]
         if not chosen:
             chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
             if len(chosen) < len(sheets):
                 yield Note("hidden sheets not read", len(sheets) - len(chosen))
         found = False
         for name in chosen:
-            odd = _xlsx_oddities(file, name) if is_xlsx else ods.get(name, Oddities())
-            for reading in _read_sheet(book, Origin(file.name, name, "row"), odd, options):
+            corrections = _find_xlsx_corrections(file, name) if is_xlsx else ods.get(name, SheetCorrections())
+            for reading in _read_sheet(book, Origin(file.name, name, "row"), corrections, options):
                 found = True
                 yield reading
         if not found:
             raise GbsflowError(f"{file.name}: the workbook is empty. A table needs at least its header.")
 
 
-def _sheet_named(name: str, names: list[str], file: File) -> str:
+def _find_sheet(name: str, names: list[str], file: File) -> str:
     for candidate in sorted(names, key=lambda candidate: candidate != name):
         if candidate.casefold().split() == name.casefold().split():
             return candidate
     raise GbsflowError(f'{file.name} has no sheet "{name}". {suggest(name, names)}')
 
 
-def _xlsx_oddities(file: File, sheet: str) -> Oddities:
+def _find_xlsx_corrections(file: File, sheet: str) -> SheetCorrections:
     with zipfile.ZipFile(file.path) as archive:
-        return Oddities(odd_cells(archive, sheet, f'{file.name}, sheet "{sheet}"'))
+        return SheetCorrections(find_cell_corrections(archive, sheet, f'{file.name}, sheet "{sheet}"'))
 
 
 def _read_sheet(
-    book: CalamineWorkbook, origin: Origin, odd: Oddities, options: WorkbookOptions
+    book: CalamineWorkbook, origin: Origin, corrections: SheetCorrections, options: WorkbookOptions
 ) -> Iterator[Reading]:
     sheet = book.get_sheet_by_name(origin.sheet or "")
     values = sheet.to_python(skip_empty_area=False)
     grid = [[as_text(value) or "" for value in row] for row in values]
     faults: dict[int, str] = {}
-    for cell in odd.cells:
-        _extend(grid, cell.row, cell.column)
+    for cell in corrections.cells:
+        _extend_grid(grid, cell.row, cell.column)
         if isinstance(cell.exact, Uncalculated):
             grid[cell.row][cell.column] = "="
             faults[cell.row + 1] = (
@@ -105,12 +105,14 @@ def _read_sheet(
             grid[cell.row][cell.column] = (
                 cell.exact or as_text(cell.formatted(values[cell.row][cell.column])) or ""
             )
-    decimal = decimal_of(chain.from_iterable(values))
-    for reading in _table(grid, sheet.merged_cell_ranges or odd.merged, faults, origin, options):
+    decimal = detect_decimal_mark(chain.from_iterable(values))
+    for reading in _grid_to_table(
+        grid, sheet.merged_cell_ranges or corrections.merged, faults, origin, options
+    ):
         yield replace(reading, decimal=decimal) if isinstance(reading, Table) else reading
 
 
-def _extend(grid: list[list[str]], row: int, column: int) -> None:
+def _extend_grid(grid: list[list[str]], row: int, column: int) -> None:
     """Make room for a cell that lies beyond the last one in which calamine saw a value."""
     width = max(len(grid[0]) if grid else 0, column + 1)
     if row >= len(grid) or width > len(grid[0]):
@@ -119,18 +121,19 @@ def _extend(grid: list[list[str]], row: int, column: int) -> None:
             cells.extend([""] * (width - len(cells)))
 
 
-def _table(
+def _grid_to_table(
     grid: list[list[str]],
     merged: list[Span],
     faults: dict[int, str],
     origin: Origin,
     options: WorkbookOptions,
 ) -> Iterator[Reading]:
+    """Turn a sheet's cells into a table, without its title, repeated headers, totals and faulty rows."""
     filled = [index for index, row in enumerate(grid) if any(map(str.strip, row))]
     if not filled:
         return
     left = min(next(n for n, cell in enumerate(grid[index]) if cell.strip()) for index in filled)
-    top = _header_index(grid, filled[0], left, merged, origin, options)
+    top = _find_header_index(grid, filled[0], left, merged, origin, options)
     if above := sum(index < top for index in filled):
         yield Note("lines above the header", above)
     _fill_down(grid, merged)
@@ -157,7 +160,7 @@ def _table(
     yield Table(origin.sheet or "", pa.table(columns), origin, list(body))
 
 
-def _header_index(
+def _find_header_index(
     grid: list[list[str]], first: int, left: int, merged: list[Span], origin: Origin, options: WorkbookOptions
 ) -> int:
     if options.header:
@@ -177,7 +180,7 @@ def _header_index(
 
 
 def _fill_down(grid: list[list[str]], merged: list[Span]) -> None:
-    """A cell merged over several rows belongs to each of them, though only the first holds it."""
+    """Copy the value of a cell that is merged over several rows into each of these rows."""
     for (top, left), (bottom, _) in merged:
         for row in grid[top + 1 : bottom + 1]:
             if left < len(row):

@@ -19,13 +19,13 @@ from gbsflow.errors import GbsflowError
 MAX_CELLS = 50_000_000
 
 # Most cells hold a short value and nothing else, and are passed over without leaving the regex engine.
-_ODD_CELL = rb"""<c\ (?=%b[^>]*\bt="e"|[^>]*(?<!/)>\s*(?:<f|<v>-?\d{16,}<))([^>]*)(?<!/)>(.*?)</c>"""
+_MISREAD_CELL = rb"""<c\ (?=%b[^>]*\bt="e"|[^>]*(?<!/)>\s*(?:<f|<v>-?\d{16,}<))([^>]*)(?<!/)>(.*?)</c>"""
 _FILLED_CELL = re.compile(rb'<c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ATTRIBUTE = re.compile(rb'(\w+)="([^"]*)"')
 _VALUE = re.compile(rb"<v>([^<]+)</v>")
 _BUILT_IN_FORMATS = {"17": "mmm-yy"}
 
-Shown = int | Literal["month", "year"]
+DisplayFormat = int | Literal["month", "year"]
 """The digits to which a format pads a number, or the precision to which it cuts a date."""
 
 
@@ -37,14 +37,16 @@ class Uncalculated:
 
 
 @dataclass(frozen=True)
-class OddCell:
+class CellCorrection:
+    """A cell that calamine would misread: its `exact` content, or how its format shows its value."""
+
     row: int
     column: int
     exact: str | Uncalculated | None
-    shown: Shown | None
+    shown: DisplayFormat | None
 
     def formatted(self, value: object) -> object:
-        """What the cell's format shows of the value that calamine read."""
+        """Apply the cell's format to the value that calamine read."""
         if isinstance(self.shown, int) and isinstance(value, float) and value.is_integer():
             return str(int(value)).zfill(self.shown)
         if isinstance(self.shown, str) and isinstance(value, date):
@@ -52,26 +54,32 @@ class OddCell:
         return value
 
 
-def odd_cells(archive: zipfile.ZipFile, sheet: str, place: str) -> list[OddCell]:
-    """Also refuses a sheet too large to open, since calamine lays out every cell up to the farthest."""
-    content = archive.read(_sheet_part(archive, sheet, place))
+def find_cell_corrections(archive: zipfile.ZipFile, sheet: str, place: str) -> list[CellCorrection]:
+    """Return a correction for each cell of a sheet that calamine would misread.
+
+    Also refuses a sheet too large to open, since calamine lays out every cell up to the farthest.
+    """
+    content = archive.read(_find_sheet_path(archive, sheet, place))
     if prefixed := re.search(rb"<(\w+:)sheetData", content):
         content = content.replace(b"<" + prefixed[1], b"<").replace(b"</" + prefixed[1], b"</")
     _check_extent(content, place)
-    styles = dict(_styles(archive, place))
+    styles = dict(_read_display_formats(archive, place))
     styled = rb'[^>]*\bs="(?:%b)"|' % b"|".join(styles) if styles else b""
     cells = []
-    for found in re.finditer(_ODD_CELL % styled, content, re.DOTALL):
+    for found in re.finditer(_MISREAD_CELL % styled, content, re.DOTALL):
         attributes = dict(_ATTRIBUTE.findall(found[1]))
         if reference := re.fullmatch(r"([A-Z]+)(\d+)", attributes.get(b"r", b"").decode()):
-            exact = _exact(reference[0], attributes.get(b"t", b"n"), found[2])
+            exact = _exact_content(reference[0], attributes.get(b"t", b"n"), found[2])
             shown = styles.get(attributes.get(b"s", b""))
             if exact is not None or shown:
-                cells.append(OddCell(int(reference[2]) - 1, _column(reference[1]) - 1, exact, shown))
+                cells.append(
+                    CellCorrection(int(reference[2]) - 1, _column_number(reference[1]) - 1, exact, shown)
+                )
     return cells
 
 
-def _exact(reference: str, kind: bytes, body: bytes) -> str | Uncalculated | None:
+def _exact_content(reference: str, kind: bytes, body: bytes) -> str | Uncalculated | None:
+    """Return the content of a long integer, an error or an uncalculated formula. None for any other cell."""
     value = _VALUE.search(body)
     if value is None:
         # A formula whose result is empty text is marked as text.
@@ -81,7 +89,7 @@ def _exact(reference: str, kind: bytes, body: bytes) -> str | Uncalculated | Non
     return None
 
 
-def _column(letters: str) -> int:
+def _column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
@@ -90,7 +98,7 @@ def _check_extent(content: bytes, place: str) -> None:
     for found in _FILLED_CELL.finditer(content):
         columns.add(found[1])
         last_row = max(last_row, int(found[2]))
-    check_size(last_row, max((_column(letters.decode()) for letters in columns), default=1), place)
+    check_size(last_row, max((_column_number(letters.decode()) for letters in columns), default=1), place)
 
 
 def check_size(rows: int, columns: int, place: str) -> None:
@@ -101,7 +109,7 @@ def check_size(rows: int, columns: int, place: str) -> None:
         )
 
 
-def _sheet_part(archive: zipfile.ZipFile, sheet: str, place: str) -> str:
+def _find_sheet_path(archive: zipfile.ZipFile, sheet: str, place: str) -> str:
     book = parse_xml_bytes(archive.read("xl/workbook.xml"), place)
     links = parse_xml_bytes(archive.read("xl/_rels/workbook.xml.rels"), place)
     targets = {link.get("Id"): link.get("Target", "") for link in links}
@@ -110,7 +118,8 @@ def _sheet_part(archive: zipfile.ZipFile, sheet: str, place: str) -> str:
     return posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
 
 
-def _styles(archive: zipfile.ZipFile, place: str) -> Iterator[tuple[bytes, Shown]]:
+def _read_display_formats(archive: zipfile.ZipFile, place: str) -> Iterator[tuple[bytes, DisplayFormat]]:
+    """Yield the index and format of each style that pads numbers with zeros or shortens dates."""
     if "xl/styles.xml" not in archive.namelist():
         return
     styles = parse_xml_bytes(archive.read("xl/styles.xml"), place)

@@ -1,4 +1,4 @@
-"""Asks an endpoint for what has changed since the last run, and saves its pages as files."""
+"""Asks an endpoint for the records that have changed since the last run, and saves its pages as files."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from gbsflow.common.safe_xml import parse_xml_bytes
 from gbsflow.connectors.remote.oai_pmh.responses import (
     HEAD_SIZE,
     Response,
-    opens_response,
+    is_response_start,
     read_response,
     repository_of,
     text_at,
@@ -54,14 +54,14 @@ class HarvestOptions(BaseModel):
     """The format to ask for. By default, the best that the repository offers."""
     set: str | None = None
     full: bool = False
-    """Harvest the whole list again, and delete what it lacks."""
+    """Harvest the whole list again, and delete the records that it lacks."""
 
     @field_validator("from_", "until", mode="before")
     @classmethod
     def _as_utc(cls, given: object) -> str | None:
         if given is None:
             return None
-        if (stamp := _stamp(str(given))) is None:
+        if (stamp := _parse_datestamp(str(given))) is None:
             raise ValueError(f'"{given}" is not a day or time such as 2024-03-01 or 2024-03-01T12:00:00Z')
         return stamp
 
@@ -74,15 +74,17 @@ class HarvestOptions(BaseModel):
 
 @dataclass(frozen=True)
 class _Listing:
+    """The saved pages of one ListRecords request. `damaged` and `short` mean that records may be missing."""
+
     files: list[File]
     began: str | None
-    """The repository's own clock, since ours may differ."""
+    """When the list began, by the repository's clock, since the local clock may differ."""
     damaged: bool
     short: bool
 
 
 def harvest(source: Source, url: str, prefixes: Sequence[str]) -> list[File] | None:
-    """The saved pages of an endpoint, or None if `url` is a file.
+    """Harvest an endpoint and return its saved pages. Return None if `url` is a file.
 
     `prefixes` are the formats that the dataset reads, best first.
     """
@@ -99,10 +101,10 @@ def harvest(source: Source, url: str, prefixes: Sequence[str]) -> list[File] | N
     base = parts._replace(query=urlencode(query), fragment="").geturl()
     if (identity := _identify(base)) is None:
         return None
-    options = _options(source.options, in_url, url)
+    options = _merge_options(source.options, in_url, url)
     repository = repository_of(base)
-    mark = State.recall(source.recalled).bookmarks.get(repository)
-    prefix = options.metadata_prefix or _best_format(base, prefixes)
+    mark = State.load(source.recalled).bookmarks.get(repository)
+    prefix = options.metadata_prefix or _choose_format(base, prefixes)
     window = bool(options.from_ or options.until)
     since = None
     if mark and (mark.metadata_prefix, mark.set) == (prefix, options.set) and not (window or options.full):
@@ -115,22 +117,22 @@ def harvest(source: Source, url: str, prefixes: Sequence[str]) -> list[File] | N
         "verb": "ListRecords",
         "metadataPrefix": prefix,
         "set": options.set,
-        "from": _at_granularity(options.from_ or since, seconds, "T00:00:00Z"),
-        "until": _at_granularity(options.until, seconds, "T23:59:59Z"),
+        "from": _fit_granularity(options.from_ or since, seconds, "T00:00:00Z"),
+        "until": _fit_granularity(options.until, seconds, "T23:59:59Z"),
     }
     folder = Path(tempfile.mkdtemp(prefix="oai-pmh-", dir=source.scratch))
-    listing = _list(base, {name: value for name, value in arguments.items() if value}, folder)
-    # After a doubtful list the bookmark stays where it was, so that the next run asks again.
-    sound = not (window or listing.damaged or listing.short)
+    listing = _list_records(base, {name: value for name, value in arguments.items() if value}, folder)
+    # After an incomplete list the bookmark stays where it was, so that the next run asks again.
+    complete = not (window or listing.damaged or listing.short)
     bookmark = None
-    if sound and listing.began:
+    if complete and listing.began:
         bookmark = Bookmark(metadata_prefix=prefix, set=options.set, since=listing.began)
-    done = Harvest(repository=repository, whole=sound and since is None, window=window, bookmark=bookmark)
+    done = Harvest(repository=repository, whole=complete and since is None, window=window, bookmark=bookmark)
     (folder / HARVEST_FILE).write_text(done.model_dump_json(), encoding="utf-8")
     return listing.files
 
 
-def _options(given: HarvestOptions, in_url: Mapping[str, str], url: str) -> HarvestOptions:
+def _merge_options(given: HarvestOptions, in_url: Mapping[str, str], url: str) -> HarvestOptions:
     own = given.model_dump(include=set(HarvestOptions.model_fields), by_alias=True, exclude_none=True)
     try:
         return HarvestOptions.model_validate({**{k: v for k, v in in_url.items() if v}, **own})
@@ -139,7 +141,7 @@ def _options(given: HarvestOptions, in_url: Mapping[str, str], url: str) -> Harv
         raise UsageError(f"{redact(url)}: {cause}.") from None
 
 
-def _stamp(text: str) -> str | None:
+def _parse_datestamp(text: str) -> str | None:
     try:
         if len(text) <= _DAY:
             return date.fromisoformat(text).isoformat()
@@ -150,19 +152,24 @@ def _stamp(text: str) -> str | None:
     return time.replace(tzinfo=None).isoformat(timespec="seconds") + "Z"
 
 
-def _at_granularity(stamp: str | None, seconds: bool, time_of_day: str) -> str | None:
-    """A repository refuses times finer than its own, and a `from` and `until` that differ in form."""
+def _fit_granularity(stamp: str | None, seconds: bool, time_of_day: str) -> str | None:
+    """Write a datestamp as a day or to the second, whichever the repository uses.
+
+    A repository refuses times finer than its own, and a `from` and `until` that differ in form.
+    """
     if stamp is None or not seconds:
         return stamp and stamp[:_DAY]
     return stamp if len(stamp) > _DAY else stamp + time_of_day
 
 
 def _identify(base: str) -> etree._Element | None:
+    """Return the endpoint's answer to Identify, or None if the address is not an OAI-PMH endpoint."""
+
     def if_response(answer: httpx.Response) -> bytes | None:
         # A file server ignores the question, and its file may be large.
         chunks = answer.iter_bytes(HEAD_SIZE)
         head = next(chunks, b"")
-        return head + b"".join(chunks) if opens_response(head) else None
+        return head + b"".join(chunks) if is_response_start(head) else None
 
     try:
         body = receive(base, if_response, params={"verb": "Identify"})
@@ -172,14 +179,14 @@ def _identify(base: str) -> etree._Element | None:
     return root if root is not None and root.find("{*}Identify") is not None else None
 
 
-def _formats(base: str) -> list[str]:
+def _list_formats(base: str) -> list[str]:
     root = parse_xml_bytes(get(base, {"verb": "ListMetadataFormats"}).content, redact(base))
     return [(prefix.text or "").strip() for prefix in root.iter("{*}metadataPrefix")]
 
 
-def _best_format(base: str, prefixes: Sequence[str]) -> str:
+def _choose_format(base: str, prefixes: Sequence[str]) -> str:
     try:
-        offered = _formats(base)
+        offered = _list_formats(base)
     except HttpStatusError:
         # Only a refusal says that the verb is missing. After an outage, a guess could change the format.
         offered = []
@@ -197,7 +204,8 @@ def _best_format(base: str, prefixes: Sequence[str]) -> str:
     )
 
 
-def _list(base: str, arguments: Mapping[str, str], folder: Path) -> _Listing:
+def _list_records(base: str, arguments: Mapping[str, str], folder: Path) -> _Listing:
+    """Save every page of a list, and start again if a resumption token expires."""
     for _ in range(_ATTEMPTS):
         if listing := _follow_tokens(base, arguments, folder):
             return listing
@@ -210,7 +218,7 @@ def _list(base: str, arguments: Mapping[str, str], folder: Path) -> _Listing:
 
 
 def _follow_tokens(base: str, arguments: Mapping[str, str], folder: Path) -> _Listing | None:
-    """None if a token has expired."""
+    """Save each page of a list by following its resumption tokens. Return None if a token has expired."""
     name = f"{redact(base)}{'&' if '?' in base else '?'}{urlencode(arguments, safe=':')}"
     files: list[File] = []
     tokens: set[str] = set()
@@ -218,13 +226,13 @@ def _follow_tokens(base: str, arguments: Mapping[str, str], folder: Path) -> _Li
     while True:
         number = len(files) + 1
         files.append(File(folder / f"{number}.xml", f"{name} (page {number})"))
-        page = _page(base, arguments, files[-1])
+        page = _fetch_page(base, arguments, files[-1])
         if "badResumptionToken" in page.errors and tokens:
             return None
         if page.fault:
-            remedy = _remedy(base, page, arguments)
+            remedy = _suggest_remedy(base, page, arguments)
             raise GbsflowError(f"{files[-1].name}: the repository answered {page.fault}. {remedy}")
-        began = began if tokens else _stamp(page.answered)
+        began = began if tokens else _parse_datestamp(page.answered)
         damaged |= bool(page.rejected)
         count += len(page.versions) + len(page.rejected)
         promised = page.list_size or promised
@@ -240,20 +248,20 @@ def _follow_tokens(base: str, arguments: Mapping[str, str], folder: Path) -> _Li
     return _Listing(files, began, damaged, short)
 
 
-def _page(base: str, arguments: Mapping[str, str], file: File) -> Response:
-    """Proxies answer with a web page or half a response under status 200, and often only once."""
+def _fetch_page(base: str, arguments: Mapping[str, str], file: File) -> Response:
+    """Save and parse one page. Retry, since proxies may send a web page or half a response as status 200."""
     for _ in range(_ATTEMPTS):
         body = get(base, arguments).content
         file.path.write_bytes(body)
-        if opens_response(body[:HEAD_SIZE]):
+        if is_response_start(body[:HEAD_SIZE]):
             page = read_response(file)
             if not page.cut and (page.verb == "ListRecords" or page.errors):
                 return page
     raise FetchError(f"{file.name} was cut off, or no list of records, in {_ATTEMPTS} attempts. Try later.")
 
 
-def _remedy(base: str, page: Response, arguments: Mapping[str, str]) -> str:
+def _suggest_remedy(base: str, page: Response, arguments: Mapping[str, str]) -> str:
     if "cannotDisseminateFormat" in page.errors:
-        guess = suggest(arguments.get("metadataPrefix", ""), _formats(base))
+        guess = suggest(arguments.get("metadataPrefix", ""), _list_formats(base))
         return f"Change the option metadata_prefix. {guess}"
     return "Check the options set, from and until."

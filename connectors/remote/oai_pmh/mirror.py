@@ -14,7 +14,7 @@ from typing import IO
 from lxml import etree
 
 from gbsflow.common.safe_xml import parse_xml_bytes
-from gbsflow.connectors.remote.oai_pmh.responses import Response, Version, is_response, read_response
+from gbsflow.connectors.remote.oai_pmh.responses import RecordVersion, Response, is_response, read_response
 from gbsflow.connectors.remote.oai_pmh.state import HARVEST_FILE, Harvest, State
 from gbsflow.source import File, Incomplete, Note, Origin, Rejected, Skipped, Source
 
@@ -27,7 +27,7 @@ _FILES_LEFT_OUT = (
 
 @dataclass(frozen=True)
 class Record:
-    """A live record, and the place in the response that last gave it."""
+    """A record that is not deleted, with its position in the response that last gave it."""
 
     identifier: str
     datestamp: str
@@ -38,20 +38,20 @@ class Record:
 
 @dataclass
 class _Changes:
-    """What this run's responses say. The records themselves wait on disk."""
+    """The record versions in this run's responses. Their content is kept on disk, in `spool`."""
 
     spool: IO[str]
     count: int = 0
     newest: dict[str, tuple[tuple[str, str], int]] = field(default_factory=dict)
     """By record, the time of its newest version and that version's line in the spool."""
-    places: set[tuple[str, int]] = field(default_factory=set)
+    positions: set[tuple[str, int]] = field(default_factory=set)
     harvests: dict[Path, Harvest] = field(default_factory=dict)
     saved: dict[str, list[Response]] = field(default_factory=lambda: defaultdict(list))
 
-    def add(self, version: Version) -> None:
+    def add(self, version: RecordVersion) -> None:
         if version.key not in self.newest or self.newest[version.key][0] <= version.time:
             self.newest[version.key] = version.time, self.count
-        self.places.add((version.file, version.position))
+        self.positions.add((version.file, version.position))
         self.spool.write(json.dumps(version) + "\n")
         self.count += 1
 
@@ -62,11 +62,11 @@ def live_records(source: Source) -> Iterator[Record | Rejected | Skipped | Note 
     Call it once in every read, even of no response, since it also writes the mirror for the next run.
     """
     responses = [file for file in source.files if is_response(file)]
-    recalled = State.recall(source.recalled)
+    recalled = State.load(source.recalled)
     with tempfile.TemporaryFile("w+", encoding="ascii", dir=source.scratch) as spool:
         changes = _Changes(spool)
         for file in responses:
-            yield from _read(file, changes)
+            yield from _collect_changes(file, changes)
         harvests = changes.harvests.values()
         named = {harvest.repository for harvest in harvests} | changes.saved.keys()
         renewed = {harvest.repository for harvest in harvests if harvest.whole}
@@ -77,21 +77,21 @@ def live_records(source: Source) -> Iterator[Record | Rejected | Skipped | Note 
         # A response too damaged to name its repository may stand for any of them.
         keep_all = partial or "" in named
 
-        def stays(repository: str) -> bool:
+        def is_kept(repository: str) -> bool:
             return repository not in renewed and (keep_all or repository in named)
 
         if responses:
-            earlier = (version for version in _recall(source.recalled) if stays(version.repository))
-            yield from _mirror(earlier, changes, source.memory / _MIRROR_FILE)
-    bookmarks = {repository: mark for repository, mark in recalled.bookmarks.items() if stays(repository)}
+            earlier = (version for version in _load_mirror(source.recalled) if is_kept(version.repository))
+            yield from _write_mirror(earlier, changes, source.memory / _MIRROR_FILE)
+    bookmarks = {repository: mark for repository, mark in recalled.bookmarks.items() if is_kept(repository)}
     bookmarks |= {harvest.repository: harvest.bookmark for harvest in harvests if harvest.bookmark}
     files_left_out = partial and recalled.other_files
-    State(bookmarks=bookmarks, other_files=other_files or files_left_out).keep(source.memory)
+    State(bookmarks=bookmarks, other_files=other_files or files_left_out).save(source.memory)
     if files_left_out:
         yield Incomplete(_FILES_LEFT_OUT)
 
 
-def _read(file: File, changes: _Changes) -> Iterator[Rejected | Note]:
+def _collect_changes(file: File, changes: _Changes) -> Iterator[Rejected | Note]:
     beside = file.path.with_name(HARVEST_FILE)
     if beside not in changes.harvests and beside.exists():
         changes.harvests[beside] = Harvest.model_validate_json(beside.read_bytes())
@@ -126,17 +126,22 @@ def _is_whole_list(pages: Sequence[Response]) -> bool:
     )
 
 
-def _recall(folder: Path | None) -> Iterator[Version]:
+def _load_mirror(folder: Path | None) -> Iterator[RecordVersion]:
     if folder is not None and (folder / _MIRROR_FILE).exists():
         with gzip.open(folder / _MIRROR_FILE, "rb") as lines:
-            yield from (Version(*json.loads(line)) for line in lines)
+            yield from (RecordVersion(*json.loads(line)) for line in lines)
 
 
-def _mirror(earlier: Iterable[Version], changes: _Changes, path: Path) -> Iterator[Record | Skipped]:
-    """Deletions stay in the mirror, or a backfill of older dates would bring their records back."""
+def _write_mirror(
+    earlier: Iterable[RecordVersion], changes: _Changes, path: Path
+) -> Iterator[Record | Skipped]:
+    """Write the newest version of every record to the mirror, and yield each that is not deleted.
+
+    Deletions stay in the mirror, or a backfill of older dates would bring their records back.
+    """
     with gzip.GzipFile(path, "wb", compresslevel=4, mtime=0) as mirror:
 
-        def keep(version: Version) -> Iterator[Record]:
+        def keep(version: RecordVersion) -> Iterator[Record]:
             mirror.write(json.dumps(version).encode() + b"\n")
             if version.xml is not None:
                 origin = Origin(version.file, unit="record")
@@ -147,13 +152,13 @@ def _mirror(earlier: Iterable[Version], changes: _Changes, path: Path) -> Iterat
             if version.key in changes.newest and changes.newest[version.key][0] >= version.time:
                 continue
             changes.newest.pop(version.key, None)
-            yield from keep(_with_own_place(version, changes.places))
+            yield from keep(_with_unique_position(version, changes.positions))
         deleted = 0
         changes.spool.seek(0)
         winners = {line for _, line in changes.newest.values()}
         for line, text in enumerate(changes.spool):
             if line in winners:
-                version = Version(*json.loads(text))
+                version = RecordVersion(*json.loads(text))
                 deleted += version.xml is None
                 yield from keep(version)
     if deleted:
@@ -162,8 +167,11 @@ def _mirror(earlier: Iterable[Version], changes: _Changes, path: Path) -> Iterat
         yield Skipped("OAI-PMH records replaced by a later version or a deletion", replaced)
 
 
-def _with_own_place(version: Version, taken: set[tuple[str, int]]) -> Version:
-    """A daily `delta.xml` reuses its name, but two records in one place would count as one."""
+def _with_unique_position(version: RecordVersion, taken: set[tuple[str, int]]) -> RecordVersion:
+    """Rename the version's file if another record has the same source position.
+
+    A daily `delta.xml` reuses its name, but two records at one position would count as one.
+    """
     file, copy = version.file, 0
     while (file, version.position) in taken:
         copy += 1

@@ -21,8 +21,8 @@ _LIST = re.compile(rb"<((?:[\w.-]+:)?)(ListRecords|GetRecord)[\s>]")
 _RECORD = re.compile(rb"<(?:[\w.-]+:)?record(?:\s[^<>]*)?>\s*<(?:[\w.-]+:)?header[\s>]")
 
 
-class Version(NamedTuple):
-    """What one response says of one record."""
+class RecordVersion(NamedTuple):
+    """One record, or its deletion, as one response gives it."""
 
     repository: str
     identifier: str
@@ -35,7 +35,7 @@ class Version(NamedTuple):
 
     @property
     def key(self) -> str:
-        """Identifiers should be URIs, and so the same from any address. Some are only local numbers."""
+        """The record's identity: its identifier if that is a URI, else also the repository."""
         return self.identifier if ":" in self.identifier else f"{self.repository} {self.identifier}"
 
     @property
@@ -45,6 +45,8 @@ class Version(NamedTuple):
 
 @dataclass
 class Response:
+    """The parsed content of one response. `cut` means that it ends before its closing tag."""
+
     repository: str = ""
     answered: str = ""
     arguments: dict[str, str] = field(default_factory=dict)
@@ -55,7 +57,7 @@ class Response:
     """The resumption token for the next page; empty on the last."""
     cursor: int = 0
     list_size: int = 0
-    versions: list[Version] = field(default_factory=list)
+    versions: list[RecordVersion] = field(default_factory=list)
     rejected: list[Rejected] = field(default_factory=list)
     cut: bool = False
 
@@ -71,7 +73,7 @@ class Response:
 
 
 def repository_of(url: str) -> str:
-    """A base URL without what varies between mentions of it, and without secrets."""
+    """Identify a repository by its URL's host and path, without the scheme, query or credentials."""
     try:
         parts = urlsplit(url.strip())
     except ValueError:
@@ -81,24 +83,24 @@ def repository_of(url: str) -> str:
 
 def is_response(file: File) -> bool:
     with file.path.open("rb") as stream:
-        return opens_response(stream.read(HEAD_SIZE))
+        return is_response_start(stream.read(HEAD_SIZE))
 
 
-def opens_response(head: bytes) -> bool:
+def is_response_start(head: bytes) -> bool:
     # Dropping the zero bytes reads UTF-16 well enough for this.
     tags = (found[1] for found in _ROOT.finditer(head.replace(b"\0", b"")) if found[1])
     return next(tags, b"").rpartition(b":")[2] == b"OAI-PMH"
 
 
 def read_response(file: File, repository: str | None = None) -> Response:
-    """`repository` is the address that was asked. A saved response names its own."""
+    """Parse a response. `repository` is the address that was asked; a saved response names its own."""
     try:
         root = parse_xml(file)
     except GbsflowError as error:
         return _salvage(file, repository, error)
-    response = _envelope(root, repository)
+    response = _parse_envelope(root, repository)
     for position, record in enumerate(root.iterfind("*/{*}record"), 1):
-        _add(response, record, file, position)
+        _add_record(response, record, file, position)
     return response
 
 
@@ -106,7 +108,7 @@ def text_at(element: etree._Element, path: str) -> str:
     return (element.findtext(path) or "").strip()
 
 
-def _envelope(root: etree._Element, repository: str | None) -> Response:
+def _parse_envelope(root: etree._Element, repository: str | None) -> Response:
     response = Response(
         repository=repository or repository_of(text_at(root, "{*}request")),
         answered=text_at(root, "{*}responseDate"),
@@ -126,7 +128,7 @@ def _envelope(root: etree._Element, repository: str | None) -> Response:
     return response
 
 
-def _add(response: Response, record: etree._Element, file: File, position: int) -> None:
+def _add_record(response: Response, record: etree._Element, file: File, position: int) -> None:
     identifier = text_at(record, "{*}header/{*}identifier")
     deleted = record.find("{*}header[@status='deleted']") is not None
     metadata = record.find("{*}metadata/*")
@@ -136,18 +138,18 @@ def _add(response: Response, record: etree._Element, file: File, position: int) 
             if identifier
             else "has no identifier in its header"
         )
-        reason = f"The record {lack}. Mend or remove it, or tell the repository's keeper."
+        reason = f"The record {lack}. Fix or remove it, or tell the repository's maintainer."
         response.rejected.append(Rejected(Origin(file.name, unit="record"), position, reason, as_xml(record)))
         return
     xml = None if deleted or metadata is None else as_xml(metadata)
     datestamp = text_at(record, "{*}header/{*}datestamp") or response.answered
     response.versions.append(
-        Version(response.repository, identifier, datestamp, response.answered, file.name, position, xml)
+        RecordVersion(response.repository, identifier, datestamp, response.answered, file.name, position, xml)
     )
 
 
 def _salvage(file: File, repository: str | None, error: GbsflowError) -> Response:
-    """Parses the records one by one: repositories pass on control characters and stray ampersands."""
+    """Parse a malformed response record by record, so that a stray character rejects only one record."""
     origin = Origin(file.name, unit="record")
     data = file.path.read_bytes()
     unreadable = Response(repository or "", rejected=[Rejected(origin, 1, str(error))], cut=True)
@@ -160,7 +162,7 @@ def _salvage(file: File, repository: str | None, error: GbsflowError) -> Respons
     end = last + len(end_tag) if last >= 0 else len(data)
     whole = data.rstrip().endswith(b"OAI-PMH>")
     try:
-        response = _envelope(
+        response = _parse_envelope(
             parse_xml_bytes(head + (data[end:] if whole else closing), file.name), repository
         )
     except GbsflowError:
@@ -175,7 +177,7 @@ def _salvage(file: File, repository: str | None, error: GbsflowError) -> Respons
             response.rejected.append(Rejected(origin, position, str(damage), chunk.decode(errors="replace")))
         else:
             for record in root.findall("*/{*}record")[:1]:
-                _add(response, record, file, position)
+                _add_record(response, record, file, position)
         lines += chunk.count(b"\n")
     response.cut = not whole
     if response.cut and all(rejected.position < len(starts) for rejected in response.rejected):

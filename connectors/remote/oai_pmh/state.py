@@ -1,4 +1,4 @@
-"""What a harvest tells the run that reads it, and what a run tells the next."""
+"""The files in which a harvest describes its pages, and in which a run leaves bookmarks for the next."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class Bookmark(BaseModel):
 
 
 class Harvest(BaseModel):
-    """Lies beside the pages of a harvest, since repositories do not reliably repeat what they were asked."""
+    """Describes a harvest. It is saved beside the pages, since repositories may not repeat the request."""
 
     repository: str
     whole: bool
@@ -30,16 +30,18 @@ class Harvest(BaseModel):
 
 
 class State(BaseModel):
+    """The harvesting state that one run leaves for the next."""
+
     bookmarks: dict[str, Bookmark] = {}
     """By repository."""
     other_files: bool = False
     """The dataset also holds records that are not in the mirror."""
 
     @classmethod
-    def recall(cls, folder: Path | None) -> State:
+    def load(cls, folder: Path | None) -> State:
         if folder is None or not (folder / _STATE_FILE).exists():
             return cls()
         return cls.model_validate_json((folder / _STATE_FILE).read_bytes())
 
-    def keep(self, folder: Path) -> None:
+    def save(self, folder: Path) -> None:
         (folder / _STATE_FILE).write_text(self.model_dump_json(), encoding="utf-8")

@@ -38,11 +38,12 @@ def fetch(source: Source, url: str) -> list[File] | None:
             "An endpoint needs something to answer. Set `query` under `source` in the mapping."
         )
     return fetch_results(
-        url, {name: _text(query, source) for name, query in queries.items()}, options, source.settings
+        url, {name: _read_query(query, source) for name, query in queries.items()}, options, source.settings
     )
 
 
-def _text(query: str, source: Source) -> str:
+def _read_query(query: str, source: Source) -> str:
+    """Return the text of a query, which is given either directly or as the name of a file."""
     name = query.strip()
     if "{" in name or not name.endswith((".rq", ".sparql")):
         return query

@@ -22,7 +22,7 @@ from gbsflow.fetch.retries import (
     LONGEST_WAIT,
     TRANSIENT_STATUSES,
     TransientError,
-    retried,
+    call_with_retries,
     retry_after,
 )
 from gbsflow.settings import Settings
@@ -42,7 +42,7 @@ class EndpointOptions(BaseModel):
 
     contact: str | None = Field(None, description="An e-mail address or URL. By default, GBSFLOW_CONTACT.")
     page_size: PositiveInt = Field(10_000, description="The rows asked for at a time.")
-    # A little over Wikidata's own limit, so that its account of a time-out arrives.
+    # A little over Wikidata's own limit, so that its report of a time-out arrives.
     timeout: PositiveInt = Field(70, description="The seconds of silence after which a request fails.")
     pause: NonNegativeFloat = Field(0.2, le=3600, description="The seconds between two requests.")
     max_age: NonNegativeFloat = Field(12, description="The hours for which a cached result is used.")
@@ -70,12 +70,12 @@ class Endpoint:
         self._parts = parts
         self._server = parts.netloc.rpartition("@")[2]
         self._agent = user_agent(parts.hostname or "", options.contact or settings.contact)
-        # On disk, because a server's wish for a wait also binds the next run and those beside this one.
+        # On disk, because a wait that the server asks for also applies to later and concurrent runs.
         self._not_before = settings.cache / "sparql" / hashlib.sha256(self._server.encode()).hexdigest()[:16]
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
-        """Keeps the user's other runs away from this server."""
+    def lock(self) -> Iterator[None]:
+        """Hold a file lock, so that only one of the user's runs queries this server at a time."""
         self._not_before.parent.mkdir(parents=True, exist_ok=True)
         lock = FileLock(self._not_before.with_suffix(".lock"))
         try:
@@ -90,7 +90,7 @@ class Endpoint:
 
     def ask(self, query: str) -> Answer:
         try:
-            return retried(lambda: self._attempt(query), self.name)
+            return call_with_retries(lambda: self._attempt(query), self.name)
         except TransientError as failure:
             raise FetchError(
                 f"{self.name} gave no whole answer in {ATTEMPTS} attempts: {failure}. Nothing was "
@@ -102,22 +102,22 @@ class Endpoint:
 
         self._wait()
         try:
-            with self._client(query).query().response as response:
+            with self._make_client(query).query().response as response:
                 body, headers = response.read(), response.headers
         except HTTPError as error:
             with error:
-                raise self._failure(error, "") from None
+                raise self._error_for_status(error, "") from None
         except SPARQLWrapperException as error:
             # SPARQLWrapper has read the body of these statuses, and left the rest on the context.
             cause = error.__context__
             assert isinstance(cause, HTTPError)
             with cause:
-                raise self._failure(cause, str(error).partition("Response:")[2]) from None
+                raise self._error_for_status(cause, str(error).partition("Response:")[2]) from None
         except (InvalidURL, ValueError):
             raise GbsflowError(f"{self.name} is not a valid web address, or redirects to none.") from None
         except (OSError, HTTPException) as error:
-            raise TransientError(self._interruption(error)) from None
-        self._hold_off(self._options.pause)
+            raise TransientError(self._describe_interruption(error)) from None
+        self._delay_next_request(self._options.pause)
         # Virtuoso answers a query that ran out of time with the rows that it has so far.
         if headers["X-SQL-State"] == "S1TAT":
             raise TransientError("the query ran out of time")
@@ -126,7 +126,7 @@ class Endpoint:
         except ValueError as error:
             raise TransientError(f"the answer is {error}") from None
 
-    def _client(self, query: str) -> Any:
+    def _make_client(self, query: str) -> Any:
         # It imports rdflib, which a run on saved results need not wait for.
         from SPARQLWrapper import JSON, POST, SELECT, SPARQLWrapper
 
@@ -153,23 +153,23 @@ class Endpoint:
             client.setMethod(POST)
         return client
 
-    def _interruption(self, error: Exception) -> str:
+    def _describe_interruption(self, error: Exception) -> str:
         reason = getattr(error, "reason", None)
         if isinstance(reason or error, TimeoutError):
             return f"the server was silent for {self._options.timeout} seconds"
         return f"the server cannot be reached ({reason})" if reason else "the answer broke off before its end"
 
-    def _failure(self, error: HTTPError, body: str) -> Exception:
+    def _error_for_status(self, error: HTTPError, body: str) -> Exception:
         cause = f"the server answered {error.code} {error.reason}".rstrip()
         if error.code in TRANSIENT_STATUSES:
-            self._hold_off(retry_after(error.headers.get("Retry-After", "")) or 0)
+            self._delay_next_request(retry_after(error.headers.get("Retry-After", "")) or 0)
             return TransientError(cause)
         if error.code == 400 and body.strip():
-            cause += f" ({_excerpt(body)})"
+            cause += f" ({_find_error_line(body)})"
         remedy = _REMEDIES.get(error.code, "Check the address.")
         return GbsflowError(f"{self.name} refused the query: {cause}. {remedy}")
 
-    def _hold_off(self, seconds: float) -> None:
+    def _delay_next_request(self, seconds: float) -> None:
         self._not_before.write_text(str(time.time() + seconds))
 
     def _wait(self) -> None:
@@ -185,7 +185,7 @@ class Endpoint:
         time.sleep(max(wait, 0))
 
 
-def _excerpt(body: str) -> str:
-    """The line that says what is wrong. Blazegraph puts it between the whole query and a Java trace."""
+def _find_error_line(body: str) -> str:
+    """Return the line that states the error. Blazegraph puts it between the query and a Java trace."""
     lines = body.strip().removeprefix("b")[1:-1].split("\\n")
     return next((line for line in lines if "Exception" in line), lines[0])[:200]

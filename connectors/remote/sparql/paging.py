@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from gbsflow.connectors.remote.sparql.endpoint import Endpoint, EndpointOptions
 from gbsflow.connectors.remote.sparql.results import CACHED, SUFFIXES, Answer, Solution
-from gbsflow.connectors.remote.sparql.select import COUNT, Select, scan
+from gbsflow.connectors.remote.sparql.select import COUNT, Select, scan_query
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import redact
 from gbsflow.settings import Settings
@@ -29,8 +29,8 @@ def is_endpoint(url: str) -> bool:
 def fetch_results(
     url: str, queries: Mapping[str, str], options: EndpointOptions, settings: Settings
 ) -> list[File]:
-    """One file for each query, named after it, for `read_result`. Only a complete result becomes a file."""
-    selects = {name: scan(query, name) for name, query in queries.items()}
+    """Run each query and return its cached file, for `read_result`. Only a complete result is cached."""
+    selects = {name: scan_query(query, name) for name, query in queries.items()}
     files = []
     for name, select in selects.items():
         key = hashlib.sha256(f"{url}\n{queries[name]}".encode()).hexdigest()[:32]
@@ -39,8 +39,8 @@ def fetch_results(
         if not _is_fresh(file, options):
             endpoint = Endpoint(url, options, settings)
             try:
-                with endpoint.turn():
-                    _save(_pages(endpoint, select, file.name, options.page_size), file.path)
+                with endpoint.lock():
+                    _save(_fetch_pages(endpoint, select, file.name, options.page_size), file.path)
             except OSError as error:
                 raise GbsflowError(
                     f"{file.name} cannot be cached in {settings.cache} ({error.strerror}). "
@@ -72,9 +72,9 @@ def _save(pages: Iterator[Answer], path: Path) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _pages(endpoint: Endpoint, select: Select, name: str, size: int) -> Iterator[Answer]:
-    """A short page may be the last or a capped one. Only the endpoint's own count can tell."""
-    expected = _count(endpoint, select, name)
+def _fetch_pages(endpoint: Endpoint, select: Select, name: str, size: int) -> Iterator[Answer]:
+    """Yield every page, checked against the endpoint's row count, since a short page may be a capped one."""
+    expected = _count_rows(endpoint, select, name)
     seen: set[bytes] = set()
     while True:
         offset = len(seen)
@@ -98,7 +98,7 @@ def _pages(endpoint: Endpoint, select: Select, name: str, size: int) -> Iterator
             return
 
 
-def _count(endpoint: Endpoint, select: Select, name: str) -> int:
+def _count_rows(endpoint: Endpoint, select: Select, name: str) -> int:
     solutions = endpoint.ask(select.count()).solutions
     # Some engines answer the count of nothing with no row.
     count = solutions[0].get(COUNT, {}).get("value", "") if solutions else "0"

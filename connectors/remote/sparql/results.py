@@ -31,7 +31,7 @@ class Answer:
 
 
 def parse_answer(body: bytes | str) -> Answer:
-    """Raises ValueError, with what the body is instead of a result."""
+    """Parse a JSON result. Raises ValueError, whose message completes "the answer is ..."."""
     try:
         document = json.loads(body)
     except (ValueError, RecursionError):
@@ -58,10 +58,10 @@ def read_result(file: File, name: str) -> Iterator[Reading]:
     if suffix == CACHED:
         with file.path.open(encoding="utf-8") as stream:
             lines = map(json.loads, stream)
-            yield from _tables(name, file, next(lines), lines)
+            yield from _solutions_to_tables(name, file, next(lines), lines)
     elif suffix in (".srx", ".xml"):
         yield from _read_xml(file, name)
-    elif suffix == ".tsv" and _has_variables(file):
+    elif suffix == ".tsv" and _is_w3c_tsv(file):
         yield from _read_tsv(file, name)
     elif suffix in (".csv", ".tsv"):
         yield from read_unicode_file(file, name, header=1, totals="keep")
@@ -70,11 +70,11 @@ def read_result(file: File, name: str) -> Iterator[Reading]:
             answer = parse_answer(read_unicode(file))
         except ValueError as error:
             raise GbsflowError(f"{file.name}: this saved result is {error}. Save it again.") from None
-        yield from _tables(name, file, answer.variables, answer.solutions)
+        yield from _solutions_to_tables(name, file, answer.variables, answer.solutions)
 
 
-def _has_variables(file: File) -> bool:
-    """Wikidata's site offers the W3C's TSV, whose cells are RDF terms, and a plain one."""
+def _is_w3c_tsv(file: File) -> bool:
+    """Whether a file is the W3C's TSV, whose cells are RDF terms. Wikidata's site also offers a plain TSV."""
     with open_unicode(file) as stream:
         return stream.read(1) == b"?"
 
@@ -95,7 +95,7 @@ def _read_tsv(file: File, name: str) -> Iterator[Reading]:
             assert isinstance(rows, ox.QuerySolutions)
             variables = [variable.value for variable in rows.variables]
             solutions = ({v: term(row[v]) for v in variables if row[v] is not None} for row in rows)
-            yield from _tables(name, file, variables, solutions)
+            yield from _solutions_to_tables(name, file, variables, solutions)
         except SyntaxError as error:
             raise GbsflowError(
                 f"{file.name}: this is not a SPARQL result ({error}). Save it again."
@@ -121,21 +121,23 @@ def _read_xml(file: File, name: str) -> Iterator[Reading]:
         }
         for result in root.iterfind("{*}results/{*}result")
     )
-    yield from _tables(name, file, variables, solutions)
+    yield from _solutions_to_tables(name, file, variables, solutions)
 
 
-def _tables(name: str, file: File, variables: list[str], solutions: Iterable[Solution]) -> Iterator[Reading]:
+def _solutions_to_tables(
+    name: str, file: File, variables: list[str], solutions: Iterable[Solution]
+) -> Iterator[Reading]:
     origin, remaining, unknown = Origin(file.name, unit="row"), iter(solutions), 0
     yield Table(name, [], origin, columns=variables)
     while batch := list(islice(remaining, _BATCH)):
-        rows = [{variable: _cell(term) for variable, term in solution.items()} for solution in batch]
+        rows = [{variable: _term_to_cell(term) for variable, term in solution.items()} for solution in batch]
         unknown += sum(cell is None for row in rows for cell in row.values())
         yield Table(name, rows, origin, columns=variables)
     if unknown:
         yield Note("unknown values and blank nodes, read as empty", unknown)
 
 
-def _cell(term: Term) -> str | None:
+def _term_to_cell(term: Term) -> str | None:
     value = term["value"]
     if term.get("type") == "bnode" or (term.get("type") == "uri" and "/.well-known/genid/" in value):
         return None

@@ -23,6 +23,8 @@ COUNT = "gbsflow_rows"
 
 @dataclass(frozen=True)
 class Select:
+    """A SELECT query, split into the parts from which its counting and paging queries are built."""
+
     prologue: str
     dataset: str
     """The FROM clauses, which a subquery may not have."""
@@ -42,7 +44,8 @@ class Select:
         )
 
 
-def scan(query: str, name: str) -> Select:
+def scan_query(query: str, name: str) -> Select:
+    """Split a SELECT query into its parts. `name` names the query in an error."""
     tokens = [token for token in _TOKEN.finditer(query) if not token["comment"]]
     words = [token[0].upper() for token in tokens]
     start = 0
