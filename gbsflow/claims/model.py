@@ -15,9 +15,6 @@ FORMAT = 1
 POSITION_BITS = 32
 """A source position packs the number of a file and a line within it into one integer, the column `place`."""
 
-LINEAGE_SEPARATOR = "\x1f"
-"""Joins labels. XML cannot hold this character, so no GBS name does."""
-
 CLAIMS = {
     "nodes": "id BIGINT, entity VARCHAR, labels VARCHAR, props VARCHAR, instant BIGINT, place BIGINT",
     "arcs": "subject BIGINT, type VARCHAR, object BIGINT, props VARCHAR, slot VARCHAR, place BIGINT",

@@ -26,6 +26,20 @@ CREATE MACRO quoted(text) AS '"' || if(length(text) > 80, left(text, 77) || '...
 CREATE MACRO caption(props) AS coalesce(props ->> 'name', props ->> 'title', props ->> 'value', props);
 """
 
+_LABEL_SEPARATOR = "\x1f"
+"""Claims store a node's labels as one text, the most general first. No GBS name can hold this character."""
+
+# The only SQL that knows how labels are stored. `is_a` is true of an entity and of all entities below it.
+_LABEL_MACROS = f"""
+CREATE MACRO label_separator() AS chr({ord(_LABEL_SEPARATOR)});
+CREATE MACRO label_list(labels) AS string_split(labels, label_separator());
+CREATE MACRO join_labels(names) AS array_to_string(names, label_separator());
+CREATE MACRO add_labels(labels, more) AS labels || label_separator() || more;
+CREATE MACRO entity_of(labels) AS label_list(labels)[-1];
+CREATE MACRO is_below(labels, ancestor) AS starts_with(labels, ancestor || label_separator());
+CREATE MACRO is_a(labels, ancestor) AS is_below(labels || label_separator(), ancestor);
+"""
+
 PARQUET = "FORMAT parquet, DICTIONARY_SIZE_LIMIT 256, WRITE_BLOOM_FILTER false"
 """For files that are read whole. Trying out large dictionaries takes time, and makes ours no smaller."""
 
@@ -46,8 +60,18 @@ def database(folder: Path, memory: str = DEFAULT_MEMORY) -> Iterator[Database]:
         TemporaryDirectory(dir=folder, prefix="spill-") as spill,
         duckdb.connect(config={**config, "temp_directory": spill}) as db,
     ):
-        db.execute("SET enable_progress_bar = false;" + _MACROS)
+        db.execute("SET enable_progress_bar = false;" + _MACROS + _LABEL_MACROS)
         yield db
+
+
+def join_labels(names: Iterable[str]) -> str:
+    """Join labels into the text that claims store, as the SQL macro `join_labels` does."""
+    return _LABEL_SEPARATOR.join(names)
+
+
+def split_labels(labels: str) -> list[str]:
+    """Split stored labels into their names, as the SQL macro `label_list` does."""
+    return labels.split(_LABEL_SEPARATOR)
 
 
 def literal(value: object) -> str:

@@ -77,7 +77,7 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
 
 
 def _domains(db: Database) -> list[str]:
-    names = db.execute("SELECT DISTINCT unnest(string_split(names, chr(31))) FROM domains ORDER BY 1")
+    names = db.execute("SELECT DISTINCT unnest(label_list(names)) FROM domains ORDER BY 1")
     return [name for (name,) in names.fetchall()]
 
 

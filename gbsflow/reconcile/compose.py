@@ -102,7 +102,7 @@ def _compose_alone(db: Database, name: str, nodes: str, arcs: str) -> None:
     db.execute(
         f"""
         CREATE OR REPLACE TABLE {name}_nodes AS
-        SELECT id, entity, labels || chr(31) || domain AS labels, props, instant FROM {nodes};
+        SELECT id, entity, add_labels(labels, domain) AS labels, props, instant FROM {nodes};
         CREATE OR REPLACE TABLE {name}_arcs AS SELECT subject, type, object, props FROM {arcs};
         """
     )
@@ -139,22 +139,21 @@ def _compose_overlapping(db: Database, name: str) -> None:
         CREATE OR REPLACE TABLE {name}_nodes AS
         WITH first AS (
             SELECT id, arg_min(labels, (rank, claimed_id)) AS lineage, any_value(instant) AS instant,
-                   list(string_split(domain, chr(31))).flatten().list_distinct().list_sort()
-                       .array_to_string(chr(31)) AS domains
+                   join_labels(list(label_list(domain)).flatten().list_distinct().list_sort()) AS domains
             FROM {name}_shared GROUP BY id),
         deepest AS (
-            SELECT id, arg_min(labels, (-len(string_split(labels, chr(31))), rank, claimed_id)) AS labels
+            SELECT id, arg_min(labels, (-len(label_list(labels)), rank, claimed_id)) AS labels
             FROM {name}_shared JOIN first USING (id)
-            WHERE starts_with(labels || chr(31), lineage || chr(31)) GROUP BY id),
+            WHERE is_a(labels, lineage) GROUP BY id),
         members AS (
             SELECT id, string_agg(member(key, value), ',' ORDER BY key) AS members
             FROM (SELECT claim.id, key, arg_min(value, (rank, claimed_id)) AS value
                   FROM {name}_shared AS claim, json_each(props) GROUP BY ALL)
             GROUP BY id)
-        SELECT id, entity, labels || chr(31) || domain AS labels, props, instant
+        SELECT id, entity, add_labels(labels, domain) AS labels, props, instant
         FROM {name}_said ANTI JOIN {name}_shared USING (id)
         UNION ALL
-        SELECT id, string_split(labels, chr(31))[-1], labels || chr(31) || domains,
+        SELECT id, entity_of(labels), add_labels(labels, domains),
                '{{' || coalesce(members, '') || '}}', instant
         FROM first JOIN deepest USING (id) LEFT JOIN members USING (id);
 

@@ -13,7 +13,7 @@ _VALUES = """
     WHERE slot IS NOT NULL AND subject = claimed_id AND subject IN (SELECT id FROM own_claims)"""
 
 _ENTITIES = """
-    SELECT id, 'the entity' AS name, labels || chr(31) AS value, entity AS shown, dataset, rank
+    SELECT id, 'the entity' AS name, labels AS value, entity AS shown, dataset, rank
     FROM own_claims"""
 
 
@@ -23,7 +23,7 @@ def conflicts(db: Database, datasets: list[str]) -> list[Finding]:
         "CREATE OR REPLACE VIEW own_claims AS FROM new_shared WHERE id = claimed_id AND instant IS NULL"
     )
     ours = f"list_has_any({listed(datasets)}, [won.dataset, lost.dataset])"
-    unrelated = "NOT (starts_with(won.value, lost.value) OR starts_with(lost.value, won.value))"
+    unrelated = "NOT (is_a(won.value, lost.value) OR is_a(lost.value, won.value))"
     found = []
     for kind, claims, differ in [
         ("values that datasets disagree on", _VALUES, "won.value <> lost.value"),

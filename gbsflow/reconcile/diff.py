@@ -28,15 +28,14 @@ def plan_changes(db: Database, trusted: bool, strays: bool = False) -> None:
 def _plan_nodes(db: Database, trusted: bool, strays: bool) -> None:
     held = f"(live.id IS NOT NULL OR ({trusted} AND old.id IS NOT NULL))"
     relabelled = (
-        "live.entity IS DISTINCT FROM new.entity OR NOT list_has_all(live.labels, labels_of(new.labels))"
+        "live.entity IS DISTINCT FROM new.entity OR NOT list_has_all(live.labels, label_list(new.labels))"
     )
     stray = "(old.id IS NULL AND new.id IS NULL AND NOT live.kept)"
     db.execute(
         f"""
-        CREATE OR REPLACE MACRO labels_of(labels) AS string_split(labels, chr(31));
         CREATE OR REPLACE TABLE node_changes AS
         SELECT id, new.entity, new.labels, new.props, coalesce(live.kept, false) AS kept,
-               CASE WHEN {stray} THEN array_to_string(live.labels, chr(31)) ELSE old.labels END AS old_labels,
+               CASE WHEN {stray} THEN join_labels(live.labels) ELSE old.labels END AS old_labels,
                CASE WHEN {stray} THEN live.props ELSE old.props END AS old_props,
                CASE WHEN NOT {held} THEN CASE WHEN new.id IS NOT NULL THEN 'created' END
                     WHEN {stray} THEN CASE WHEN {strays} THEN 'deleted' END

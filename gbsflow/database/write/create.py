@@ -9,8 +9,7 @@ import numpy as np
 import pyarrow as pa
 from neo4j import ManagedTransaction
 
-from gbsflow.claims.model import LINEAGE_SEPARATOR
-from gbsflow.common.sql import listed, literal
+from gbsflow.common.sql import listed, literal, split_labels
 from gbsflow.database.write import statements
 from gbsflow.database.write.arc_order import ARCS_IN_ORDER
 from gbsflow.database.write.batches import Sender, parsed, property_lists
@@ -74,7 +73,7 @@ def create_arcs(sender: Sender, after: Future[None] | None = None) -> None:
 def _any_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
     rows = batch.to_pylist()
     values = {
-        "labels": [[*row["labels"].split(LINEAGE_SEPARATOR), "_Node"] for row in rows],
+        "labels": [[*split_labels(row["labels"]), "_Node"] for row in rows],
         "values": [
             {"_id": row["id"], "specialization": row["entity"], **json.loads(row["props"])} for row in rows
         ],
@@ -85,7 +84,7 @@ def _any_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int
 def _nodes_of_one_kind(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
     entries, values = property_lists(batch["props"])
     values |= {"ids": batch["id"].to_pylist(), "entity": batch["entity"][0].as_py()}
-    cypher = statements.create_nodes(batch["labels"][0].as_py().split(LINEAGE_SEPARATOR), entries)
+    cypher = statements.create_nodes(split_labels(batch["labels"][0].as_py()), entries)
     return lambda tx: statements.run(tx, cypher, values).value()[0]
 
 

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from gbsflow.claims.model import LINEAGE_SEPARATOR
-from gbsflow.common.sql import Database, listed, literal, save, scalar
+from gbsflow.common.sql import Database, listed, literal, save, scalar, split_labels
 from gbsflow.database.manifest import Manifest
 from gbsflow.database.server.importer import reading_options
 from gbsflow.database.write.handles import place_arcs
@@ -57,7 +56,7 @@ def _longest_row(db: Database) -> int:
 
 def _nodes(db: Database, manifest: Manifest | None) -> Iterator[_File]:
     for labels, columns in _columns(db, "node_changes", "labels").items():
-        names = ":".join(map(_plain, dict.fromkeys([*labels.split(LINEAGE_SEPARATOR), "_Node"])))
+        names = ":".join(map(_plain, dict.fromkeys([*split_labels(labels), "_Node"])))
         rows = f"""
             SELECT handle AS ":ID", id AS "_id:long", entity AS specialization, {_spread(columns)}
             FROM node_changes JOIN handles USING (id)

@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow as pa
 from neo4j import ManagedTransaction
 
-from gbsflow.claims.model import LINEAGE_SEPARATOR
+from gbsflow.common.sql import split_labels
 from gbsflow.database.readback import has_kept_items
 from gbsflow.database.write import statements
 from gbsflow.database.write.batches import Sender
@@ -51,7 +51,7 @@ def _decoded(batch: pa.RecordBatch) -> list[dict[str, Any]]:
 
 
 def _labels(joined: str | None) -> list[str]:
-    return joined.split(LINEAGE_SEPARATOR) if joined else []
+    return split_labels(joined) if joined else []
 
 
 def _revise_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:

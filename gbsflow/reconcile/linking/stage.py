@@ -4,8 +4,8 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from gbsflow.claims.model import LINEAGE_SEPARATOR, props
-from gbsflow.common.sql import Database, load
+from gbsflow.claims.model import props
+from gbsflow.common.sql import Database, join_labels, load
 from gbsflow.errors import GbsflowError
 from gbsflow.gbs import Schema
 from gbsflow.mapping.links import LinkRule, Spelling
@@ -103,8 +103,9 @@ def _claim_spellings(
     """A merged node has one value for each attribute, so each of its spellings gets a node of its own."""
     rows = [(subject.node, props(**{spelling.attribute: subject.name})) for subject, _ in links]
     load(db, "link_spellings", "node BIGINT, props TEXT", rows)
+    # The separator is part of a stored id, and has nothing to do with labels.
     identity = "digest(concat_ws(chr(31), $title, node))"
-    labels = LINEAGE_SEPARATOR.join(schema.entities[spelling.entity].lineage)
+    labels = join_labels(schema.entities[spelling.entity].lineage)
     db.execute(
         f"""INSERT INTO nodes BY NAME
             SELECT {identity} AS id, $entity AS entity, $labels AS labels, props, $place AS place

@@ -54,7 +54,7 @@ def _find(rows: Rows, query: Query, reference: Reference, entity: str, yaml_path
     )
     candidates = (
         f"SELECT DISTINCT id, {keys} FROM built_on_nodes "
-        f"WHERE list_contains(string_split(labels, chr(31)), {literal(entity)})"
+        f"WHERE list_contains(label_list(labels), {literal(entity)})"
     )
     if reference.several == "all":
         table = f"(SELECT *, 1 AS found FROM ({candidates}))"

@@ -3,8 +3,7 @@
 from collections.abc import Hashable, Sequence
 from functools import partial
 
-from gbsflow.claims.model import LINEAGE_SEPARATOR
-from gbsflow.common.sql import Database, literal
+from gbsflow.common.sql import Database, join_labels, literal
 from gbsflow.gbs import Entity, Relationship, Schema
 from gbsflow.mapping.meaning import entity_problem, key_of, relationship_problem
 from gbsflow.mapping.model import ArcRule, NodeRule, Reference, Value, as_reference, as_value
@@ -207,7 +206,7 @@ def _run(db: Database, query: Query, where: str, filled: Sequence[Filled], **col
 
 
 def _nodes(lineage: Sequence[str], where: str = "true") -> str:
-    return f"SELECT place, id, {literal(LINEAGE_SEPARATOR.join(lineage))}, props FROM result WHERE {where}"
+    return f"SELECT place, id, {literal(join_labels(lineage))}, props FROM result WHERE {where}"
 
 
 def _attribute_arcs(filled: Sequence[Filled], where: str = "true") -> list[str]:

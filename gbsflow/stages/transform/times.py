@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from hashlib import md5
 
-from gbsflow.claims.model import LINEAGE_SEPARATOR, props
+from gbsflow.claims.model import props
+from gbsflow.common.sql import join_labels
 from gbsflow.dates import HistoricalDate, Point
 from gbsflow.mapping.meaning import TIME_ENTITIES
 
@@ -42,6 +43,6 @@ class Times:
         node = int.from_bytes(digest[:8]) >> 1
         if node not in self._made:
             self._made.add(node)
-            self.nodes.append((node, entity, LINEAGE_SEPARATOR.join(TIME_ENTITIES[entity]), values, instant))
+            self.nodes.append((node, entity, join_labels(TIME_ENTITIES[entity]), values, instant))
             self.arcs += [(node, name, target) for name, target in arcs.items()]
         return node

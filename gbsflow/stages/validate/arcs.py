@@ -1,7 +1,6 @@
 """Checks each arc against the entities at its ends, and keeps one of each."""
 
-from gbsflow.claims.model import LINEAGE_SEPARATOR
-from gbsflow.common.sql import Database, load
+from gbsflow.common.sql import Database, load, split_labels
 from gbsflow.gbs import Schema
 from gbsflow.mapping.meaning import arc_problem, is_attribute_arc
 
@@ -32,7 +31,7 @@ def gather_arcs(db: Database, schema: Schema) -> None:
         JOIN ends AS s ON s.id = subject JOIN ends AS o ON o.id = object;
         """
     )
-    lineages = {kind: labels.split(LINEAGE_SEPARATOR) for labels, kind in db.execute("FROM kinds").fetchall()}
+    lineages = {kind: split_labels(labels) for labels, kind in db.execute("FROM kinds").fetchall()}
     shapes = db.execute("SELECT DISTINCT type, start_kind, end_kind FROM arcs").fetchall()
     verdicts = [(name, s, o, *_verdict(schema, lineages[s], name, lineages[o])) for name, s, o in shapes]
     load(db, "verdicts", _VERDICT, verdicts)

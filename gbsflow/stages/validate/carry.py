@@ -83,7 +83,7 @@ def _carry(db: Database, ids: str, arcs: str, same: str) -> int:
         WHERE nodes.id = completed.id;
 
         UPDATE nodes SET entity = carried.entity, labels = carried.labels FROM carried
-        WHERE nodes.id = carried.id AND starts_with(carried.labels, nodes.labels || chr(31));
+        WHERE nodes.id = carried.id AND is_below(carried.labels, nodes.labels);
 
         INSERT INTO nodes
         SELECT id, entity, labels, props, instant, {moved} FROM carried ANTI JOIN nodes USING (id);

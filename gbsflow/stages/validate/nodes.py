@@ -1,7 +1,6 @@
 """Merges the rows that mention a node, and finds what is wrong with the result."""
 
-from gbsflow.claims.model import LINEAGE_SEPARATOR
-from gbsflow.common.sql import Database, load
+from gbsflow.common.sql import Database, load, split_labels
 from gbsflow.gbs import Entity, Schema
 from gbsflow.mapping.meaning import owner
 
@@ -29,7 +28,7 @@ def merge_nodes(db: Database) -> None:
                    GROUP BY id) USING (id);
 
         CREATE OR REPLACE TABLE nodes AS
-        SELECT id, string_split(labels, chr(31))[-1] AS entity, labels, props, NULL::BIGINT AS instant, place
+        SELECT id, entity_of(labels) AS entity, labels, props, NULL::BIGINT AS instant, place
         FROM (FROM variants ANTI JOIN merged USING (id) UNION ALL FROM merged);
         """
     )
@@ -53,13 +52,13 @@ def find_conflicts(db: Database) -> None:
 
         INSERT INTO violations
         SELECT rows.place, 'conflicting entities', NULL,
-               'this is a ' || string_split(rows.labels, chr(31))[-1] || ', but the same key is a '
-               || string_split(arg_min(other.labels, other.place), chr(31))[-1] || ' at '
+               'this is a ' || entity_of(rows.labels) || ', but the same key is a '
+               || entity_of(arg_min(other.labels, other.place)) || ' at '
                || placed(min(other.place)) || '. Correct one, or add to the key.'
         FROM sound_node_rows AS rows
         JOIN (SELECT id, labels, min(place) AS place FROM varied GROUP BY ALL) AS other USING (id)
-        WHERE NOT starts_with(rows.labels || chr(31), other.labels || chr(31))
-          AND NOT starts_with(other.labels || chr(31), rows.labels || chr(31))
+        WHERE NOT is_a(rows.labels, other.labels)
+          AND NOT is_a(other.labels, rows.labels)
         GROUP BY rows.place, rows.labels;
         """
     )
@@ -70,7 +69,7 @@ def find_missing_attributes(db: Database, schema: Schema) -> None:
     mandatory = [
         (labels, name, attribute.datatype in ("entity", "date"), f'{entity.name} must have "{name}".')
         for (labels,) in db.execute("SELECT DISTINCT labels FROM nodes").fetchall()
-        if isinstance(entity := owner(schema, labels.split(LINEAGE_SEPARATOR)), Entity)
+        if isinstance(entity := owner(schema, split_labels(labels)), Entity)
         for name, attribute in entity.attributes.items()
         if attribute.mandatory
     ]

@@ -66,6 +66,7 @@ def _gather(db: Database, staged: Staged) -> None:
     db.execute(
         f"""
         CREATE TABLE rejected_rows AS {" UNION ALL BY NAME ".join(parts)};
+        -- Digests of this text are stored, so its separators must not change.
         CREATE VIEW rejected_text AS
         SELECT place, string_agg(cells, chr(30) ORDER BY serial) AS text
         FROM (SELECT place, serial, concat_ws(chr(31), *COLUMNS('^(text|c[0-9]+)$')) AS cells

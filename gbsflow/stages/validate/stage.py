@@ -55,7 +55,7 @@ def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine:
     _add_times(db)
     db.execute(
         """
-        CREATE TABLE domains AS SELECT id, string_agg(DISTINCT name, chr(31) ORDER BY name) AS names
+        CREATE TABLE domains AS SELECT id, join_labels(list(DISTINCT name ORDER BY name)) AS names
         FROM domain_rows ANTI JOIN rejected USING (place) SEMI JOIN nodes USING (id) GROUP BY id
         """
     )
