@@ -52,7 +52,7 @@ def _revealed(path: str) -> str:
         raise UsageError(f"There is no {what}.")
     # Messages quote paths, and only in a URL can they tell the secret from the rest.
     if not is_url(url):
-        raise UsageError(f"The {what} does not hold an http or https address.")
+        raise UsageError(f"The {what} does not hold a URL.")
     return url
 
 

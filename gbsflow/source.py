@@ -123,12 +123,47 @@ Reading: TypeAlias = Table | Rejected | Skipped | Note | Incomplete
 
 @dataclass(frozen=True)
 class Connector:
-    """A kind of source. A bare `read` function serves wherever one of these does."""
+    """A kind of source: how to read it, and which files and URLs are of that kind.
+
+    A bare `read` function can be used wherever a `Connector` can.
+
+    Args:
+        read: Takes a `Source`, and yields `Table`, `Rejected`, `Skipped`, `Note` and `Incomplete` objects.
+        suffixes: The files to take from a folder or an archive, such as ".csv". By default, all files.
+        options: A pydantic model that checks `--option` flags, and the keys of the mapping's `source` that
+            the engine does not know.
+        fetch: Takes a `Source` and a URL, saves the answer as local files, and returns them. The engine
+            compares these files with the last run's to tell whether the source has changed. Returning None
+            leaves an http or https URL to be downloaded as a file.
+        schemes: The URL schemes for which `fetch` is called. Any scheme other than http and https also
+            chooses this connector when the mapping names none.
+        chosen_by_suffix: Whether a file's suffix chooses this connector when the mapping names none. Set it
+            for a general format, and not for a connector that reads only one kind of CSV or XML.
+        fallback_suffixes: Further files to take, but only from a folder or an archive that has no file with
+            one of the `suffixes`. For example, a ".txt" file beside CSV files is usually a read-me.
+
+    Example:
+        def read(source):
+            for file in source.files:
+                rows = [{"line": line} for line in file.path.read_text("utf-8").splitlines()]
+                yield Table(file.path.stem, rows, Origin(file.name))
+
+        connector = Connector(read, suffixes=(".log",), chosen_by_suffix=True)
+    """
 
     read: Callable[[Source], Iterable[Reading]]
-    suffixes: Sequence[str] = field(default=())
-    """The files that it takes from a folder or an archive, such as ".csv". By default, all."""
+    suffixes: Sequence[str] = ()
     options: type[BaseModel] | None = None
-    """Checks the keys of the mapping's `source` that the engine does not know, and `--option` flags."""
     fetch: Callable[[Source, str], Sequence[File] | None] | None = None
-    """Saves what an endpoint answers as files. Called with each URL; None means "download it as a file"."""
+    schemes: Sequence[str] = ("http", "https")
+    chosen_by_suffix: bool = False
+    fallback_suffixes: Sequence[str] = ()
+
+    def can_fetch(self, url: str) -> bool:
+        """Whether the connector has a `fetch` function and declares the scheme of `url`."""
+        prefixes = tuple(f"{scheme.lower()}://" for scheme in self.schemes)
+        return self.fetch is not None and url.lower().startswith(prefixes)
+
+    def has_option(self, name: str) -> bool:
+        """Whether the connector's model of its options has a field called `name`."""
+        return self.options is not None and name in self.options.model_fields

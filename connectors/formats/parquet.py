@@ -65,4 +65,4 @@ def _to_text_columns(name: str, column: pa.Array) -> dict[str, pa.Array]:
     return {key: pa.array([row.get(key) for row in rows], pa.string()) for key in inner}
 
 
-connector = Connector(read, suffixes=(".parquet", ".pq"), options=ParquetOptions)
+connector = Connector(read, suffixes=(".parquet", ".pq"), options=ParquetOptions, chosen_by_suffix=True)

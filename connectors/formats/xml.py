@@ -171,4 +171,4 @@ def _element_path(element: Element) -> str:
     return "".join(f"/{local_name(step.tag)}" for step in reversed([element, *element.iterancestors()]))
 
 
-connector = Connector(read, suffixes=(".xml",), options=XmlOptions)
+connector = Connector(read, suffixes=(".xml",), options=XmlOptions, chosen_by_suffix=True)

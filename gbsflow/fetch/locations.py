@@ -14,10 +14,35 @@ from urllib.parse import unquote
 from gbsflow.common.checksum import checksum
 from gbsflow.errors import DamagedArchive, FetchError, GbsflowError, UsageError, suggest
 from gbsflow.fetch import archives, downloads
-from gbsflow.fetch.urls import as_path, is_url, redact
+from gbsflow.fetch.urls import as_path, is_url, is_web_url, redact, url_scheme
 from gbsflow.source import File
 
 _LITTER = {"__MACOSX", "Thumbs.db", "desktop.ini"}
+
+
+class SuffixFilter:
+    """Chooses the files to take from a folder or an archive. Without suffixes, it takes every file.
+
+    Files with a `fallback` suffix are taken only from a location that has no others.
+    """
+
+    def __init__(self, suffixes: Sequence[str] = (), fallback: Sequence[str] = ()) -> None:
+        self._suffixes = tuple(suffix.lower() for suffix in suffixes)
+        self._fallback = tuple(suffix.lower() for suffix in fallback)
+
+    def takes_all(self) -> bool:
+        return not self._suffixes
+
+    def matches(self, name: str) -> bool:
+        """Whether a file's name ends in one of the suffixes, fallbacks included."""
+        return name.lower().endswith(self._suffixes) or self.is_fallback(name)
+
+    def is_fallback(self, name: str) -> bool:
+        return name.lower().endswith(self._fallback)
+
+    def suffixes(self) -> Sequence[str]:
+        """List the suffixes for a message, without the fallbacks."""
+        return self._suffixes
 
 
 def gather(
@@ -25,7 +50,7 @@ def gather(
     *,
     scratch: Path,
     cache: Path,
-    suffixes: Sequence[str] = (),
+    suffixes: Sequence[str] | SuffixFilter = (),
     sha256: str | None = None,
     once: bool = False,
 ) -> list[File]:
@@ -39,11 +64,15 @@ def gather(
     if sha256 and len(locations) > 1:
         raise UsageError(f"sha256 is the checksum of one file, but {len(locations)} were given.")
     sha256 = sha256.strip().lower() if sha256 else None
-    # Tables are often saved as .txt, but beside other data a .txt is a read-me.
-    spare = (".txt",) if ".tsv" in suffixes and ".txt" not in suffixes else ()
-    search = _Search(scratch, cache, (*(suffix.lower() for suffix in suffixes), *spare), set())
+    wanted = suffixes if isinstance(suffixes, SuffixFilter) else SuffixFilter(suffixes)
+    search = _Search(scratch, cache, wanted, set())
     files: list[File] = []
     for location in dict.fromkeys(locations):
+        if is_url(location) and not is_web_url(location):
+            raise GbsflowError(
+                f'{redact(location)} cannot be fetched: the scheme "{url_scheme(location)}" needs a '
+                "connector that declares it. Install or name one, or use a path or an http(s) address."
+            )
         repeats = search.repeats
         try:
             found = (
@@ -52,9 +81,9 @@ def gather(
         except OSError as error:
             raise GbsflowError(f"{error.filename or location} cannot be read: {error.strerror}.") from None
         if not found and search.repeats == repeats:
-            kinds = f" ending in {', '.join(suffixes)}" if suffixes else ""
+            kinds = "" if wanted.takes_all() else f" ending in {', '.join(wanted.suffixes())}"
             raise GbsflowError(f"{redact(location)} holds no file{kinds}.")
-        found = [file for file in found if file.path.suffix.lower() not in spare] or found
+        found = [file for file in found if not wanted.is_fallback(file.path.name)] or found
         files += sorted(found, key=lambda file: natural_order(file.name))
     return files
 
@@ -74,7 +103,7 @@ def _hidden(path: PurePath) -> bool:
 class _Search:
     scratch: Path
     cache: Path
-    suffixes: tuple[str, ...]
+    wanted: SuffixFilter
     seen: set[Path]
     repeats: int = 0
 
@@ -158,7 +187,7 @@ class _Search:
     def _readable(self, name: str) -> bool:
         """Whether a file is of a wanted kind, or may hold one."""
         name = name.lower()
-        if not self.suffixes or name.endswith(self.suffixes):
+        if self.wanted.takes_all() or self.wanted.matches(name):
             return True
         if name.endswith((".gz", ".bz2", ".xz")):
             return self._readable(name.rpartition(".")[0])
@@ -167,7 +196,7 @@ class _Search:
     def _opened(
         self, file: File, inside: str = "", allowance: archives.Allowance | None = None, depth: int = 1
     ) -> list[File]:
-        if not archives.is_archive(file.path.name) or file.path.name.lower().endswith(self.suffixes):
+        if not archives.is_archive(file.path.name) or self.wanted.matches(file.path.name):
             return [file]
         if depth > archives.MAX_DEPTH:
             raise GbsflowError(
@@ -198,7 +227,7 @@ def _verify(path: Path, location: str, sha256: str) -> None:
 
 def _missing(path: Path, location: str) -> str:
     if "://" in location:
-        return f"{redact(location)} cannot be fetched: only http and https addresses can."
+        return f"{redact(location)} cannot be fetched: it is neither a path nor a URL of the form scheme://address."
     if re.search(r"[*?]", location):
         return f"No file matches {location}."
     neighbours = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []

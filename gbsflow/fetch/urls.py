@@ -12,7 +12,19 @@ _SECRET = re.compile(
 )
 
 
+def url_scheme(text: str) -> str | None:
+    """Return a URL's scheme in lower case, or None for a path. A single letter is a Windows drive."""
+    found = re.match(r"([a-z][a-z0-9+.-]+)://", text, re.IGNORECASE)
+    return found[1].lower() if found else None
+
+
 def is_url(text: str) -> bool:
+    """Whether a location is a URL of any scheme, and not a path."""
+    return url_scheme(text) is not None
+
+
+def is_web_url(text: str) -> bool:
+    """Whether a location is an http or https URL, which can be downloaded without a connector."""
     return text.lower().startswith(("http://", "https://"))
 
 

@@ -14,12 +14,19 @@ from tempfile import mkdtemp
 from gbsflow.claims.model import ClaimsVersion
 from gbsflow.common.checksum import checksum
 from gbsflow.errors import GbsflowError, UsageError
-from gbsflow.fetch import as_path, gather, is_url
+from gbsflow.fetch import as_path, gather, is_url, redact
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.run import Request, Run
 from gbsflow.source import Connector, File, Source
-from gbsflow.stages.read.connectors import BY_SUFFIX, by_suffix, find_connector, read_options, script_of
+from gbsflow.stages.read.connectors import (
+    choose_by_scheme,
+    choose_for_dataset,
+    find_connector,
+    read_options,
+    script_of,
+)
+from gbsflow.stages.read.registry import AnyFormat, Registry, declared_files
 
 
 def locations(request: Request, dataset: Dataset) -> list[str]:
@@ -57,32 +64,37 @@ def connector_for(run: Run, dataset: Dataset) -> Connector:
 
 
 def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
-    """The connector's name, and its files."""
+    """Fetch the run's files, and return them with the name of the connector that reads them.
+
+    If the mapping names no connector, a URL's scheme or the files' suffixes choose it.
+    """
     section = dataset.mapping.source
     if run.request.frames:
         return "", run.request.frames
-    connector = find_connector(dataset, section.connector) if section.connector else None
-    scratch, found = Path(mkdtemp(dir=run.work)), list[File]()
-    plain = []
-    for location in locations(run.request, dataset):
+    registry, given = Registry(), locations(run.request, dataset)
+    name = section.connector or choose_by_scheme(registry, given)
+    connector = find_connector(dataset, name) if name else None
+    found, unfetched = list[File](), []
+    for location in given:
         fetched = None
-        if connector and connector.fetch and is_url(location):
+        if connector and connector.fetch and connector.can_fetch(location):
             fetched = connector.fetch(source_for(run, dataset, connector), location)
-        found += fetched or []
-        plain += [location] if fetched is None else []
-    if plain:
-        own = not run.request.paths
-        suffixes = connector.suffixes if connector else list(BY_SUFFIX)
-        sha256 = section.sha256 if own else None
+        if fetched is None:
+            unfetched.append(location)
+        else:
+            # A file's name is shown and stored, and a connector may have named it after the whole URL.
+            found += [File(file.path, file.name.replace(location, redact(location))) for file in fetched]
+    if unfetched:
+        from_mapping = not run.request.paths
         found += gather(
-            plain,
-            scratch=scratch,
+            unfetched,
+            scratch=Path(mkdtemp(dir=run.work)),
             cache=run.context.settings.cache,
-            suffixes=suffixes,
-            sha256=sha256,
-            once=section.once and own,
+            suffixes=declared_files(connector) if connector else AnyFormat(registry),
+            sha256=section.sha256 if from_mapping else None,
+            once=section.once and from_mapping,
         )
-    return (section.connector, found) if section.connector else by_suffix(dataset, found)
+    return name or choose_for_dataset(registry, dataset, found), found
 
 
 def digest_inputs(run: Run, dataset: Dataset) -> str:
@@ -128,4 +140,5 @@ def script_errors(dataset: Dataset) -> Iterator[None]:
             lines = [error.lineno]
         if script is None or not lines:
             raise
-        raise GbsflowError(f"{shown(script)} line {lines[-1]}: {type(error).__name__}: {error}") from error
+        cause = f"{type(error).__name__}: {redact(str(error))}"
+        raise GbsflowError(f"{shown(script)} line {lines[-1]}: {cause}") from error

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 from gbsflow.common.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError, HttpStatusError
-from gbsflow.fetch import http, is_url, redact
+from gbsflow.fetch import http, is_url, is_web_url, redact
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.pipeline import templates
 from gbsflow.pipeline.inputs import locations
@@ -31,8 +31,10 @@ class Series:
             given = [_beside(location, dataset) for location in given]
         self.shown = ", ".join(map(redact, given))
         patterns = list(filter(templates.is_template, given))
-        self.remote = list(filter(is_url, patterns))
-        self.local = {pattern: templates.on_disk(pattern) for pattern in patterns if not is_url(pattern)}
+        self.remote = list(filter(is_web_url, patterns))
+        self.local = {
+            pattern: templates.on_disk(pattern) for pattern in patterns if pattern not in self.remote
+        }
         self.undated = [location for location in given if location not in patterns]
         """The locations that are read along with every day."""
         if not patterns:
@@ -96,7 +98,7 @@ class Series:
         """Servers seldom list a folder, but a connector may know what is in it. Its downloads are cached."""
         name = self.dataset.mapping.source.connector
         connector = find_connector(self.dataset, name) if name else None
-        if not (connector and connector.fetch):
+        if not (connector and connector.fetch and connector.can_fetch(url)):
             return False
         options = read_options(self.dataset, connector, self.request.options)
         with TemporaryDirectory() as scratch:

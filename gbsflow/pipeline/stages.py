@@ -86,6 +86,7 @@ def _read(run: Run, dataset: Dataset) -> None:
     with progress.step("Reading") as advance, inputs.script_errors(dataset):
         connector = inputs.connector_for(run, dataset)
         staged = stage(connector.read(inputs.source_for(run, dataset, connector)), run.work, advance)
+    staged.has_header_option = connector.has_option("header")
     staged.save(run.work)
 
 

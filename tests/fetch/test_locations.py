@@ -9,7 +9,7 @@ from support.projects import cache
 from support.sources import zipped
 
 from gbsflow.errors import GbsflowError
-from gbsflow.fetch import archives, gather
+from gbsflow.fetch import SuffixFilter, archives, gather
 
 
 @pytest.fixture(autouse=True)
@@ -149,5 +149,6 @@ def test_an_archive_cut_short_is_refused(archive, pack, keep):
 def test_a_txt_file_is_a_table_only_where_there_is_no_other():
     for name in ("mixed/a.csv", "mixed/README.txt", "plain/stops.txt"):
         write(name)
-    files = gather(["mixed", "plain"], scratch=Path("scratch"), cache=cache(), suffixes=[".csv", ".tsv"])
+    tables = SuffixFilter([".csv", ".tsv"], fallback=[".txt"])
+    files = gather(["mixed", "plain"], scratch=Path("scratch"), cache=cache(), suffixes=tables)
     assert [file.path.name for file in files] == ["a.csv", "stops.txt"]

@@ -185,4 +185,4 @@ def _older_code(row: _Row) -> str | None:
     return _code(f"{row.cells['wn16']}-{row.cells['pos']}")
 
 
-connector = Connector(read, suffixes=(".csv", ".tsv", ".xlsx"))
+connector = Connector(read, suffixes=(".csv", ".tsv", ".xlsx"), fallback_suffixes=(".txt",))

@@ -148,4 +148,6 @@ def _tables(
     return tables_by_origin(name, columns, ((row.origin, row.position, cells) for row, cells in rows))
 
 
-connector = Connector(read, suffixes=SUFFIXES, options=WikidataOptions, fetch=fetch)
+connector = Connector(
+    read, suffixes=SUFFIXES, options=WikidataOptions, fetch=fetch, fallback_suffixes=(".txt",)
+)

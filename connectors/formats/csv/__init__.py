@@ -224,4 +224,10 @@ def _fit_header(header: list[str], body: Sequence[Row]) -> list[str]:
     return header[:width] if rows and not "".join(header[width:]).strip() else header
 
 
-connector = Connector(read, suffixes=(".csv", ".tsv", ".tab"), options=DelimitedOptions)
+connector = Connector(
+    read,
+    suffixes=(".csv", ".tsv", ".tab"),
+    options=DelimitedOptions,
+    chosen_by_suffix=True,
+    fallback_suffixes=(".txt",),
+)

@@ -70,4 +70,6 @@ def _find_lists(
             yield from _find_lists(value, f"{prefix}{key}.", depth + 1)
 
 
-connector = Connector(read, suffixes=(".json", ".jsonl", ".ndjson"), options=JsonOptions)
+connector = Connector(
+    read, suffixes=(".json", ".jsonl", ".ndjson", ".geojson"), options=JsonOptions, chosen_by_suffix=True
+)

@@ -187,4 +187,6 @@ def _fill_down(grid: list[list[str]], merged: list[Span]) -> None:
                 row[left] = grid[top][left]
 
 
-connector = Connector(read, suffixes=(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), options=WorkbookOptions)
+connector = Connector(
+    read, suffixes=(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), options=WorkbookOptions, chosen_by_suffix=True
+)

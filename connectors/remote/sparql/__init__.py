@@ -55,4 +55,6 @@ def read(source: Source) -> Iterator[Reading]:
         yield from read_result(file, "results" if source.options.query else file.path.stem)
 
 
-connector = Connector(read, suffixes=SUFFIXES, options=SparqlOptions, fetch=fetch)
+connector = Connector(
+    read, suffixes=SUFFIXES, options=SparqlOptions, fetch=fetch, fallback_suffixes=(".txt",)
+)

@@ -8,7 +8,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 from pydantic_core import core_schema
 
 from gbsflow.mapping.model import Mapping, SourceSection
-from gbsflow.stages.read.connectors import BY_SUFFIX, GROUP
+from gbsflow.stages.read.registry import GROUP, Registry
 
 
 def mapping_schema() -> dict[str, Any]:
@@ -32,7 +32,7 @@ def mapping_schema() -> dict[str, Any]:
     parts["SourceSection"]["allOf"] = [
         {
             "if": {"not": {"required": ["connector"]}},
-            "then": {"anyOf": [with_options(name) for name in dict.fromkeys(BY_SUFFIX.values())]},
+            "then": {"anyOf": [with_options(name) for name in Registry().formats() if name in options]},
         },
         *(
             {

@@ -17,7 +17,8 @@ from gbsflow.services.drafting.draft import Sample
 from gbsflow.settings import Settings
 from gbsflow.source import Rejected, Source, Table
 from gbsflow.stages.read.cells import text_columns
-from gbsflow.stages.read.connectors import BY_SUFFIX, check_options, connector_by_suffix, installed
+from gbsflow.stages.read.connectors import check_options, choose_by_suffix, installed
+from gbsflow.stages.read.registry import AnyFormat, Registry, declared_files
 
 log = logging.getLogger(__name__)
 
@@ -29,9 +30,10 @@ def read_samples(
     keys = dict(options)
     with TemporaryDirectory() as temporary:
         scratch = Path(temporary)
-        suffixes = installed(connector, "--connector").suffixes if connector else list(BY_SUFFIX)
+        registry = Registry()
+        suffixes = declared_files(installed(connector, "--connector")) if connector else AnyFormat(registry)
         files = gather([location], scratch=scratch, cache=settings.cache, suffixes=suffixes)
-        name = connector or connector_by_suffix(files, "with --connector")
+        name = connector or choose_by_suffix(registry, files, "with --connector")
         found = installed(name, "--connector")
         checked = check_options(found, {}, options, Lines("--option", {}))
         readings = list(

@@ -9,20 +9,13 @@ from typing import Any
 from pydantic import ValidationError, create_model
 
 from gbsflow.errors import GbsflowError, UsageError, suggest
+from gbsflow.fetch import is_url, is_web_url, redact
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.model import SourceSection
 from gbsflow.mapping.yaml_file import Lines, explain
 from gbsflow.source import Connector, File, Reading, Source
+from gbsflow.stages.read.registry import GROUP, Registry, declared_files
 from gbsflow.stages.read.scripts import as_connector, from_script
-
-GROUP = "gbsflow.connectors"
-BY_SUFFIX = {
-    **dict.fromkeys([".csv", ".tsv", ".tab"], "csv"),
-    **dict.fromkeys([".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"], "workbook"),
-    **dict.fromkeys([".json", ".jsonl", ".ndjson"], "json"),
-    ".xml": "xml",
-    **dict.fromkeys([".parquet", ".pq"], "parquet"),
-}
 
 
 def script_of(dataset: Dataset) -> Path | None:
@@ -39,56 +32,78 @@ def find_connector(dataset: Dataset, name: str) -> Connector:
 
 
 def installed(name: str, where: str) -> Connector:
-    """A package's connector, or built-in formats joined by `+`, which go by each file's suffix."""
-    if len(formats := name.split("+")) > 1 and set(formats) <= set(BY_SUFFIX.values()):
-        return _mixed({each: installed(each, where) for each in formats})
+    """Load an installed connector by its name. Formats joined by `+` give one that reads all of them.
+
+    `where` says where the user wrote the name, and begins each error message.
+    """
     entries = entry_points(group=GROUP)
+    if len(names := name.split("+")) > 1 and set(names) <= entries.names:
+        parts = {each: installed(each, where) for each in names}
+        if all(part.chosen_by_suffix for part in parts.values()):
+            return _combine_formats(parts)
     if name not in entries.names:
         raise GbsflowError(f'{where}: there is no connector "{name}". {suggest(name, entries.names)}')
     try:
-        return as_connector(entries[name].load(), name)
-    except (ImportError, AttributeError) as error:
+        found = entries[name].load()
+    except Exception as error:  # Importing another package's code can raise anything.
         raise GbsflowError(
             f'{where}: the connector "{name}" cannot be loaded ({error}). Install its package again.'
         ) from None
+    return as_connector(found, name)
 
 
-def by_suffix(dataset: Dataset, files: Sequence[File]) -> tuple[str, list[File]]:
-    """The connector that the files' suffixes call for, and its files."""
-    name = connector_by_suffix(files, "as `connector` under source")
+def choose_by_scheme(registry: Registry, locations: Sequence[str]) -> str | None:
+    """Return the connector that the schemes of the locations choose. Paths and web addresses choose none."""
+    chosen = {registry.find_by_scheme(url): url for url in locations if is_url(url) and not is_web_url(url)}
+    if len(chosen) > 1:
+        raise GbsflowError(
+            f"{' and '.join(map(redact, chosen.values()))} need different connectors. "
+            "Give each a mapping of its own."
+        )
+    return next(iter(chosen), None)
+
+
+def choose_by_suffix(registry: Registry, files: Sequence[File], how_to_name: str) -> str:
+    """Return the connector that the suffixes of the files choose, or several joined by `+`.
+
+    `how_to_name` tells the user how to name a connector if a suffix is unknown.
+    """
+    names = set()
+    for file in files:
+        if (name := registry.find_by_suffix(file.path.name)) is None:
+            formats = ", ".join(sorted(registry.formats()))
+            raise GbsflowError(
+                f"{file.name} has no suffix that tells its format. Name that {how_to_name}: {formats}."
+                + registry.failures()
+            )
+        names.add(name)
+    return "+".join(sorted(names))
+
+
+def choose_for_dataset(registry: Registry, dataset: Dataset, files: Sequence[File]) -> str:
+    """Choose by suffix, and refuse a mix of formats unless every node rule names its table."""
+    name = choose_by_suffix(registry, files, "as `connector` under source")
     # A rule without a table would make nodes of the metadata that lies beside so many datasets.
     if "+" in name and not all(rule.table for rule in dataset.mapping.nodes.values()):
-        examples = {_format(file): file.name for file in reversed(files)}
+        examples = {registry.find_by_suffix(file.path.name): file.name for file in reversed(files)}
         raise GbsflowError(
             f"{dataset.lines.at(('source',))}: the source mixes formats: {', '.join(examples.values())}. "
             f"Name the `connector` under source: one, such as {name.partition('+')[0]}, or {name} for all."
         )
-    return name, list(files)
+    return name
 
 
-def connector_by_suffix(files: Sequence[File], how_to_name: str) -> str:
-    for file in files:
-        if _format(file) is None:
-            formats = ", ".join(sorted(set(BY_SUFFIX.values())))
-            raise GbsflowError(
-                f"{file.name} has no suffix that tells its format. Name that {how_to_name}: {formats}."
-            )
-    return "+".join(sorted({_format(file) or "" for file in files}))
-
-
-def _format(file: File) -> str | None:
-    suffix = file.path.suffix.lower()
-    return "csv" if suffix == ".txt" else BY_SUFFIX.get(suffix)
-
-
-def _mixed(parts: Mapping[str, Connector]) -> Connector:
-    """Each format takes those of the options that it knows."""
+def _combine_formats(parts: Mapping[str, Connector]) -> Connector:
+    """Make a connector that passes each file to its format, with the options that this format knows."""
     known = {name: list(part.options.model_fields) if part.options else [] for name, part in parts.items()}
 
     def read(source: Source) -> Iterator[Reading]:
         given = source.options.model_dump(exclude_unset=True)
         for file in source.files:
-            if (name := _format(file) or "") not in parts:
+            name = next(
+                (n for n, part in parts.items() if declared_files(part).matches(file.path.name)), None
+            )
+            if name is None:
                 raise GbsflowError(f"{file.name} has no suffix of the formats {' and '.join(parts)}.")
             own = {key: value for key, value in given.items() if key in known[name]}
             options = check_options(parts[name], own, {}, Lines(file.name, {}))
@@ -96,7 +111,8 @@ def _mixed(parts: Mapping[str, Connector]) -> Connector:
 
     fields: dict[str, Any] = {key: (Any, None) for keys in known.values() for key in keys}
     suffixes = [suffix for part in parts.values() for suffix in part.suffixes]
-    return Connector(read, suffixes, create_model("MixedOptions", **fields))
+    fallback = [suffix for part in parts.values() for suffix in part.fallback_suffixes]
+    return Connector(read, suffixes, create_model("MixedOptions", **fields), fallback_suffixes=fallback)
 
 
 def read_options(dataset: Dataset, connector: Connector, flags: Mapping[str, Any]) -> Any:

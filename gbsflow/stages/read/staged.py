@@ -26,6 +26,8 @@ class Staged(BaseModel):
     """The Parquet columns that each origin has."""
     typed_numbers: bool = False
     comma_locale: bool = False
+    has_header_option: bool = False
+    """Whether the connector has the option `header`, which a message may then suggest."""
     unreadable: list[tuple[int, str, str]] = []
     """The place, reason and text of each record that the connector rejected."""
     skipped: dict[str, int] = {}

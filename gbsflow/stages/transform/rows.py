@@ -16,8 +16,6 @@ from gbsflow.stages.read.staged import Staged, StagedTable
 from gbsflow.stages.transform.output import Output
 from gbsflow.stages.transform.times import Times
 
-_LAID_OUT = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xls", ".ods")
-
 
 @dataclass
 class Workbench:
@@ -72,7 +70,7 @@ class Rows:
             hint = f'The header has it more than once: write "{column} (1)" or "{column} (2)".'
         elif not hint.endswith("?"):
             hint += " If the source may lack it, write {column: ..., optional: true}."
-            if any(origin.file.lower().endswith(_LAID_OUT) for origin in self.bench.staged.origins):
+            if self.bench.staged.has_header_option:
                 hint += " If the header is on another row, set the option `header`."
         raise self.refuse(f'there is no column "{column}" in {tables}. {hint}', yaml_path)
 
