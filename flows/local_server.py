@@ -36,7 +36,7 @@ def local_server(port: int | None = None) -> Iterator[dict[str, str]]:
     mark = f"-Xgbsflow.prefect={folder}"
     with held:
         if orphan := processes.find(mark):
-            processes.end(orphan, STOP_SECONDS)
+            processes.stop(orphan, STOP_SECONDS)
         port = _free(port)
         url = f"http://{LOOPBACK}:{port}"
         client = {"PREFECT_API_URL": f"{url}/api", "PREFECT_HOME": str(folder)}
@@ -63,7 +63,7 @@ def local_server(port: int | None = None) -> Iterator[dict[str, str]]:
                 raise GbsflowError(f"The Prefect server did not start. Its log is {folder / 'server.log'}.")
             yield client
         finally:
-            processes.end(process, STOP_SECONDS)
+            processes.stop(process, STOP_SECONDS)
 
 
 def _free(asked: int | None) -> int:

@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from gbsflow.common.checksum import checksum
 from gbsflow.database.server.java import find_java
-from gbsflow.database.server.maven import Mvn, coordinates_xml
+from gbsflow.database.server.maven import Mvn, format_coordinates
 from gbsflow.database.server.releases import Release, choose_release
 
 BROWSER = ("org.neo4j.client", "neo4j-browser", "5.24.0")
@@ -20,7 +20,7 @@ LISTED = re.compile(
 
 def pin(release: Release, mvn: Mvn) -> None:
     roots = (("org.neo4j", "neo4j", release.version), BROWSER)
-    dependencies = "".join(f"<dependency>{coordinates_xml(*root)}</dependency>" for root in roots)
+    dependencies = "".join(f"<dependency>{format_coordinates(*root)}</dependency>" for root in roots)
     options = ("-DincludeScope=runtime", "-DoutputAbsoluteArtifactFilename", "-DoutputFile=list")
     with TemporaryDirectory() as folder:
         mvn.run("list", f"<dependencies>{dependencies}</dependencies>", Path(folder), *options)

@@ -74,14 +74,14 @@ def etl_lib(folder: Path, manifest: Manifest) -> None:
 def importer(folder: Path, manifest: Manifest) -> None:
     """The limit: the bare offline importer, then the server's start and the constraints."""
     from gbsflow.database.server import PrivateServer
-    from gbsflow.database.server.importer import memory_options, reading_options
+    from gbsflow.database.server.importer import choose_memory_options, choose_reading_options
     from gbsflow.settings import Settings
 
     server = PrivateServer(Settings.from_environment())
     server.import_store(
         [
-            *reading_options(),
-            *memory_options(sum(group["rows"] for groups in manifest.values() for group in groups)),
+            *choose_reading_options(),
+            *choose_memory_options(sum(group["rows"] for groups in manifest.values() for group in groups)),
             *(
                 f"--nodes={':'.join(group['labels'])}={folder / group['file']}.csv"
                 for group in manifest["nodes"]

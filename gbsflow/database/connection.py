@@ -146,7 +146,7 @@ class Connection:
         """Kill a private server that has halted, and make the error that explains the halt."""
         if address.private:
             # An orderly stop would append to the cut transaction, which leaves the log unreadable.
-            self._private_server.stop(patience=0)
+            self._private_server.stop(grace_seconds=0)
         restart = "" if address.private else ", restart it"
         return _Halted(
             f"Neo4j at {address.uri} could not write, so its disk is probably full. Free some space"

@@ -111,7 +111,7 @@ def test_after_kill_9_of_neo4j_the_next_run_gives_the_clean_graph(letters, home)
         with paused(process):
             neo4j = psutil.Process(server.pid)
             neo4j.kill()
-            processes.end(neo4j)
+            processes.stop(neo4j)
             server.start()
             yield
         process.join()

@@ -22,9 +22,9 @@ SMALLEST_HEAP = 128
 DEFAULTS = {
     "dbms.usage_report.enabled": "false",
     "client.allow_telemetry": "false",
-    # Stop at once, rather than wait for connections to fall quiet.
+    # Stop at once, without waiting for Bolt connections to become idle.
     "internal.dbms.bolt.netty_server_shutdown_quiet_period": "0",
-    # Nothing replays old transactions here, and their logs would outweigh the store.
+    # Old transaction logs are never needed here, and would take more disk space than the data.
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.retention_policy": "keep_none",
 }
@@ -35,8 +35,8 @@ class Ports(NamedTuple):
     http: int = 0
 
 
-def free_ports(last_used: Ports) -> Ports:
-    """The last ports where they are still free, so that a bookmark of the browser goes on working."""
+def choose_ports(last_used: Ports) -> Ports:
+    """Choose free ports. The last ones are preferred, so that a bookmark of Neo4j Browser keeps working."""
     with ExitStack() as stack:
         ports = []
         for port in last_used:
@@ -51,18 +51,18 @@ def free_ports(last_used: Ports) -> Ports:
     return Ports(*ports)
 
 
-def memory_megabytes() -> int:
-    """The machine's memory, or a container's share of it."""
+def read_memory_megabytes() -> int:
+    """Return the machine's memory, or the container's limit if that is lower."""
     total: int = psutil.virtual_memory().total
     with suppress(OSError, ValueError):
         total = min(total, int(Path("/sys/fs/cgroup/memory.max").read_text()))
     return total >> 20
 
 
-def heap_megabytes(setting: str) -> int:
+def choose_heap_megabytes(setting: str) -> int:
     text = setting.strip()
     if not text:
-        return max(512, min(2048, memory_megabytes() // 4))
+        return max(512, min(2048, read_memory_megabytes() // 4))
     match = re.fullmatch(r"(\d+(?:\.\d+)?) ?([mg])(?:i?b)?", text.lower())
     size = int(float(match[1]) * (1024 if match[2] == "g" else 1)) if match else 0
     if size < SMALLEST_HEAP:
@@ -72,15 +72,15 @@ def heap_megabytes(setting: str) -> int:
     return size
 
 
-def configure(folder: Path, release: Release, ports: Ports, password: str) -> None:
-    """Write what a server in `folder` reads as it starts."""
-    write_settings(folder / "conf", server_settings(release, ports, folder / "conf" / "local.conf"))
-    write_privately(folder / "data" / "dbms" / "auth.ini", _initial_login(password))
+def write_configuration(folder: Path, release: Release, ports: Ports, password: str) -> None:
+    """Write neo4j.conf and the initial password for a server in `folder`."""
+    write_settings(folder / "conf", merge_settings(release, ports, folder / "conf" / "local.conf"))
+    write_private_file(folder / "data" / "dbms" / "auth.ini", _format_auth_file(password))
 
 
-def server_settings(release: Release, ports: Ports, local: Path) -> dict[str, str]:
-    """gbsflow's defaults, then the user's `local` file, then what that file may not change."""
-    page_cache = {"server.memory.pagecache.size": f"{max(64, min(2048, memory_megabytes() // 8))}m"}
+def merge_settings(release: Release, ports: Ports, local: Path) -> dict[str, str]:
+    """Merge gbsflow's defaults with the user's `local` file, which cannot change addresses or the login."""
+    page_cache = {"server.memory.pagecache.size": f"{max(64, min(2048, read_memory_megabytes() // 8))}m"}
     fixed = {"dbms.security.auth_enabled": "true", "server.default_listen_address": LOOPBACK}
     for connector, port in ports._asdict().items():
         fixed[f"server.{connector}.enabled"] = "true"
@@ -104,11 +104,11 @@ def _read_settings(path: Path) -> dict[str, str]:
 def write_settings(folder: Path, settings: Mapping[str, str]) -> None:
     lines = ["# Written at every start. Settings of your own go in local.conf."]
     lines += [f"{name}={value}" for name, value in settings.items()]
-    write_privately(folder / "neo4j.conf", "\n".join(lines) + "\n")
+    write_private_file(folder / "neo4j.conf", "\n".join(lines) + "\n")
 
 
-def _initial_login(password: str) -> str:
-    """The auth.ini that `dbms set-initial-password` writes. Running that would cost a start of Java."""
+def _format_auth_file(password: str) -> str:
+    """Return the auth.ini that `neo4j-admin dbms set-initial-password` writes, without starting Java."""
     salt, rounds = secrets.token_bytes(32), 1024
     digest = salt + password.encode()
     for _ in range(rounds):
@@ -116,8 +116,8 @@ def _initial_login(password: str) -> str:
     return f"{USERNAME}:SHA-256,{digest.hex()},{salt.hex()},{rounds}:\n"
 
 
-def write_privately(path: Path, text: str) -> None:
-    """Write a file whole or not at all, for its owner's eyes only."""
+def write_private_file(path: Path, text: str) -> None:
+    """Write a file atomically. Only its owner can read it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f"{path.name}.partial")
     partial.touch(mode=0o600)

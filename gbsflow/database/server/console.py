@@ -1,4 +1,4 @@
-"""What Neo4j's console output says about its state."""
+"""Reads Neo4j's console output, to learn whether it is ready or why it failed."""
 
 import re
 import time
@@ -22,7 +22,11 @@ def read(path: Path) -> str:
 
 
 def wait_for(line: str, path: Path, process: psutil.Process, seconds: float) -> bool:
-    """False if the process ends first. Its output is watched, since a stranger might answer on its port."""
+    """Wait until the log at `path` contains `line`. Return False if the process ends first.
+
+    The log is watched instead of the port, because another program might answer on that port.
+    Raises TimeoutError after `seconds`.
+    """
     deadline = time.monotonic() + seconds
     while processes.is_alive(process):
         if line in read(path):
@@ -33,8 +37,8 @@ def wait_for(line: str, path: Path, process: psutil.Process, seconds: float) -> 
     return False
 
 
-def cause(output: str) -> str:
-    """The line of a failed Java process's output that best says why it failed."""
+def find_cause(output: str) -> str:
+    """Return the line of a Java process's output that best explains why it failed."""
     lines = [
         line.strip()
         for line in output.splitlines()

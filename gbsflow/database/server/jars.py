@@ -18,24 +18,24 @@ log = logging.getLogger(__name__)
 
 
 def install(jars: Sequence[Jar], folder: Path, java: Java) -> list[Path]:
-    """The class path of `jars`. Those that are missing from `folder`, or damaged, are downloaded."""
-    receipt = folder / "verified"
-    if not (receipt.exists() and receipt.read_text() == _fingerprint(jars, folder)):
+    """Download the jars that are missing from `folder` or damaged, and return the paths of all."""
+    last_verified = folder / "verified"
+    if not (last_verified.exists() and last_verified.read_text() == _compute_fingerprint(jars, folder)):
         folder.mkdir(parents=True, exist_ok=True)
         with FileLock(folder / "lock"):
-            if missing := [jar for jar in jars if not _is_sound(folder / jar.filename, jar)]:
+            if missing := [jar for jar in jars if not _has_pinned_checksum(folder / jar.filename, jar)]:
                 log.info("Downloading Neo4j (%d jars) into %s. This is done once.", len(missing), folder)
                 _download(missing, folder, java)
-            receipt.write_text(_fingerprint(jars, folder))
+            last_verified.write_text(_compute_fingerprint(jars, folder))
     return [folder / jar.filename for jar in jars]
 
 
-def _is_sound(path: Path, jar: Jar) -> bool:
+def _has_pinned_checksum(path: Path, jar: Jar) -> bool:
     return path.exists() and checksum(path) == jar.sha256
 
 
-def _fingerprint(jars: Sequence[Jar], folder: Path) -> str:
-    """Changes when a pin or a file does, and spares each start the hashing of every jar."""
+def _compute_fingerprint(jars: Sequence[Jar], folder: Path) -> str:
+    """Digest the pins and the files' sizes and times. Jars are hashed again only if this changes."""
     paths = [folder / jar.filename for jar in jars]
     stats = [(stat.st_size, stat.st_mtime_ns) for stat in (path.stat() for path in paths if path.exists())]
     return hashlib.sha256(repr((jars, stats)).encode()).hexdigest()
@@ -53,7 +53,7 @@ def _download(jars: Sequence[Jar], folder: Path, java: Java) -> None:
         paths = mvn.download(jars, scratch) if mvn else download_with_jgo(jars, scratch, url)
         corrupt = []
         for jar, path in zip(jars, paths, strict=True):
-            if _is_sound(path, jar):
+            if _has_pinned_checksum(path, jar):
                 path.replace(folder / jar.filename)
             else:
                 corrupt.append(jar.filename)

@@ -1,4 +1,4 @@
-"""Where a server is, and how to log in."""
+"""The address and login of a Neo4j server."""
 
 from dataclasses import dataclass, field
 from urllib.parse import unquote
@@ -25,7 +25,7 @@ def named_address(settings: Settings) -> Address | None:
     if not uri:
         return None
     scheme, _, rest = uri.partition("://")
-    # A login inside the URI is taken out, because the URI is shown in messages.
+    # A login inside the URI is removed from it, because the URI is shown in messages.
     login, _, host = rest.rpartition("@")
     username, _, password = login.partition(":")
     if scheme.lower() not in SCHEMES or not host:

@@ -1,4 +1,4 @@
-"""Two ways to get named jars from a Maven repository: the user's `mvn`, and jgo."""
+"""Downloads jars from a Maven repository, with the user's `mvn` or with the jgo library."""
 
 import os
 import re
@@ -18,13 +18,13 @@ DEPENDENCY_PLUGIN = ("org.apache.maven.plugins", "maven-dependency-plugin", "3.8
 REMEDY = "Check the network and try again, or set GBSFLOW_MAVEN_URL to a mirror of Maven Central."
 
 
-def coordinates_xml(group: str, artifact: str, version: str) -> str:
+def format_coordinates(group: str, artifact: str, version: str) -> str:
     return f"<groupId>{group}</groupId><artifactId>{artifact}</artifactId><version>{version}</version>"
 
 
 @dataclass(frozen=True)
 class Mvn:
-    """A working `mvn`. It knows the user's mirrors and proxies."""
+    """A working `mvn` command. It is preferred to jgo, because it uses the user's mirrors and proxies."""
 
     executable: str
     environment: dict[str, str]
@@ -39,8 +39,8 @@ class Mvn:
         return None
 
     def run(self, goal: str, project: str, folder: Path, *options: str) -> None:
-        """Run a goal of the dependency plugin on a throw-away project in `folder`."""
-        name = coordinates_xml("gbsflow", "neo4j", "1")
+        """Run a goal of the dependency plugin on a temporary project in `folder`."""
+        name = format_coordinates("gbsflow", "neo4j", "1")
         pom = f"<project><modelVersion>4.0.0</modelVersion>{name}{project}</project>"
         (folder / "pom.xml").write_text(pom)
         done = subprocess.run(
@@ -60,12 +60,12 @@ class Mvn:
 
     def download(self, jars: Sequence[Jar], folder: Path) -> list[Path]:
         items = "".join(
-            f"<artifactItem>{coordinates_xml(jar.group, jar.artifact, jar.version)}"
+            f"<artifactItem>{format_coordinates(jar.group, jar.artifact, jar.version)}"
             f"<classifier>{jar.classifier}</classifier></artifactItem>"
             for jar in jars
         )
         plugin = (
-            f"<plugin>{coordinates_xml(*DEPENDENCY_PLUGIN)}<configuration><outputDirectory>jars"
+            f"<plugin>{format_coordinates(*DEPENDENCY_PLUGIN)}<configuration><outputDirectory>jars"
             f"</outputDirectory><artifactItems>{items}</artifactItems></configuration></plugin>"
         )
         self.run("copy", f"<build><plugins>{plugin}</plugins></build>", folder)
@@ -73,7 +73,7 @@ class Mvn:
 
 
 def download_with_jgo(jars: Sequence[Jar], folder: Path, url: str | None) -> list[Path]:
-    """From Maven Central or `url`. Each jar is named in full, since jgo picks other versions than Maven."""
+    """Download from `url` or Maven Central. Each jar is named, as jgo resolves versions unlike Maven."""
     from jgo.maven import MavenContext
 
     remotes = {"mirror": url.rstrip("/")} if url else None
@@ -86,7 +86,7 @@ def download_with_jgo(jars: Sequence[Jar], folder: Path, url: str | None) -> lis
         try:
             return Path(component.artifact(classifier=jar.classifier).resolve())
         except RuntimeError:
-            cause = "it is not served there"
+            cause = "the repository does not have it"
         except OSError as error:
             cause = error.strerror or "the connection failed"
         raise FetchError(f"Could not download {jar.filename} from {where}: {cause}. {REMEDY}")

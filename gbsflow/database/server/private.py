@@ -1,4 +1,4 @@
-"""A Neo4j Community server that belongs to one home, and needs no Docker, system Java or root."""
+"""A Neo4j Community server that belongs to one state folder, and needs no Docker, system Java or root."""
 
 import json
 import logging
@@ -12,12 +12,12 @@ import psutil
 from filelock import FileLock
 
 from gbsflow.database.server import configuration, console, importer, processes
-from gbsflow.database.server.configuration import LOOPBACK, USERNAME, Ports, write_privately
+from gbsflow.database.server.configuration import LOOPBACK, USERNAME, Ports, write_private_file
+from gbsflow.database.server.database_files import DATA_FOLDERS, DATABASE, DatabaseFiles
+from gbsflow.database.server.java_caches import build_caches, find_cache_flags
 from gbsflow.database.server.location import Address
-from gbsflow.database.server.rehearsal import build_caches, cache_flags
 from gbsflow.database.server.releases import Release, choose_release
 from gbsflow.database.server.runtime import Runtime
-from gbsflow.database.server.store import DATABASE, Store
 from gbsflow.errors import GbsflowError
 from gbsflow.settings import Settings
 
@@ -29,6 +29,8 @@ STOP_SECONDS = 120
 
 @dataclass(frozen=True)
 class Status:
+    """The answer of `gbsflow db status`."""
+
     running: bool
     uri: str | None
     browser: str | None
@@ -50,7 +52,7 @@ class Installation:
 
 @dataclass(frozen=True)
 class Launch:
-    """What is noted about the last start."""
+    """The record of the last start, kept in launch.json."""
 
     version: str | None = None
     bolt: int = 0
@@ -67,16 +69,18 @@ class Launch:
 
 
 class PrivateServer:
+    """Starts, stops and imports into the server of a state folder. Several processes may use it at once."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self.folder = settings.state_folder / "neo4j"
         self.password_file = self.folder / "password"
-        self._output = self.folder / "logs" / "console.log"
-        self._store = Store(self.folder)
+        self._console_log = self.folder / "logs" / "console.log"
+        self._files = DatabaseFiles(self.folder)
 
     @property
     def pid(self) -> int | None:
-        process = self._process()
+        process = self._find_process()
         return process.pid if process else None
 
     @property
@@ -85,11 +89,11 @@ class PrivateServer:
 
     @property
     def has_store(self) -> bool:
-        """False before the first start or import."""
-        return self._store.exists
+        """Whether a database exists on disk. None does before the first start or import."""
+        return self._files.exists
 
     def status(self) -> Status:
-        launch, pid = self._last_launch(), self.pid
+        launch, pid = self._read_launch(), self.pid
         return Status(
             running=pid is not None,
             uri=launch.uri if pid else None,
@@ -103,64 +107,68 @@ class PrivateServer:
 
     def prepare(self) -> Installation:
         """Download Neo4j and build Java's caches, where they are missing. No state folder is touched."""
-        with self._folder_errors():
-            runtime = Runtime.of(self._release(), self._settings.cache)
+        with self._explain_os_errors():
+            runtime = Runtime.install(self._choose_release(), self._settings.cache)
             caches = build_caches(runtime)
         return Installation(runtime.release.version, str(runtime.folder), list(map(str, caches)))
 
     def start(self, *, wait_for_browser: bool = False) -> Address:
-        """Start the server unless it runs. Bolt answers on return; the browser follows a moment later."""
+        """Start the server unless it is running, and wait for Bolt. Neo4j Browser is ready a bit later."""
         ready = console.ALL_READY if wait_for_browser else console.BOLT_READY
-        with self._locked():
-            process = self._process()
-            if process and (not self._last_launch().bolt or console.STOPPING in console.read(self._output)):
-                # Its home was deleted under it, or a stop was interrupted.
-                processes.end(process)
+        with self._hold_lock():
+            process = self._find_process()
+            if process and (
+                not self._read_launch().bolt or console.STOPPING in console.read(self._console_log)
+            ):
+                # Its state folder was deleted while it ran, or a stop was interrupted.
+                processes.stop(process)
                 process = None
-            if not (process and self._wait(process, ready)):
-                self._start_anew(ready)
-            launch = self._last_launch()
-            return Address(launch.uri, USERNAME, self._password(), DATABASE, launch.browser, private=True)
+            if not (process and self._wait_until(process, ready)):
+                self._launch(ready)
+            launch = self._read_launch()
+            return Address(
+                launch.uri, USERNAME, self._ensure_password(), DATABASE, launch.browser, private=True
+            )
 
-    def stop(self, patience: float = STOP_SECONDS) -> bool:
-        """Stop the server, and say whether it was running. After `patience` seconds it is killed."""
+    def stop(self, grace_seconds: float = STOP_SECONDS) -> bool:
+        """Stop the server, and return whether it was running. It is killed after `grace_seconds`."""
         if not self.folder.exists() and not self.running:
             return False
-        with self._locked():
-            self._end_helpers()
-            if process := self._process():
-                processes.end(process, patience)
+        with self._hold_lock():
+            self._stop_orphaned_import()
+            if process := self._find_process():
+                processes.stop(process, grace_seconds)
             return process is not None
 
     def import_store(self, args: Sequence[str], *, replace_existing: bool = True) -> bool:
-        """Replace the store by `database import full` with these options, whole or not at all.
+        """Replace the database atomically, by running `neo4j-admin database import full` with `args`.
 
-        With `replace_existing=False` nothing is done, and the answer is False, if there is a store by now.
+        Return whether it was imported. With `replace_existing=False`, an existing database is left alone.
         """
-        with self._locked():
+        with self._hold_lock():
             if not replace_existing and (self.has_store or self.running):
                 return False
             if self.running:
                 raise GbsflowError("An import needs the private server to be stopped: run gbsflow db stop.")
-            runtime = self._ready_runtime()
-            flags = [processes.mark("admin", self.folder), *cache_flags(runtime, "importer")]
+            runtime = self._recover_and_install()
+            flags = [processes.make_marker("admin", self.folder), *find_cache_flags(runtime, "importer")]
             try:
-                self._check_import(importer.run(runtime, self._store.partial, flags, args))
-                self._note(replace(self._last_launch(), version=runtime.release.version))
-                self._store.commit()
+                self._check_import(importer.run(runtime, self._files.partial_import, flags, args))
+                self._save_launch(replace(self._read_launch(), version=runtime.release.version))
+                self._files.commit_import()
             finally:
-                self._store.settle()
+                self._files.finish_import()
             return True
 
     @contextmanager
-    def _locked(self) -> Iterator[None]:
-        with self._folder_errors():
+    def _hold_lock(self) -> Iterator[None]:
+        with self._explain_os_errors():
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with FileLock(self.folder / "lock"):
                 yield
 
     @contextmanager
-    def _folder_errors(self) -> Iterator[None]:
+    def _explain_os_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
@@ -169,76 +177,82 @@ class PrivateServer:
                 "GBSFLOW_HOME and GBSFLOW_CACHE choose its folders."
             ) from error
 
-    def _process(self) -> psutil.Process | None:
-        return processes.find(processes.mark("server", self.folder), self._last_launch().pid)
+    def _find_process(self) -> psutil.Process | None:
+        return processes.find(processes.make_marker("server", self.folder), self._read_launch().pid)
 
-    def _last_launch(self) -> Launch:
+    def _read_launch(self) -> Launch:
         try:
             return Launch(**json.loads((self.folder / "launch.json").read_text()))
         except (OSError, ValueError, TypeError):
             return Launch()
 
-    def _note(self, launch: Launch) -> None:
-        write_privately(self.folder / "launch.json", json.dumps(asdict(launch)))
+    def _save_launch(self, launch: Launch) -> None:
+        write_private_file(self.folder / "launch.json", json.dumps(asdict(launch)))
 
-    def _password(self) -> str:
+    def _ensure_password(self) -> str:
+        """Return the password, and generate it first if the server is new."""
         if not self.password_file.exists():
-            system = [self._store.data / part / "system" for part in ("databases", "transactions")]
+            system = [self._files.data / part / "system" for part in DATA_FOLDERS]
             if any(folder.exists() for folder in system):
                 raise GbsflowError(
-                    f"The password file {self.password_file} is gone. Put it back, or get a new password: "
+                    f"The password file {self.password_file} is missing. Restore it, or get a new password: "
                     f"run gbsflow db stop and delete {system[0]} and {system[1]}. The graph is kept."
                 )
-            write_privately(self.password_file, secrets.token_hex(16))
+            write_private_file(self.password_file, secrets.token_hex(16))
         return self.password_file.read_text().strip()
 
-    def _end_helpers(self) -> None:
-        """An import goes on alone when the command that began it is killed."""
-        if orphan := processes.find(processes.mark("admin", self.folder)):
-            processes.end(orphan)
+    def _stop_orphaned_import(self) -> None:
+        """An importer keeps running when the command that started it is killed."""
+        if orphan := processes.find(processes.make_marker("admin", self.folder)):
+            processes.stop(orphan)
 
-    def _release(self) -> Release:
-        return choose_release(self._settings.neo4j_version, self._last_launch().version)
+    def _choose_release(self) -> Release:
+        return choose_release(self._settings.neo4j_version, self._read_launch().version)
 
-    def _ready_runtime(self) -> Runtime:
-        release = self._release()
-        self._end_helpers()
-        self._store.settle()
-        return Runtime.of(release, self._settings.cache)
+    def _recover_and_install(self) -> Runtime:
+        """Install Neo4j if necessary, and clean up after an interrupted import."""
+        release = self._choose_release()
+        self._stop_orphaned_import()
+        self._files.finish_import()
+        return Runtime.install(release, self._settings.cache)
 
-    def _start_anew(self, ready: str) -> None:
-        heap = configuration.heap_megabytes(self._settings.neo4j_heap)
-        runtime = self._ready_runtime()
-        quick = cache_flags(runtime, "server")
+    def _launch(self, ready: str) -> None:
+        heap = configuration.choose_heap_megabytes(self._settings.neo4j_heap)
+        runtime = self._recover_and_install()
+        flags = find_cache_flags(runtime, "server")
         log.info("Starting the private Neo4j server. It stays up until: gbsflow db stop")
         for _ in range(3):
-            last = self._last_launch()
-            ports = configuration.free_ports(Ports(last.bolt, last.http))
-            configuration.configure(self.folder, runtime.release, ports, self._password())
+            last = self._read_launch()
+            ports = configuration.choose_ports(Ports(last.bolt, last.http))
+            configuration.write_configuration(self.folder, runtime.release, ports, self._ensure_password())
             launch = Launch(runtime.release.version, *ports)
-            self._note(launch)
-            command = runtime.server_command(self.folder, heap, processes.mark("server", self.folder), *quick)
-            process = processes.launch(command, runtime.environment(), self._output)
-            self._note(replace(launch, pid=process.pid))
-            if self._wait(process, ready):
+            self._save_launch(launch)
+            command = runtime.make_server_command(
+                self.folder, heap, processes.make_marker("server", self.folder), *flags
+            )
+            process = processes.launch(command, runtime.make_environment(), self._console_log)
+            self._save_launch(replace(launch, pid=process.pid))
+            if self._wait_until(process, ready):
                 return
-            # Another program can take a port between our choosing it and Neo4j's binding it.
-            if console.PORT_TAKEN not in console.read(self._output):
+            # Another program can take a port after it was chosen and before Neo4j binds it.
+            if console.PORT_TAKEN not in console.read(self._console_log):
                 break
-        cause = console.cause(console.read(self._output))
-        raise GbsflowError(f"The private Neo4j server did not start: {cause}. Its log is {self._output}.")
+        cause = console.find_cause(console.read(self._console_log))
+        raise GbsflowError(
+            f"The private Neo4j server did not start: {cause}. Its log is {self._console_log}."
+        )
 
-    def _wait(self, process: psutil.Process, ready: str) -> bool:
+    def _wait_until(self, process: psutil.Process, ready: str) -> bool:
         try:
-            return console.wait_for(ready, self._output, process, START_SECONDS)
+            return console.wait_for(ready, self._console_log, process, START_SECONDS)
         except TimeoutError:
             raise GbsflowError(
                 f"The private Neo4j server is not ready after {START_SECONDS // 60} minutes. "
-                f"See {self._output}, or run gbsflow db stop and try again."
+                f"See {self._console_log}, or run gbsflow db stop and try again."
             ) from None
 
     def _check_import(self, done: subprocess.CompletedProcess[str]) -> None:
-        path = self._output.with_name("admin.log")
-        write_privately(path, done.stdout)
+        path = self._console_log.with_name("admin.log")
+        write_private_file(path, done.stdout)
         if done.returncode:
-            raise GbsflowError(f"neo4j-admin failed: {console.cause(done.stdout)}. Its log is {path}.")
+            raise GbsflowError(f"neo4j-admin failed: {console.find_cause(done.stdout)}. Its log is {path}.")

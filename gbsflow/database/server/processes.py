@@ -1,7 +1,7 @@
 """Background processes that outlive the command that started them.
 
-Each is known by a mark among its arguments, never by its id alone: ids are recycled, and a command can be
-killed before it has noted one.
+A process is identified by a marker among its arguments, never by its id alone: ids are reused, and a command
+can be killed before it has recorded the id.
 """
 
 import os
@@ -18,12 +18,13 @@ import psutil
 POLL_SECONDS = 0.02
 
 
-def mark(role: str, folder: Path) -> str:
+def make_marker(role: str, folder: Path) -> str:
+    """Return a Java argument that has no effect, but identifies the process with this role and folder."""
     return f"-Dgbsflow.{role}={folder}"
 
 
 def launch(command: Sequence[str], environment: Mapping[str, str], output: Path) -> psutil.Process:
-    """Start a process that neither Ctrl-C nor a closed terminal reaches."""
+    """Start a process that survives Ctrl-C and a closed terminal. It writes to the file `output`."""
     flags = 0
     if sys.platform == "win32":
         flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
@@ -44,16 +45,17 @@ def launch(command: Sequence[str], environment: Mapping[str, str], output: Path)
     return process
 
 
-def find(marked: str, likely_id: int | None = None) -> psutil.Process | None:
+def find(marker: str, likely_id: int | None = None) -> psutil.Process | None:
+    """Find this user's process that has `marker` among its arguments. `likely_id` is tried first."""
     for pid in filter(None, (likely_id, *psutil.pids())):
         with suppress(psutil.Error):
             process = psutil.Process(pid)
-            if marked in process.cmdline() and (os.name != "posix" or _same_user(process)):
+            if marker in process.cmdline() and (os.name != "posix" or _is_same_user(process)):
                 return process
     return None
 
 
-def _same_user(process: psutil.Process) -> bool:
+def _is_same_user(process: psutil.Process) -> bool:
     return os.getuid() in (0, process.uids().real)
 
 
@@ -67,9 +69,9 @@ def is_alive(process: psutil.Process) -> bool:
         return False
 
 
-def end(process: psutil.Process, patience: float = 0) -> None:
-    """Ask a process to stop, and kill it after `patience` seconds. With none, it is not asked."""
-    asked = [(process.terminate, patience)] if patience else []
+def stop(process: psutil.Process, grace_seconds: float = 0) -> None:
+    """Ask a process to stop, and kill it after `grace_seconds`. With 0, kill it at once."""
+    asked = [(process.terminate, grace_seconds)] if grace_seconds else []
     for send, seconds in [*asked, (process.kill, 30)]:
         with suppress(psutil.NoSuchProcess):
             send()

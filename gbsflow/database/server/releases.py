@@ -28,14 +28,14 @@ class Release:
     main_class: str
     oldest_java: int
     settings: Mapping[str, str] = field(default_factory=dict)
-    """What only this release knows. An unknown setting is fatal."""
+    """Settings for this release alone. Neo4j refuses to start with a setting that it does not know."""
 
     @property
     def pins(self) -> Path:
         return PINS / f"{self.version}.txt"
 
     def jars(self) -> list[Jar]:
-        """In the order of Maven's class path."""
+        """The pinned jars, in the order of Maven's class path."""
         lines = (line.split() for line in self.pins.read_text().splitlines() if not line.startswith("#"))
         return [Jar(sha256, *coordinates.split(":")) for sha256, coordinates in lines]
 
@@ -57,7 +57,7 @@ RELEASES = {
 
 
 def choose_release(wanted: str | None, last_used: str | None = None) -> Release:
-    """The release that was asked for, or else the one that the store last ran under."""
+    """Choose the `wanted` release, else the last one used, else the default. A downgrade is refused."""
     versions = list(RELEASES)
     version = wanted or last_used or versions[0]
     if version not in RELEASES:
@@ -66,7 +66,7 @@ def choose_release(wanted: str | None, last_used: str | None = None) -> Release:
         )
     if last_used in RELEASES and versions.index(version) < versions.index(last_used):
         raise GbsflowError(
-            f"This home's store belongs to Neo4j {last_used}, and {version} cannot open it. "
+            f"This state folder's database is from Neo4j {last_used}, and {version} cannot open it. "
             "Unset GBSFLOW_NEO4J_VERSION, or use another GBSFLOW_HOME."
         )
     return RELEASES[version]

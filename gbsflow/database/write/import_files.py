@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from gbsflow.common.sql import Database, listed, literal, save, scalar, split_labels
 from gbsflow.database.manifest import Manifest
-from gbsflow.database.server.importer import reading_options
+from gbsflow.database.server.importer import choose_reading_options
 from gbsflow.database.write.handles import place_arcs
 from gbsflow.errors import Unimportable
 
@@ -44,7 +44,7 @@ def write_import_files(db: Database, folder: Path, manifest: Manifest | None = N
         for number, file in enumerate(some)
     }
     save(db, {path: file.rows for path, file in files.items()}, "FORMAT csv, HEADER")
-    options = reading_options(_longest_row(db))
+    options = choose_reading_options(_longest_row(db))
     return [*options, "--bad-tolerance=0", *(f"{file.option}={path}" for path, file in files.items())]
 
 

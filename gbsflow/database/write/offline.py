@@ -8,7 +8,7 @@ from gbsflow.common import progress
 from gbsflow.database.context import Context
 from gbsflow.database.lock import write_lock
 from gbsflow.database.manifest import Manifest, Pending
-from gbsflow.database.server.importer import memory_options
+from gbsflow.database.server.importer import choose_memory_options
 from gbsflow.database.write.import_files import write_import_files
 from gbsflow.database.write.planning import plan
 from gbsflow.errors import GbsflowError
@@ -33,7 +33,7 @@ def try_offline_import(context: Context, summary: Summary, version: ClaimsVersio
             planned = plan(db, state_folder, {}, state)
             manifest = Manifest(pending=Pending(run=summary.run, state=state))
             arguments = write_import_files(db, work / "import", manifest)
-        arguments = [*memory_options(version.nodes + version.arcs), *arguments]
+        arguments = [*choose_memory_options(version.nodes + version.arcs), *arguments]
         with progress.step("Importing"):
             if not server.import_store(arguments, replace_existing=existed):
                 return False

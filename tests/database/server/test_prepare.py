@@ -10,7 +10,7 @@ import pytest
 from support.projects import cache, private_server
 
 from gbsflow import GbsflowError
-from gbsflow.database.server import rehearsal
+from gbsflow.database.server import java_caches
 from gbsflow.database.server.java import Java, find_java
 from gbsflow.database.server.releases import choose_release
 from gbsflow.database.server.runtime import Runtime
@@ -25,7 +25,7 @@ def runtime(tmp_path):
 
 @pytest.mark.neo4j
 def test_a_start_uses_the_caches_that_were_prepared(cli, home, tmp_path, monkeypatch):
-    installed = Runtime.of(choose_release(os.environ.get("GBSFLOW_NEO4J_VERSION")), cache())
+    installed = Runtime.install(choose_release(os.environ.get("GBSFLOW_NEO4J_VERSION")), cache())
     folder = tmp_path / "neo4j" / installed.release.version
     folder.mkdir(parents=True)
     (folder / "lib").symlink_to(installed.folder / "lib")
@@ -48,22 +48,22 @@ def test_a_start_uses_the_caches_that_were_prepared(cli, home, tmp_path, monkeyp
 
 
 def test_a_start_builds_no_cache_and_ignores_one_for_other_jars(runtime, tmp_path):
-    assert rehearsal.cache_flags(runtime, "server") == []
+    assert java_caches.find_cache_flags(runtime, "server") == []
     assert list(tmp_path.iterdir()) == runtime.jars
-    rehearsal.cache_path(runtime, "server").write_text("built")
-    assert rehearsal.cache_flags(runtime, "server")
-    assert rehearsal.cache_flags(runtime, "importer") == []
+    java_caches.make_cache_path(runtime, "server").write_text("built")
+    assert java_caches.find_cache_flags(runtime, "server")
+    assert java_caches.find_cache_flags(runtime, "importer") == []
     os.utime(runtime.jars[0], (0, 0))
-    assert rehearsal.cache_flags(runtime, "server") == []
+    assert java_caches.find_cache_flags(runtime, "server") == []
 
 
 def test_an_older_java_gets_no_caches(runtime):
-    assert rehearsal.build_caches(replace(runtime, java=Java(runtime.java.executable, (21,)))) == []
+    assert java_caches.build_caches(replace(runtime, java=Java(runtime.java.executable, (21,)))) == []
 
 
 def test_a_failed_build_is_reported_and_leaves_no_cache(runtime, tmp_path):
     with pytest.raises(
         GbsflowError, match=r"Could not build Java's cache .*CommunityEntryPoint.* runs without it"
     ):
-        rehearsal.build_caches(runtime)
-    assert not [*tmp_path.glob("*.aot"), *tmp_path.glob("*-rehearsal")]
+        java_caches.build_caches(runtime)
+    assert not [*tmp_path.glob("*.aot"), *tmp_path.glob("*-training")]

@@ -11,8 +11,8 @@ import pytest
 from support.projects import private_server
 
 from gbsflow import GbsflowError
-from gbsflow.database.server import rehearsal
-from gbsflow.database.server.configuration import Ports, heap_megabytes, server_settings
+from gbsflow.database.server import java_caches
+from gbsflow.database.server.configuration import Ports, choose_heap_megabytes, merge_settings
 from gbsflow.database.server.releases import RELEASES, choose_release
 from gbsflow.settings import Settings
 
@@ -43,7 +43,7 @@ def test_stop_spares_a_stranger_with_the_recorded_id(home):
 def test_local_settings_cannot_open_the_server_to_the_network(tmp_path):
     local = tmp_path / "local.conf"
     local.write_text("server.bolt.listen_address=0.0.0.0:7687\ndb.transaction.timeout=5m\n")
-    settings = server_settings(RELEASES["2026.08.1"], Ports(1, 2), local)
+    settings = merge_settings(RELEASES["2026.08.1"], Ports(1, 2), local)
     assert settings["server.bolt.listen_address"] == "127.0.0.1:1"
     assert settings["db.transaction.timeout"] == "5m"
     assert settings["server.fleet_discovery.enabled"] == settings["dbms.fleet_manager.enabled"] == "false"
@@ -52,7 +52,7 @@ def test_local_settings_cannot_open_the_server_to_the_network(tmp_path):
 def test_a_wrong_heap_or_an_older_release_is_refused(monkeypatch):
     monkeypatch.setenv("GBSFLOW_NEO4J_HEAP", "lots")
     with pytest.raises(GbsflowError, match="such as 512m or 4g"):
-        heap_megabytes(Settings.from_environment().neo4j_heap)
+        choose_heap_megabytes(Settings.from_environment().neo4j_heap)
     with pytest.raises(GbsflowError, match="cannot open it"):
         choose_release("5.26.30", last_used="2026.08.1")
 
@@ -66,5 +66,5 @@ def test_only_java_caches_that_are_long_unused_are_deleted(tmp_path):
     for name, days in {"ours.aot": 90, "other.aot": 3, "old.aot": 40, "rehearsal.lock": 90}.items():
         (tmp_path / name).touch()
         os.utime(tmp_path / name, (time.time() - days * 86_400,) * 2)
-    rehearsal.keep_recent(tmp_path, [tmp_path / "ours.aot"])
+    java_caches.delete_unused_caches(tmp_path, [tmp_path / "ours.aot"])
     assert {path.name for path in tmp_path.iterdir()} == {"ours.aot", "other.aot", "rehearsal.lock"}

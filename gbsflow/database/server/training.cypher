@@ -1,4 +1,4 @@
-// Statements of the kinds that a load sends, so that Java meets the code which plans and runs them.
+// Statements of the kinds that a load sends, so that Java records the classes that plan and run them.
 SHOW CONSTRAINTS YIELD name WHERE name = $name;
 CREATE CONSTRAINT whole IF NOT EXISTS FOR (n:Whole) REQUIRE n.name IS UNIQUE;
 MERGE (g:Whole) SET g.name = $name, g.passing = 1 REMOVE g.passing RETURN g.name;
