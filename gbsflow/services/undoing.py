@@ -67,4 +67,4 @@ def _has_claims_of(state_folder: StateFolder, current: ClaimsVersion | None, run
     if current is None or run is None:
         return current is None and run is None
     other = state_folder.fetch_version(run)
-    return current.run == run or (other is not None and other.claims_as(current))
+    return current.run == run or (other is not None and other.has_same_claims(current))
