@@ -10,15 +10,16 @@ from prefect.artifacts import create_markdown_artifact
 
 from gbsflow.claims.summary import Summary
 
-MOST_ROWS = 100
+MAX_ROWS = 100
 LONGEST_CELL = 300
 
 
 def publish(summary: Summary) -> None:
-    _create(summary, "counts", _counts(summary))
+    """Publish a run's counts, and the first rows of its rejects and review files, as artifacts."""
+    _create_artifact(summary, "counts", _counts_markdown(summary))
     for what, path in (("rejects", summary.rejects), ("review", summary.review)):
         if path and path.exists():
-            _create(summary, what, _first_rows(path))
+            _create_artifact(summary, what, _csv_excerpt_markdown(path))
 
 
 def headline(summary: Summary) -> str:
@@ -28,53 +29,55 @@ def headline(summary: Summary) -> str:
     return f"{summary.dataset}: rows {rows or 0}; nodes {summary.nodes or 0}; arcs {summary.arcs or 0}."
 
 
-def _create(summary: Summary, what: str, blocks: Iterable[str]) -> None:
+def _create_artifact(summary: Summary, what: str, blocks: Iterable[str]) -> None:
     key = re.sub(r"[^a-z0-9]+", "-", f"{summary.dataset}-{what}".lower()).strip("-")
-    description = _text(f"{summary.dataset}, run {summary.run}: {summary.status}")
+    description = _escape_markdown(f"{summary.dataset}, run {summary.run}: {summary.status}")
     create_markdown_artifact("\n\n".join(blocks), key=key, description=description)
 
 
-def _counts(summary: Summary) -> Iterable[str]:
+def _counts_markdown(summary: Summary) -> Iterable[str]:
     if summary.error:
-        yield _verbatim(summary.error)
-    yield _table(["", *dict(summary.rows)], [["rows", *dict(summary.rows).values()]])
+        yield _code_block(summary.error)
+    yield _markdown_table(["", *dict(summary.rows)], [["rows", *dict(summary.rows).values()]])
     changes = {"nodes": summary.nodes, "arcs": summary.arcs}
-    yield _table(["", *dict(summary.nodes)], ([name, *dict(each).values()] for name, each in changes.items()))
+    yield _markdown_table(
+        ["", *dict(summary.nodes)], ([name, *dict(each).values()] for name, each in changes.items())
+    )
     if notes := {f"skipped: {rule}": count for rule, count in summary.skipped.items()} | summary.notes:
-        yield _table(["", "count"], notes.items())
+        yield _markdown_table(["", "count"], notes.items())
     findings = [*([] if summary.error else summary.violations), *summary.conflicts, *summary.warnings]
-    yield from (_verbatim(str(finding)) for finding in findings)
-    yield from (f"Source: {_text(source)}" for source in summary.sources[:MOST_ROWS])
+    yield from (_code_block(str(finding)) for finding in findings)
+    yield from (f"Source: {_escape_markdown(source)}" for source in summary.sources[:MAX_ROWS])
 
 
-def _first_rows(path: Path) -> Iterable[str]:
+def _csv_excerpt_markdown(path: Path) -> Iterable[str]:
     # A rejected record may be far longer than the csv module allows.
     csv.field_size_limit(2**31 - 1)
     with path.open(encoding="utf-8-sig", newline="") as file:
-        header, *rows = islice(csv.reader(file), MOST_ROWS + 2)
-    filled = [column for column in zip(header, *rows[:MOST_ROWS], strict=False) if any(column[1:])]
+        header, *rows = islice(csv.reader(file), MAX_ROWS + 2)
+    filled = [column for column in zip(header, *rows[:MAX_ROWS], strict=False) if any(column[1:])]
     if filled:
         names, *shown = zip(*filled, strict=True)
-        yield _table(names, shown)
-    part = f"the first {MOST_ROWS} rows" if len(rows) > MOST_ROWS else "the rows"
-    yield f"These are {part} of {_text(str(path))}."
+        yield _markdown_table(names, shown)
+    part = f"the first {MAX_ROWS} rows" if len(rows) > MAX_ROWS else "the rows"
+    yield f"These are {part} of {_escape_markdown(str(path))}."
 
 
-def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+def _markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [
-        " | ".join(f"{cell:,}" if isinstance(cell, int) else _text(str(cell)) for cell in row)
+        " | ".join(f"{cell:,}" if isinstance(cell, int) else _escape_markdown(str(cell)) for cell in row)
         for row in (header, *rows)
     ]
     lines.insert(1, " | ".join(["---"] * len(header)))
     return "\n".join(f"| {line} |" for line in lines)
 
 
-def _text(text: str) -> str:
-    """One line in which nothing is Markdown or HTML."""
+def _escape_markdown(text: str) -> str:
+    """Shorten text to one line, and escape the characters that Markdown or HTML would interpret."""
     line = " ".join(text.split())
     line = line if len(line) <= LONGEST_CELL else f"{line[:LONGEST_CELL]}…"
     return re.sub(r"[\\`*_\[\]<>|&~!$]", r"\\\g<0>", line)
 
 
-def _verbatim(text: str) -> str:
+def _code_block(text: str) -> str:
     return "\n".join(f"    {line}" for line in text.splitlines())

@@ -18,18 +18,21 @@ PASSWORD_BLOCK = "neo4j-password"
 
 
 def flow_context() -> Context:
-    """The project that the environment describes. A named server with no password gets the block's."""
+    """Return the environment's project. If its Neo4j has no password, take that from the Secret block."""
     settings = Settings.from_environment()
     address = named_address(settings)
     if address and not address.password:
-        settings = replace(settings, neo4j_password=_block(PASSWORD_BLOCK) or "")
+        settings = replace(settings, neo4j_password=_load_secret_block(PASSWORD_BLOCK) or "")
     return Context(settings)
 
 
 def paths_for(dataset: str, given: Sequence[str] | None) -> list[str]:
-    """A flow's parameter, else what sources.yaml lists, secrets filled in. Empty means the mapping's."""
+    """Return the given paths, else the paths in sources.yaml, with `secret:` and `env:` resolved.
+
+    An empty list means that the mapping's own `source.path` applies.
+    """
     _refuse_secrets(given or [])
-    return [_revealed(path) for path in given or listed_sources().get(dataset, [])]
+    return [_resolve_secret(path) for path in given or listed_sources().get(dataset, [])]
 
 
 def _refuse_secrets(paths: Sequence[str]) -> None:
@@ -41,12 +44,12 @@ def _refuse_secrets(paths: Sequence[str]) -> None:
         )
 
 
-def _revealed(path: str) -> str:
+def _resolve_secret(path: str) -> str:
     """The URL that `secret:BLOCK` or `env:VARIABLE` stands for. Any other path is itself."""
     kind, colon, name = path.partition(":")
     if not colon or kind not in ("secret", "env"):
         return path
-    url = _block(name) if kind == "secret" else os.environ.get(name)
+    url = _load_secret_block(name) if kind == "secret" else os.environ.get(name)
     what = f'Secret block "{name}"' if kind == "secret" else f"variable {name} in the worker's environment"
     if not url:
         raise UsageError(f"There is no {what}.")
@@ -56,7 +59,7 @@ def _revealed(path: str) -> str:
     return url
 
 
-def _block(name: str) -> str | None:
+def _load_secret_block(name: str) -> str | None:
     try:
         return str(cast(Secret[str], Secret.load(name)).get())
     except ValueError:

@@ -9,7 +9,7 @@ from prefect.runtime import flow_run
 
 from gbsflow.claims.summary import Summary
 from gbsflow.flows.credentials import flow_context, paths_for
-from gbsflow.flows.logs import explained
+from gbsflow.flows.logs import reports_errors
 from gbsflow.flows.stages import load
 from gbsflow.mapping.dataset import find_mapping
 from gbsflow.mapping.model import Mode
@@ -24,7 +24,7 @@ def _run_name() -> str:
 
 
 @flow(name="gbsflow-dataset", flow_run_name=_run_name, persist_result=False)
-@explained
+@reports_errors
 def ingest(
     dataset: str,
     paths: list[str] | None = None,
@@ -41,7 +41,7 @@ def ingest(
 
 
 @flow(name="gbsflow-backfill", flow_run_name=_run_name, persist_result=False)
-@explained
+@reports_errors
 def backfill(
     dataset: str,
     first: date | None = None,
@@ -55,7 +55,7 @@ def backfill(
     mode: Mode | None = None,
     allow_deletions: bool = False,
 ) -> Backfill:
-    """Load dated snapshots, dated files or harvest windows, oldest first, skipping what is done."""
+    """Load dated snapshots, dated files or harvest windows, oldest first, skipping the loaded days."""
     request = _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions)
     return load_days(request, Span(first=first, last=last, window=window, again=again))
 

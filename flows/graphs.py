@@ -11,7 +11,7 @@ from prefect.futures import PrefectFuture, wait
 from gbsflow.claims.summary import Summary
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.flows.credentials import flow_context, paths_for
-from gbsflow.flows.logs import explained
+from gbsflow.flows.logs import reports_errors
 from gbsflow.flows.schedules import GRAPHS
 from gbsflow.flows.sources import SOURCES_FILE
 from gbsflow.flows.stages import load
@@ -24,21 +24,21 @@ Loaded: TypeAlias = dict[str, Summary]
 
 
 @flow(name="gbsflow-latin", persist_result=False)
-@explained
+@reports_errors
 def latin(sources: dict[str, list[str]] | None = None, on_error: OnError = "abort") -> Loaded:
     """Load the Latin graph. The sources are paths or URLs by dataset."""
     return load_together(GRAPHS["latin"].datasets, sources or {}, on_error)
 
 
 @flow(name="gbsflow-library", persist_result=False)
-@explained
+@reports_errors
 def library(paths: list[str] | None = None, on_error: OnError = "abort") -> Loaded:
     """Load library records from files, or harvest them from OAI-PMH endpoints."""
     return load_together(GRAPHS["library"].datasets, {"library": paths or []}, on_error)
 
 
 @flow(name="gbsflow-learning", persist_result=False)
-@explained
+@reports_errors
 def learning(paths: list[str] | None = None, on_error: OnError = "abort") -> Loaded:
     """Load learning objects from files and packages, or harvest them from OAI-PMH endpoints."""
     return load_together(GRAPHS["learning"].datasets, {"learning": paths or []}, on_error)
@@ -54,7 +54,7 @@ def load_together(datasets: Sequence[str], sources: Mapping[str, list[str]], on_
         if paths[dataset] or mapping.source.path:
             request = Request(dataset=dataset, paths=paths[dataset], on_error=on_error)
             earlier = {name: futures[name] for name in (*mapping.requires, *mapping.uses) if name in futures}
-            futures[dataset] = _start(request, earlier, mapping.requires)
+            futures[dataset] = _submit_load(request, earlier, mapping.requires)
         else:
             log.warning(
                 "%s is left out, because neither a parameter nor %s gives its source.", dataset, SOURCES_FILE
@@ -70,9 +70,11 @@ def load_together(datasets: Sequence[str], sources: Mapping[str, list[str]], on_
     return loaded
 
 
-def _start(
+def _submit_load(
     request: Request, earlier: Mapping[str, PrefectFuture[Summary]], required: Sequence[str]
 ) -> PrefectFuture[Summary]:
+    """Submit a task that loads one dataset after the `earlier` ones, unless a `required` one failed."""
+
     # Prefect's own wait_for would hold a dataset back after a failure of one that it only uses.
     @task(
         name="dataset", task_run_name=request.dataset, cache_policy=NO_CACHE, persist_result=False, retries=0

@@ -1,4 +1,4 @@
-"""A Prefect server of this home's own, on loopback. Prefect itself must be imported only once it is up."""
+"""Runs a private Prefect server for one state folder, on loopback. Import Prefect only once it is up."""
 
 import os
 import socket
@@ -37,7 +37,7 @@ def local_server(port: int | None = None) -> Iterator[dict[str, str]]:
     with held:
         if orphan := processes.find(mark):
             processes.stop(orphan, STOP_SECONDS)
-        port = _free(port)
+        port = _find_free_port(port)
         url = f"http://{LOOPBACK}:{port}"
         client = {"PREFECT_API_URL": f"{url}/api", "PREFECT_HOME": str(folder)}
         server = {
@@ -59,14 +59,14 @@ def local_server(port: int | None = None) -> Iterator[dict[str, str]]:
         ]
         process = processes.launch(command, {**os.environ, **client, **server}, folder / "server.log")
         try:
-            if not _comes_up(process, url):
+            if not _wait_until_healthy(process, url):
                 raise GbsflowError(f"The Prefect server did not start. Its log is {folder / 'server.log'}.")
             yield client
         finally:
             processes.stop(process, STOP_SECONDS)
 
 
-def _free(asked: int | None) -> int:
+def _find_free_port(asked: int | None) -> int:
     for port in [USUAL_PORT, 0] if asked is None else [asked]:
         try:
             with socket.create_server((LOOPBACK, port)) as probe:
@@ -76,7 +76,7 @@ def _free(asked: int | None) -> int:
     raise GbsflowError(f"Port {asked} is taken. Choose another with --port, or leave that out.")
 
 
-def _comes_up(process: psutil.Process, url: str) -> bool:
+def _wait_until_healthy(process: psutil.Process, url: str) -> bool:
     deadline = time.monotonic() + START_SECONDS
     with httpx.Client(trust_env=False) as client:
         while processes.is_alive(process) and time.monotonic() < deadline:

@@ -1,4 +1,4 @@
-"""What a flow run's page says: the engine's notices, and its errors as they are written for users."""
+"""Sends the engine's log messages, and its errors without tracebacks, to a flow run's page."""
 
 import logging
 from collections.abc import Callable
@@ -16,12 +16,14 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-def explained(work: Callable[P, T]) -> Callable[P, T | State[GbsflowError]]:
-    """For a flow's function. A refusal becomes the flow run's message, and still reaches a caller."""
+def reports_errors(work: Callable[P, T]) -> Callable[P, T | State[GbsflowError]]:
+    """Decorate a flow's function, so that a GbsflowError is the flow run's message and still reaches a
+    caller.
+    """
 
     @wraps(work)
     def run(*arguments: P.args, **named: P.kwargs) -> T | State[GbsflowError]:
-        _forward_notices()
+        _forward_logs()
         try:
             with disk_errors():
                 return work(*arguments, **named)
@@ -32,14 +34,14 @@ def explained(work: Callable[P, T]) -> Callable[P, T | State[GbsflowError]]:
     return run
 
 
-def keep_off_the_terminal() -> None:
-    """Prefect's own lines then go to its server alone."""
+def hide_prefect_logs() -> None:
+    """Keep Prefect's own log lines off the terminal. They still go to its server."""
     logger = logging.getLogger("prefect")
     logger.propagate = False
     logger.addHandler(logging.NullHandler())
 
 
-def _forward_notices() -> None:
+def _forward_logs() -> None:
     logger = logging.getLogger("gbsflow")
     if not logger.level:
         logger.setLevel(logging.INFO)
@@ -48,8 +50,8 @@ def _forward_notices() -> None:
         handler.addFilter(lambda _: FlowRunContext.get() is not None)
         logger.addHandler(handler)
     for name in ("prefect.flow_runs", "prefect.task_runs"):
-        logging.getLogger(name).addFilter(_is_no_traceback_of_ours)
+        logging.getLogger(name).addFilter(_has_no_gbsflow_traceback)
 
 
-def _is_no_traceback_of_ours(record: logging.LogRecord) -> bool:
+def _has_no_gbsflow_traceback(record: logging.LogRecord) -> bool:
     return not (record.exc_info and isinstance(record.exc_info[1], GbsflowError))

@@ -1,4 +1,4 @@
-"""What `gbsflow serve` schedules: the built-in graphs, and mappings that have a `schedule`."""
+"""Finds the jobs that `gbsflow serve` schedules: built-in graphs, and mappings that have a `schedule`."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -33,25 +33,25 @@ class Job:
     flow: str
     cron: str
     where: str = ""
-    """The place that gives the schedule."""
+    """The file and line that give the schedule."""
     parameters: dict[str, str] = field(default_factory=dict)
 
 
 def find_jobs(named: Sequence[str]) -> list[Job]:
-    """The named graphs, mappings and folders of mappings, or else what the working folder asks for."""
+    """Return the jobs of the named graphs, mappings and folders. By default, search the working folder."""
     listed = listed_sources()
     if not named:
         graphs = [name for name, graph in GRAPHS.items() if listed.keys() & set(graph.datasets)]
         named = [*graphs, *(folder for folder in SEARCHED if Path(folder).is_dir())]
     jobs: dict[str, Job] = {}
     for name in named:
-        for job in _jobs(name, listed):
+        for job in _find_named_jobs(name, listed):
             if jobs.setdefault(job.name, job).parameters != job.parameters:
                 raise GbsflowError(f'{job.where}: another schedule is called "{job.name}" too. Rename one.')
     return list(jobs.values())
 
 
-def _jobs(name: str, listed: dict[str, list[str]]) -> Iterator[Job]:
+def _find_named_jobs(name: str, listed: dict[str, list[str]]) -> Iterator[Job]:
     path = Path(name).expanduser()
     if name in GRAPHS:
         yield Job(name, name, GRAPHS[name].cron)

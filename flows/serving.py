@@ -31,10 +31,10 @@ FLOWS: dict[str, Flow[..., Any]] = {
 
 
 def serve(jobs: Sequence[Job], stops: Iterable[signal.Signals], ready: Callable[[], None]) -> None:
-    """Run the jobs on time, and any flow on demand. A signal cancels what is running and pauses the rest."""
-    deployments = [_deployment(flow, "on-demand") for flow in FLOWS.values()]
+    """Run the jobs on time, and any flow on demand. A signal cancels the runs and pauses the schedules."""
+    deployments = [_make_deployment(flow, "on-demand") for flow in FLOWS.values()]
     deployments += [
-        _deployment(FLOWS[job.flow], job.name, schedule=_schedule(job), parameters=job.parameters)
+        _make_deployment(FLOWS[job.flow], job.name, schedule=_parse_schedule(job), parameters=job.parameters)
         for job in jobs
     ]
     if problem := api_problem():
@@ -58,18 +58,18 @@ def serve(jobs: Sequence[Job], stops: Iterable[signal.Signals], ready: Callable[
 
 
 def _block_ctrl_c() -> None:
-    """A terminal interrupts every process. Those of the runs inherit this, and wait to be cancelled."""
+    """Block SIGINT, which the runs' processes inherit, so that Ctrl-C leaves them to be cancelled."""
     if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
-def _deployment(flow: Flow[..., Any], name: str, **more: Any) -> RunnerDeployment:
+def _make_deployment(flow: Flow[..., Any], name: str, **more: Any) -> RunnerDeployment:
     # Prefect would take the end of a name such as "letters.v2" for a file's suffix.
     made = flow.to_deployment(name.replace(".", "-"), entrypoint_type=EntrypointType.MODULE_PATH, **more)
     return cast(RunnerDeployment, made)
 
 
-def _schedule(job: Job) -> CronSchedule:
+def _parse_schedule(job: Job) -> CronSchedule:
     try:
         return CronSchedule(cron=job.cron, timezone="UTC")
     except ValueError:

@@ -23,11 +23,11 @@ FETCH_WAITS = [3.0, 15.0, 60.0]
 def load(context: Context, request: pipeline.Request) -> Summary:
     """`pipeline.execute`, inside a flow run."""
     label = Path(request.dataset).stem + (f" {request.dated.day}" if request.dated else "")
-    run = _as_task("begin", label, partial(pipeline.begin, context), request)
+    run = _run_as_task("begin", label, partial(pipeline.begin, context), request)
     try:
         for stage in pipeline.STAGES:
             if run.summary.status == "running":
-                run = _as_task(stage.__name__, label, stage, run)
+                run = _run_as_task(stage.__name__, label, stage, run)
     except Refused as refusal:
         artifacts.publish(refusal.summary)
         raise
@@ -35,7 +35,7 @@ def load(context: Context, request: pipeline.Request) -> Summary:
         # The engine left the run open for another attempt, and there will be none.
         run.state_folder.end(run.state_folder.run(run.summary.run))
         raise
-    return _as_task("report", label, _report, run)
+    return _run_as_task("report", label, _report, run)
 
 
 def _report(run: pipeline.Run) -> Summary:
@@ -48,8 +48,8 @@ def _report(run: pipeline.Run) -> Summary:
     return summary
 
 
-def _as_task(name: str, label: str, stage: Callable[[Any], T], given: object) -> T:
-    """The input is closed over, so that Prefect neither walks, hashes nor stores it."""
+def _run_as_task(name: str, label: str, stage: Callable[[Any], T], given: object) -> T:
+    """Run a stage as a task. The input is closed over, so that Prefect neither hashes nor stores it."""
     return task(
         name=name,
         description=getattr(stage, "func", stage).__doc__,

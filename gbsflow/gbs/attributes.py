@@ -14,6 +14,8 @@ DATATYPES: tuple[str, ...] = get_args(Datatype)
 
 
 class Attributes:
+    """Resolves the attributes of entities and relationships, and reports conflicting declarations."""
+
     def __init__(self, merged: Merged, is_entity: Callable[[str, Place], bool]) -> None:
         self.merged = merged
         self.findings = merged.findings
@@ -38,50 +40,59 @@ class Attributes:
                     united[key] = found
                     owners.setdefault(key, owner)
         return {
-            key: _attribute(found, owners[key]) for key, found in united.items() if self._is_usable(found)
+            key: _make_attribute(found, owners[key]) for key, found in united.items() if self._validate(found)
         }
 
     def _unite(
-        self, what: str, declarations: list[Typed], seen: tuple[str, ...] = (), inherited: Typed | None = None
+        self,
+        label: str,
+        declarations: list[Typed],
+        seen: tuple[str, ...] = (),
+        inherited: Typed | None = None,
     ) -> Typed | None:
+        """Merge the declarations of one attribute or type. `seen` has the user types being expanded."""
         united = inherited
         for declared in declarations:
             if declared.datatype is None and united:
                 declared = replace(declared, datatype=united.datatype)
-            if new := self._expand(what, declared, seen):
-                united = self._overlay(what, united, new, united is inherited) if united else new
+            if new := self._expand(label, declared, seen):
+                united = self._overlay(label, united, new, united is inherited) if united else new
         return united
 
-    def _expand(self, what: str, declared: Typed, seen: tuple[str, ...]) -> Typed | None:
+    def _expand(self, label: str, declared: Typed, seen: tuple[str, ...]) -> Typed | None:
         """The declaration with a built-in datatype in place of a user type."""
         datatype = declared.datatype
         known = [*DATATYPES, *self.merged.types]
         if datatype in DATATYPES:
             return declared
         if datatype is None:
-            self.findings.refuse(declared.place, f"{what} has no datatype. {suggest('', known)}")
+            self.findings.refuse(declared.place, f"{label} has no datatype. {suggest('', known)}")
         elif datatype in seen:
-            self.findings.refuse(declared.place, f"{what} is defined by itself. Give it a built-in datatype.")
+            self.findings.refuse(
+                declared.place, f"{label} is defined by itself. Give it a built-in datatype."
+            )
         elif datatype not in self.merged.types:
             self.findings.refuse(
-                declared.place, f'{what} has the unknown datatype "{datatype}". {suggest(datatype, known)}'
+                declared.place, f'{label} has the unknown datatype "{datatype}". {suggest(datatype, known)}'
             )
         elif base := self._unite(f'the type "{datatype}"', self.merged.types[datatype], (*seen, datatype)):
-            return _laid_over(base, replace(declared, datatype=base.datatype))
+            return _merge_declarations(base, replace(declared, datatype=base.datatype))
         return None
 
-    def _overlay(self, what: str, old: Typed, new: Typed, inherited: bool) -> Typed:
+    def _overlay(self, label: str, old: Typed, new: Typed, inherited: bool) -> Typed:
+        """Apply a later declaration to an earlier one, and report where the two disagree."""
         if {old.datatype, new.datatype} == {"date", "entity"} and self._is_time(new.target or old.target):
             # Both are an arc to a time node, and published schemas use one for the other.
             self.findings.warn(
                 new.place,
-                f"{what} is {_kind(new)} here and {_kind(old)} in {old.place}. It is read as a date.",
+                f"{label} is {_describe_datatype(new)} here and {_describe_datatype(old)} in {old.place}. "
+                "It is read as a date.",
             )
-            return replace(_laid_over(old, new), datatype="date", target=None)
+            return replace(_merge_declarations(old, new), datatype="date", target=None)
         if old.datatype != new.datatype:
             self.findings.refuse(
                 new.place,
-                f"{what} is {_kind(new)} here, but {_kind(old)} in {old.place}. "
+                f"{label} is {_describe_datatype(new)} here, but {_describe_datatype(old)} in {old.place}. "
                 "An attribute has one datatype: make them agree, or rename one.",
             )
             return old
@@ -91,13 +102,14 @@ class Attributes:
         ]:
             if None not in (before, after) and before != after:
                 shown = str(after).lower() if isinstance(after, bool) else after
-                self.findings.warn(new.place, f'{what} becomes {key}="{shown}"; {old.place} says otherwise.')
-        return _laid_over(old, new)
+                self.findings.warn(new.place, f'{label} becomes {key}="{shown}"; {old.place} says otherwise.')
+        return _merge_declarations(old, new)
 
     def _is_time(self, entity: str | None) -> bool:
         return entity in self.merged.entities and TIME in self.merged.entities.lineage(entity)
 
-    def _is_usable(self, found: Typed) -> bool:
+    def _validate(self, found: Typed) -> bool:
+        """Report settings that do not suit the datatype, and return whether the attribute can be used."""
         name, place, datatype = found.name, found.place, found.datatype
         for key, given, fitting in (
             ("length", found.length, ("string", "text")),
@@ -116,11 +128,11 @@ class Attributes:
         return self.is_entity(found.target, place)
 
 
-def _kind(declared: Typed) -> str:
+def _describe_datatype(declared: Typed) -> str:
     return f"{declared.datatype} ({declared.target})" if declared.target else str(declared.datatype)
 
 
-def _laid_over(old: Typed, new: Typed) -> Typed:
+def _merge_declarations(old: Typed, new: Typed) -> Typed:
     return replace(
         new,
         flags=old.flags | new.flags,
@@ -131,7 +143,7 @@ def _laid_over(old: Typed, new: Typed) -> Typed:
     )
 
 
-def _attribute(found: Typed, owner: str) -> Attribute:
+def _make_attribute(found: Typed, owner: str) -> Attribute:
     return Attribute.model_validate(
         {
             "name": found.name,

@@ -1,4 +1,4 @@
-"""What one schema file says, whatever its dialect. A flag that the file leaves out is absent, not false."""
+"""The declarations of one schema file, whatever its dialect. An omitted flag is absent, not false."""
 
 from __future__ import annotations
 
@@ -66,6 +66,8 @@ class Deletion:
 
 @dataclass
 class Domain:
+    """All the declarations of one schema file."""
+
     name: str
     place: Place
     author: str = ""

@@ -68,7 +68,7 @@ class _Reader:
         self.findings = findings
         self.check_keys(root, "name", "author", "version")
         if _get(root, "name"):
-            name = self.name(root, "domain")
+            name = self.read_name(root, "domain")
         else:
             name = PurePath(file).stem.lstrip("_")
             findings.warn(self.place(root), f'the domain has no name, so it is called "{name}".')
@@ -83,15 +83,15 @@ class _Reader:
         match kind:
             case "import":
                 self.check_keys(element, "schema")
-                self.domain.imports.append(Mention(self.required(element, "schema"), place))
+                self.domain.imports.append(Mention(self.require(element, "schema"), place))
                 list(self.children(element, []))  # An import may hold deletions.
             case "type":
-                self.domain.types.append(self.typed(element, kind))
+                self.domain.types.append(self.read_typed(element, kind))
             case "union":
                 self.check_keys(element, "name")
                 members = self.children(element, ["uvalue", "value"])
-                mentions = [Mention(self.required(member, "name"), self.place(member)) for member in members]
-                self.domain.unions.append(Union(self.name(element, kind), place, mentions))
+                mentions = [Mention(self.require(member, "name"), self.place(member)) for member in members]
+                self.domain.unions.append(Union(self.read_name(element, kind), place, mentions))
             case "axiom":
                 self.findings.warn(place, f'the axiom "{_get(element, "name")}" is not enforced.')
             case _:
@@ -100,22 +100,22 @@ class _Reader:
     def read_class(self, kind: str, element: _Element, parent: str | None) -> None:
         is_relationship = kind == "relationship"
         self.check_keys(element, "name", *FLAGS[kind], *(["inverse"] if is_relationship else []))
-        name, place = self.name(element, kind), self.place(element)
-        declared = Class(name, place, parent, self.flags(element, kind), _description(element))
+        name, place = self.read_name(element, kind), self.place(element)
+        declared = Class(name, place, parent, self.read_flags(element, kind), _description(element))
         (self.domain.relationships if is_relationship else self.domain.entities).append(declared)
         if is_relationship:
-            declared.inverses = self.inverses(element, declared)
+            declared.inverses = self.read_inverses(element, declared)
         parts = ["attribute", kind, *CHILDREN, *(["reference"] if is_relationship else [])]
         for child in self.children(element, parts, owner=name):
             if _tag(child) == "attribute":
-                declared.attributes.append(self.typed(child, "attribute"))
+                declared.attributes.append(self.read_typed(child, "attribute"))
             elif _tag(child) == "reference":
                 self.read_reference(child, declared)
             else:
                 self.read_class(kind, child, name)
 
-    def inverses(self, element: _Element, relationship: Class) -> list[Mention]:
-        inverse = self.name(element, "relationship", "inverse") if _get(element, "inverse") else None
+    def read_inverses(self, element: _Element, relationship: Class) -> list[Mention]:
+        inverse = self.read_name(element, "relationship", "inverse") if _get(element, "inverse") else None
         if (symmetric := relationship.flags.pop("symmetric", None)) and not inverse:
             inverse = relationship.name
         if symmetric is not None and symmetric != (inverse == relationship.name):
@@ -128,43 +128,43 @@ class _Reader:
 
     def read_reference(self, element: _Element, relationship: Class) -> None:
         self.check_keys(element, "subject", "object")
-        ends = self.required(element, "subject"), self.required(element, "object")
+        ends = self.require(element, "subject"), self.require(element, "object")
         relationship.references.append(Reference(*ends, self.place(element)))
         for child in self.children(element, ["attribute"]):
-            attribute = self.typed(child, "attribute")
+            attribute = self.read_typed(child, "attribute")
             relationship.attributes.append(attribute)
             self.findings.warn(
                 attribute.place,
-                f'the attribute "{attribute.name}" stands inside a reference. '
+                f'the attribute "{attribute.name}" is inside a reference. '
                 f"It holds for all of {relationship.name}.",
             )
 
-    def typed(self, element: _Element, kind: str) -> Typed:
+    def read_typed(self, element: _Element, kind: str) -> Typed:
         self.check_keys(element, "name", "datatype", "length", "target", *FLAGS[kind])
-        name, place = self.name(element, kind), self.place(element)
+        name, place = self.read_name(element, kind), self.place(element)
         length = _get(element, "length")
         if length and not re.fullmatch(r"0*[1-9][0-9]{0,17}", length):
             self.findings.refuse(place, f'the length of "{name}" is "{length}". Give a whole number above 0.')
             length = ""
-        values = tuple(dict.fromkeys(self.values(element)))
+        values = tuple(dict.fromkeys(self.read_values(element)))
         datatype = _get(element, "datatype") or ("tree" if values and kind == "type" else None)
         return Typed(
             name=name,
             place=place,
             datatype=datatype,
-            flags=self.flags(element, kind),
+            flags=self.read_flags(element, kind),
             length=int(length) if length else None,
             target=_get(element, "target") or None,
             values=values,
             description=_description(element),
         )
 
-    def values(self, element: _Element) -> Iterator[str]:
+    def read_values(self, element: _Element) -> Iterator[str]:
         for child in self.children(element, CHILDREN):
             self.check_keys(child, "name")
             text = unicodedata.normalize("NFC", child.text or "").strip()
-            yield text if text and not _get(child, "name") else self.required(child, "name")
-            yield from self.values(child)
+            yield text if text and not _get(child, "name") else self.require(child, "name")
+            yield from self.read_values(child)
 
     def children(self, element: _Element, tags: Collection[str], owner: str = "") -> Iterator[_Element]:
         """The children with these tags, seen through wrappers. Deletions may be anywhere, and are noted."""
@@ -177,15 +177,15 @@ class _Reader:
             elif tag == "delete":
                 self.read_deletion(child, owner)
             elif tag not in ("notes", "description"):
-                # Passing over a misspelt or misplaced element would loosen the schema unnoticed.
+                # Ignoring a misspelt or misplaced element would loosen the schema unnoticed.
                 self.findings.refuse(
                     self.place(child),
-                    f"<{tag}> cannot stand inside <{_tag(element)}>. {suggest(tag, tags or ['delete'])}",
+                    f"<{tag}> is not allowed inside <{_tag(element)}>. {suggest(tag, tags or ['delete'])}",
                 )
 
     def read_deletion(self, element: _Element, owner: str) -> None:
         self.check_keys(element, "elementtype", "elementname")
-        kind, name = self.required(element, "elementtype").lower(), self.required(element, "elementname")
+        kind, name = self.require(element, "elementtype").lower(), self.require(element, "elementname")
         if kind in DELETABLE:
             name = f"{owner}.{name}" if owner and kind == "attribute" and "." not in name else name
             self.domain.deletions.append(Deletion(kind, name, self.place(element)))
@@ -194,7 +194,7 @@ class _Reader:
                 self.place(element), f'"{kind}" is not a kind of element. {suggest(kind, DELETABLE)}'
             )
 
-    def flags(self, element: _Element, kind: str) -> dict[str, bool]:
+    def read_flags(self, element: _Element, kind: str) -> dict[str, bool]:
         flags = {}
         for key in FLAGS[kind]:
             if (text := _get(element, key)).lower() in TRUTH:
@@ -203,13 +203,13 @@ class _Reader:
                 self.findings.refuse(self.place(element), f'{key} is "{text}". Write "true" or "false".')
         return flags
 
-    def name(self, element: _Element, kind: str, key: str = "name") -> str:
-        name, place = self.required(element, key), self.place(element)
+    def read_name(self, element: _Element, kind: str, key: str = "name") -> str:
+        name, place = self.require(element, key), self.place(element)
         upper = kind in ("entity", "union")
         if name.startswith("_") or (kind, name) == ("attribute", "specialization"):
             self.findings.refuse(
                 place,
-                f'the name "{name}" is not free: gbsflow keeps "specialization" and names that start '
+                f'the name "{name}" is reserved: gbsflow keeps "specialization" and names that start '
                 'with "_" for itself. Choose another.',
             )
         elif any(unicodedata.category(character) == "Cc" for character in name):
@@ -221,7 +221,7 @@ class _Reader:
             self.findings.warn(place, f'the {kind} name "{name}" is not in {style} case.')
         return name
 
-    def required(self, element: _Element, key: str) -> str:
+    def require(self, element: _Element, key: str) -> str:
         if not (text := _get(element, key)):
             self.findings.refuse(self.place(element), f'<{_tag(element)}> needs {key}="...".')
         return text

@@ -1,4 +1,4 @@
-"""What is odd or wrong in schema files, gathered so that one reading reports all of it."""
+"""Collects the warnings and errors of schema files, so that one reading reports them all."""
 
 from dataclasses import dataclass, field
 
@@ -9,6 +9,8 @@ ERRORS_SHOWN = 20
 
 @dataclass(frozen=True)
 class Place:
+    """A source position in a schema file."""
+
     file: str
     line: int | None = None
 
@@ -18,7 +20,7 @@ class Place:
 
 @dataclass
 class Findings:
-    # Ordered sets: an inherited attribute is looked at once for each heir.
+    # Ordered sets: an inherited attribute is looked at once for each descendant.
     warnings: dict[str, None] = field(default_factory=dict)
     errors: dict[str, None] = field(default_factory=dict)
 

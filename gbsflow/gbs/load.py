@@ -33,12 +33,12 @@ def load_schema(schema: str | Path) -> Schema:
         path = built_in[str(schema)]
     findings = Findings()
     domains: dict[Path, Domain] = {}
-    _read(path, (), domains, findings)
+    _read_with_imports(path, (), domains, findings)
     return _merge(list(domains.values()), tuple(domains), findings)
 
 
 def combine(schemas: Sequence[Schema]) -> Schema:
-    """The schema that imports all of these in turn, as for a graph that several datasets share."""
+    """Merge schemas as if one file imported them in order, for a graph that several datasets share."""
     if all(schema == schemas[0] for schema in schemas):
         return schemas[0]
     findings = Findings()
@@ -50,10 +50,10 @@ def combine(schemas: Sequence[Schema]) -> Schema:
 
 def find_schema(name: str, beside: Path) -> Path | None:
     """The schema that the file `beside` means by this name: one in its folder, else a built-in one."""
-    return next((path for path in _candidates(name, beside.parent) if not path.samefile(beside)), None)
+    return next((path for path in _find_candidates(name, beside.parent) if not path.samefile(beside)), None)
 
 
-def _candidates(name: str, folder: Path) -> Iterator[Path]:
+def _find_candidates(name: str, folder: Path) -> Iterator[Path]:
     # GraphBRAIN's users import by a path on their own Windows machine, without the suffix.
     written = name.replace("\\", "/")
     if not written.startswith("//"):  # Windows would ask another machine for such a path.
@@ -76,7 +76,9 @@ def _schemas_in(folder: Path) -> list[Path]:
         return []
 
 
-def _read(path: Path, importers: tuple[Path, ...], domains: dict[Path, Domain], findings: Findings) -> None:
+def _read_with_imports(
+    path: Path, importers: tuple[Path, ...], domains: dict[Path, Domain], findings: Findings
+) -> None:
     """Add a file to `domains` after its imports. A file that is imported twice counts once."""
     shown = f"{path.name} (built in)" if path in built_in_schemas().values() else str(path)
     try:
@@ -98,15 +100,15 @@ def _read(path: Path, importers: tuple[Path, ...], domains: dict[Path, Domain], 
                 f"built-in schema. {suggest(PureWindowsPath(mention.name).stem, known)}"
             )
         if found.resolve() in chain:
-            circle = " imports ".join(step.name for step in (*chain[chain.index(found.resolve()) :], found))
-            raise SchemaError(f"{mention.place}: the imports go in a circle: {circle}. Remove one of them.")
+            cycle = " imports ".join(step.name for step in (*chain[chain.index(found.resolve()) :], found))
+            raise SchemaError(f"{mention.place}: the imports form a cycle: {cycle}. Remove one of them.")
         if len(chain) > MAX_IMPORT_DEPTH:
             raise SchemaError(
                 f"{mention.place}: imports are nested more than {MAX_IMPORT_DEPTH} deep, which is the limit. "
                 "Import the files side by side."
             )
         if found.resolve() not in domains:
-            _read(found, chain, domains, findings)
+            _read_with_imports(found, chain, domains, findings)
     domains[chain[-1]] = domain
 
 

@@ -1,4 +1,4 @@
-"""Lay one file's declarations over those of its imports. The same name means the same element."""
+"""Merges one file's declarations into those of its imports. The same name means the same element."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -40,6 +40,7 @@ class Tree(dict[str, Class]):
         old.inverses += new.inverses
 
     def _move(self, old: Class, new: Class, findings: Findings) -> None:
+        """Give an element the parent that a later declaration names, or report that the two conflict."""
         if new.parent is None or new.parent in self.lineage(old.parent):
             return
         above = self.lineage(new.parent)
@@ -59,7 +60,7 @@ class Tree(dict[str, Class]):
             )
 
     def drop(self, name: str) -> list[str]:
-        """Remove an element with everything below it, and say what went."""
+        """Remove an element and its descendants, and return their names."""
         dropped = [other for other in self if name in self.lineage(other)]
         for other in dropped:
             del self[other]
@@ -68,13 +69,15 @@ class Tree(dict[str, Class]):
 
 @dataclass
 class Merged:
+    """The declarations of all the files that have been merged so far."""
+
     findings: Findings
     entities: Tree = field(default_factory=Tree)
     relationships: Tree = field(default_factory=Tree)
     types: dict[str, list[Typed]] = field(default_factory=dict)
     unions: dict[str, Union] = field(default_factory=dict)
     deleted: set[str] = field(default_factory=set)
-    """Entities and unions that were dropped on purpose, so that a mention of one is no slip."""
+    """Entities and unions that were dropped on purpose, so a mention of one is not taken for a typo."""
 
     def add(self, domain: Domain) -> None:
         # Deleting first lets a file replace an imported element with its own of the same name.

@@ -1,4 +1,4 @@
-"""A schema in effect: imports merged, user types resolved, inheritance applied."""
+"""A resolved schema: imports merged, user types expanded, inheritance applied."""
 
 from functools import cached_property
 from pathlib import Path
@@ -26,7 +26,7 @@ class Attribute(BaseModel, frozen=True):
     target: str | None = None
     """The entity or union that an `entity` attribute points to."""
     values: tuple[str, ...] = ()
-    """What a `select` or `tree` allows. The inner nodes of a tree are values too."""
+    """The values that a `select` or `tree` allows. The inner nodes of a tree are values too."""
     description: str = ""
 
     @property
@@ -36,7 +36,7 @@ class Attribute(BaseModel, frozen=True):
 
 
 class Element(BaseModel, frozen=True):
-    """What entities and relationships have in common: a place in a tree, and attributes."""
+    """The base of entities and relationships: a position in a hierarchy, and attributes."""
 
     name: str
     lineage: tuple[str, ...]

@@ -8,7 +8,9 @@ from gbsflow.gbs.model import Attribute, Element, Relationship, Schema
 
 def outline(schema: Schema, name: str | None = None) -> str:
     """The trees with each element's own attributes; or one element with all that it inherits."""
-    return "\n".join(_whole(schema) if name is None else _one(schema, find_element(schema, name)))
+    return "\n".join(
+        _outline_schema(schema) if name is None else _outline_element(schema, find_element(schema, name))
+    )
 
 
 def find_element(schema: Schema, name: str) -> Element:
@@ -34,20 +36,20 @@ def traits(element: Element) -> list[str]:
     return found
 
 
-def _whole(schema: Schema) -> Iterator[str]:
+def _outline_schema(schema: Schema) -> Iterator[str]:
     yield f"Domain {schema.name}"
     for title, elements in ("Entities", schema.entities), ("Relationships", schema.relationships):
         yield f"\n{title}"
         for element in elements.values():
-            lines = _lines(element, schema.own_attributes(element))
+            lines = _element_lines(element, schema.own_attributes(element))
             yield from ("  " * len(element.lineage) + line for line in lines)
     if schema.unions:
         yield "\nUnions"
         yield from (f"  {name} = {' | '.join(members)}" for name, members in schema.unions.items())
 
 
-def _one(schema: Schema, element: Element) -> Iterator[str]:
-    heading, *rest = _lines(element, list(element.attributes.values()))
+def _outline_element(schema: Schema, element: Element) -> Iterator[str]:
+    heading, *rest = _element_lines(element, list(element.attributes.values()))
     yield " > ".join([*element.lineage[:-1], heading])
     if element.description:
         yield f"  {element.description}"
@@ -58,7 +60,7 @@ def _one(schema: Schema, element: Element) -> Iterator[str]:
                 yield f"  {subject} -{relationship.name}-> {object_}"
 
 
-def _lines(element: Element, attributes: list[Attribute]) -> Iterator[str]:
+def _element_lines(element: Element, attributes: list[Attribute]) -> Iterator[str]:
     yield f"{element.name} ({', '.join(found)})" if (found := traits(element)) else element.name
     if isinstance(element, Relationship):
         yield from (f"  {subject} -> {object_}" for subject, object_ in element.pairs)

@@ -1,4 +1,4 @@
-"""Turn merged declarations into the schema in effect."""
+"""Turns merged declarations into a resolved `Schema`."""
 
 from collections.abc import Iterator
 
@@ -19,7 +19,7 @@ class _Resolver:
         self.merged = merged
         self.domain = domain
         self.findings = merged.findings
-        self.attributes = Attributes(merged, self.is_entity)
+        self.attributes = Attributes(merged, self.check_entity)
         self.inverse_of: dict[str, str] = {}
 
     def schema(self) -> Schema:
@@ -50,8 +50,11 @@ class _Resolver:
             schema.relationships[declared.name] = self.relationship(declared, inverses[declared.name], schema)
         return schema
 
-    def is_entity(self, name: str, place: Place) -> bool:
-        """Published schemas mention entities that only their importers declare, so this is no error."""
+    def check_entity(self, name: str, place: Place) -> bool:
+        """Return whether an entity or a union exists, and warn if it does not.
+
+        It is not an error, since published schemas mention entities that only their importers declare.
+        """
         if name in self.merged.entities or name in self.merged.unions:
             return True
         if name not in self.merged.deleted:
@@ -70,7 +73,7 @@ class _Resolver:
                 yield member.name
             elif member.name in (*seen, name):
                 self.findings.refuse(member.place, f"the union {member.name} holds itself. Remove this line.")
-            elif self.is_entity(member.name, member.place):
+            elif self.check_entity(member.name, member.place):
                 yield from self.union(member.name, (*seen, name))
 
     def inverses(self, declared: Class) -> list[str]:
@@ -144,10 +147,10 @@ class _Resolver:
         pairs = []
         for reference in declared.references:
             pair = reference.subject, reference.object
-            if not all(self.is_entity(end, reference.place) for end in pair):
+            if not all(self.check_entity(end, reference.place) for end in pair):
                 continue
             pairs.append(pair)
-            if inherited and not _covers(schema, inherited, pair):
+            if inherited and not _is_covered(schema, inherited, pair):
                 self.findings.refuse(
                     reference.place,
                     f"{declared.name} goes from {pair[0]} to {pair[1]}, which its parent {declared.parent} "
@@ -156,7 +159,8 @@ class _Resolver:
         return pairs
 
 
-def _covers(schema: Schema, pairs: tuple[tuple[str, str], ...], pair: tuple[str, str]) -> bool:
+def _is_covered(schema: Schema, pairs: tuple[tuple[str, str], ...], pair: tuple[str, str]) -> bool:
+    """Whether `pairs` allow every combination of subject and object that `pair` allows."""
     subjects, objects = (schema.unions.get(end, (end,)) for end in pair)
     return all(
         any(subject in schema.members(s) and object_ in schema.members(o) for s, o in pairs)

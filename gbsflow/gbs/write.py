@@ -1,4 +1,4 @@
-"""Write a schema in effect as one GBS file that imports nothing."""
+"""Writes a resolved schema as one GBS file that imports nothing."""
 
 from collections.abc import Iterable
 
@@ -13,7 +13,9 @@ def to_gbs(schema: Schema) -> str:
 
 
 def to_xml(schema: Schema) -> etree._Element:
-    root = etree.Element("domain", _keys(name=schema.name, author=schema.author, version=schema.version))
+    root = etree.Element(
+        "domain", _xml_attributes(name=schema.name, author=schema.author, version=schema.version)
+    )
     _add_tree(etree.SubElement(root, "entities"), "entity", schema.entities.values(), schema)
     if schema.unions:
         unions = etree.SubElement(root, "union_entities")
@@ -29,7 +31,7 @@ def _add_tree(section: etree._Element, tag: str, elements: Iterable[Element], sc
     written: dict[str | None, etree._Element] = {None: section}
     for element in elements:
         name = element.name
-        keys = _keys(name=name, abstract=element.abstract, description=element.description)
+        keys = _xml_attributes(name=name, abstract=element.abstract, description=element.description)
         written[name] = node = etree.SubElement(written[element.parent], tag, keys)
         if isinstance(element, Relationship):
             _add_relationship(node, element)
@@ -41,7 +43,7 @@ def _add_tree(section: etree._Element, tag: str, elements: Iterable[Element], sc
 
 
 def _add_relationship(node: etree._Element, relationship: Relationship) -> None:
-    keys = _keys(
+    keys = _xml_attributes(
         inverse=relationship.inverse,
         functional=relationship.functional,
         transitive=relationship.transitive,
@@ -57,10 +59,10 @@ def _add_attribute(owner: etree._Element, attribute: Attribute, inherited: Attri
     relaxed = {
         key: "false" for key, value in keys.items() if value is False and getattr(inherited, key, False)
     }
-    node = etree.SubElement(owner, "attribute", _keys(**keys) | relaxed)
+    node = etree.SubElement(owner, "attribute", _xml_attributes(**keys) | relaxed)
     for value in attribute.values:
         etree.SubElement(node, "value", name=value)
 
 
-def _keys(**keys: object) -> dict[str, str]:
+def _xml_attributes(**keys: object) -> dict[str, str]:
     return {key: "true" if value is True else str(value) for key, value in keys.items() if value}

@@ -1,1 +1,1 @@
-"""Questions put to the Latin graph. The engine does not import this package."""
+"""Analyses of the Latin graph. The engine does not import this package."""

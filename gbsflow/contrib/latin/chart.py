@@ -60,12 +60,12 @@ def _draw(history: SenseHistory) -> Figure:
     occupations = history.occupation_groups()[:_OCCUPATIONS]
     panels = figure.add_gridspec(1, 2, width_ratios=(5, 3))
     centuries = figure.add_subplot(panels[0] if occupations else panels[:])
-    _stack(centuries, history.by_century, upright=True)
+    _draw_stacked_bars(centuries, history.by_century, upright=True)
     _label_centuries(centuries, [tally.name for tally in history.by_century])
     centuries.set_title("By century")
     if occupations:
         authors = figure.add_subplot(panels[1])
-        _stack(authors, occupations, upright=False)
+        _draw_stacked_bars(authors, occupations, upright=False)
         names = [textwrap.fill(tally.name, 26, max_lines=2, placeholder="…") for tally in occupations]
         authors.set_yticks(range(len(occupations)), names)
         authors.invert_yaxis()
@@ -79,7 +79,7 @@ def _draw(history: SenseHistory) -> Figure:
     return figure
 
 
-def _stack(axes: Axes, tallies: Sequence[Tally], *, upright: bool) -> None:
+def _draw_stacked_bars(axes: Axes, tallies: Sequence[Tally], *, upright: bool) -> None:
     bar = axes.bar if upright else axes.barh
     base = [0] * len(tallies)
     for index, sense in enumerate(tallies[0].senses):

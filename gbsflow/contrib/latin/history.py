@@ -67,31 +67,34 @@ def senses(lemma: str, *, min_grade: int = 4, project: Project | None = None) ->
     if min_grade not in _GRADES:
         raise UsageError(f"There is no grade {min_grade}. Grades run from 1 (unrelated) to 4 (identical).")
     project = project or default_project()
-    lemma, node = _find(project, lemma)
+    lemma, node = _find_lemma(project, lemma)
     rows = project.query(_SENSES, {"lemma": node})
-    passages = [_passage(row) for row in project.query(_PASSAGES, {"lemma": node, "grade": min_grade})]
+    passages = [_make_passage(row) for row in project.query(_PASSAGES, {"lemma": node, "grade": min_grade})]
     older = {row["description"]: {n for synset in row["synsets"] for n in synset["older"]} for row in rows}
     hypernyms = Hypernyms(project, set().union(*older.values()))
 
     def tally(groups: Callable[[_Passage], Iterable[str]]) -> list[Tally]:
-        return _tally(passages, list(older), groups)
+        return _count_by_group(passages, list(older), groups)
 
     passages.sort(key=lambda passage: (passage.year is None, passage.year or 0))
     return SenseHistory(
         lemma=lemma,
         min_grade=min_grade,
-        senses=[_sense(row, passages, hypernyms, older[row["description"]]) for row in rows],
+        senses=[_make_sense(row, passages, hypernyms, older[row["description"]]) for row in rows],
         by_era=sorted(tally(lambda passage: filter(None, [passage.era])), key=lambda era: era.name != "BC"),
         by_century=tally(lambda passage: [passage.attestation.century if passage.attestation else "undated"]),
         by_occupation=sorted(
             tally(lambda passage: passage.occupations), key=lambda t: (-t.sentences, t.name)
         ),
-        common_ancestor=hypernyms.above_senses(older),
+        common_ancestor=hypernyms.find_ancestor_of_senses(older),
     )
 
 
 def year_of(dates: Sequence[str], era: str | None) -> tuple[int, str]:
-    """The middle of the narrowest date, and that date. The era says which side of a range across Christ."""
+    """Return the middle year of the narrowest date, and that date's name.
+
+    If the date spans both BC and AD, `era` says which part to use.
+    """
     date = min(map(read_date, dates), key=lambda date: (date.years[1] - date.years[0], date.name))
     first, last = date.years
     if first < 0 < last:
@@ -99,7 +102,7 @@ def year_of(dates: Sequence[str], era: str | None) -> tuple[int, str]:
     return (first + last) // 2 or 1, date.name
 
 
-def _find(project: Project, lemma: str) -> tuple[str, int]:
+def _find_lemma(project: Project, lemma: str) -> tuple[str, int]:
     annotated = {row["value"]: row["id"] for row in project.query(_LEMMAS)}
     if not annotated:
         raise GbsflowError(
@@ -112,7 +115,7 @@ def _find(project: Project, lemma: str) -> tuple[str, int]:
     raise GbsflowError(f'No senses of "{lemma}" are annotated. {suggest(lemma, annotated)}')
 
 
-def _passage(row: dict[str, Any]) -> _Passage:
+def _make_passage(row: dict[str, Any]) -> _Passage:
     year, attestation = None, None
     if row["dates"]:
         year, date = year_of(row["dates"], row["era"])
@@ -126,7 +129,9 @@ def _passage(row: dict[str, Any]) -> _Passage:
     return _Passage(row["senses"], row["era"], frozenset(filter(None, row["occupations"])), year, attestation)
 
 
-def _sense(row: dict[str, Any], passages: Sequence[_Passage], hypernyms: Hypernyms, older: set[int]) -> Sense:
+def _make_sense(
+    row: dict[str, Any], passages: Sequence[_Passage], hypernyms: Hypernyms, older: set[int]
+) -> Sense:
     attesting = [passage for passage in passages if row["description"] in passage.senses]
     synsets = []
     for synset in row["synsets"]:
@@ -137,11 +142,11 @@ def _sense(row: dict[str, Any], passages: Sequence[_Passage], hypernyms: Hyperny
         sentences=len(attesting),
         first=attesting[0].attestation if attesting else None,
         synsets=synsets,
-        common_ancestor=hypernyms.above_all(row["description"], older),
+        common_ancestor=hypernyms.find_ancestor_of_synsets(row["description"], older),
     )
 
 
-def _tally(
+def _count_by_group(
     passages: Sequence[_Passage], senses: Sequence[str], groups: Callable[[_Passage], Iterable[str]]
 ) -> list[Tally]:
     members = defaultdict(list)

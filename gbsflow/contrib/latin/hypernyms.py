@@ -15,7 +15,7 @@ RETURN child._id AS id, child {.code, .resource, .name, gloss: child.description
 
 
 class Hypernyms:
-    """Everything above some synsets. It is read level by level, since the resource has loops."""
+    """All ancestors of some synsets. They are read level by level, since Latin WordNet has cycles."""
 
     def __init__(self, project: Project, ids: Iterable[int]) -> None:
         self.synsets: dict[int, Synset] = {}
@@ -27,11 +27,11 @@ class Hypernyms:
             self._parents |= {row["id"]: row["parents"] for row in rows}
             frontier = {parent for row in rows for parent in row["parents"]} - self._parents.keys()
 
-    def above_senses(self, synsets: Mapping[str, Collection[int]]) -> Ancestor | None:
+    def find_ancestor_of_senses(self, synsets: Mapping[str, Collection[int]]) -> Ancestor | None:
         """The nearest of the ancestors that the most senses share. WordNet has no one root."""
         below: dict[int, dict[str, int]] = defaultdict(dict)
         for sense, ids in synsets.items():
-            for ancestor, steps in self._steps(ids).items():
+            for ancestor, steps in self._distances_to_ancestors(ids).items():
                 below[ancestor][sense] = steps
         shared = [node for node, senses in below.items() if len(senses) > 1]
         if not shared:
@@ -39,9 +39,9 @@ class Hypernyms:
         best = min(shared, key=lambda node: (-len(below[node]), *self._nearness(node, below[node].values())))
         return Ancestor(synset=self.synsets[best], senses=list(below[best]), steps=max(below[best].values()))
 
-    def above_all(self, sense: str, ids: Collection[int]) -> Ancestor | None:
+    def find_ancestor_of_synsets(self, sense: str, ids: Collection[int]) -> Ancestor | None:
         """The nearest ancestor of all the synsets of a sense that has several."""
-        climbs = [self._steps([node]) for node in ids]
+        climbs = [self._distances_to_ancestors([node]) for node in ids]
         shared = set(climbs[0]).intersection(*climbs) if len(climbs) > 1 else set()
         if not shared:
             return None
@@ -51,7 +51,7 @@ class Hypernyms:
     def _nearness(self, node: int, steps: Collection[int]) -> tuple[int, int, str]:
         return sum(steps), max(steps), self.synsets[node].code
 
-    def _steps(self, ids: Iterable[int]) -> dict[int, int]:
+    def _distances_to_ancestors(self, ids: Iterable[int]) -> dict[int, int]:
         steps = dict.fromkeys(ids, 0)
         waiting = deque(steps)
         while waiting:

@@ -41,7 +41,7 @@ class Sense(BaseModel):
     first: Attestation | None
     synsets: list[LinkedSynset]
     common_ancestor: Ancestor | None
-    """Of its synsets, if it has several."""
+    """The nearest common ancestor of the sense's synsets, if it has several."""
 
 
 class Tally(BaseModel):
@@ -49,7 +49,7 @@ class Tally(BaseModel):
 
     name: str
     sentences: int
-    """Those that attest some sense. One can attest several."""
+    """The number of sentences that attest some sense. A sentence can attest several."""
     senses: dict[str, int]
 
 
@@ -64,7 +64,7 @@ class SenseHistory(BaseModel):
     """The nearest of the synsets that lie above the most senses."""
 
     def occupation_groups(self) -> list[Tally]:
-        """Occupations with the same counts as one, so that an author who has many does not fill a page."""
+        """Group occupations with the same counts, so that an author who has many does not fill a page."""
         alike = defaultdict(list)
         for tally in self.by_occupation:
             alike[tally.sentences, *tally.senses.values()].append(tally)

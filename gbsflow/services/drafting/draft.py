@@ -25,8 +25,8 @@ class Sample:
 
     tables: list[str]
     rows: pd.DataFrame
-    doubtful_marks: str
-    """Those that may be a thousands separator in a number such as 1,234."""
+    ambiguous_marks: str
+    """The marks that may be a thousands separator in a number such as 1,234."""
 
     @property
     def is_prose(self) -> bool:
@@ -74,51 +74,53 @@ class Draft:
 
 
 def draft(name: str, samples: Sequence[Sample], source: SourceSection, reads_all: bool) -> Draft:
-    """`reads_all` says that the one sample is the whole source, so its rules need name no table."""
+    """Draft a graph. With `reads_all`, the one sample is the whole source, so its rules name no table."""
     result = Draft(lower_camel(name, "Dataset"))
     entities = Namespace(load_schema("general").members(TIME))
     relationships = Namespace()
     for sample in samples:
         stem = sample.tables[0]
         unnamed = reads_all or len(sample.tables) > 1 or _ANONYMOUS_TABLE.fullmatch(stem)
-        entity = entities.claim(singular(upper_camel(name if unnamed else stem)))
-        columns = _columns(sample, source)
-        key, comment = _key(sample.rows, columns)
+        entity = entities.reserve(singular(upper_camel(name if unnamed else stem)))
+        columns = _profile_columns(sample, source)
+        key, comment = _choose_key(sample.rows, columns)
         result.nodes.append(
             Node(entity, lower_camel(entity), [] if reads_all else sample.tables, columns, key, comment)
         )
     owners = list(result.nodes)
     for owner in owners:
         for column in list(owner.columns):
-            target = None if owner.key == [column] else _referred_table(column, owner, owners)
-            if column in owner.key or not (target or _repeats(column)):
+            target = None if owner.key == [column] else _find_referred_node(column, owner, owners)
+            if column in owner.key or not (target or _has_shared_values(column)):
                 continue
             owner.columns.remove(column)
             role = upper_camel(re.sub("(?<=.)Id$", "", column.attribute))
             if target:
                 target.is_referred_to = True
             else:
-                result.nodes.append(_shared_node(entities.claim(role), column, owner))
-            names = relationships.claim(f"has{role}"), relationships.claim(f"{lower_camel(role)}Of")
+                result.nodes.append(_make_shared_node(entities.reserve(role), column, owner))
+            names = relationships.reserve(f"has{role}"), relationships.reserve(f"{lower_camel(role)}Of")
             result.arcs.append(
                 Arc(owner, *names, target or result.nodes[-1], column.name if target else None)
             )
     return result
 
 
-def _columns(sample: Sample, source: SourceSection) -> list[Column]:
+def _profile_columns(sample: Sample, source: SourceSection) -> list[Column]:
     attributes = Namespace(_RESERVED_ATTRIBUTES)
     columns = []
     for name, cells in sample.rows.items():
         values = cells.dropna().unique().tolist()
-        attribute = attributes.claim("text" if name == "." else lower_camel(str(name)))
-        found = profile(str(name), values, Notation(source.date_order, source.decimal, sample.doubtful_marks))
+        attribute = attributes.reserve("text" if name == "." else lower_camel(str(name)))
+        found = profile(
+            str(name), values, Notation(source.date_order, source.decimal, sample.ambiguous_marks)
+        )
         columns.append(Column(str(name), attribute, found, values, int(cells.count())))
     return columns
 
 
-def _key(rows: pd.DataFrame, columns: list[Column]) -> tuple[list[Column], str]:
-    """One column that tells the rows apart, else two, else all."""
+def _choose_key(rows: pd.DataFrame, columns: list[Column]) -> tuple[list[Column], str]:
+    """Choose a key: one column that tells the rows apart, else two, else all. Also return the reason."""
     # Only for these datatypes does other text always mean another value.
     candidates = [c for c in columns if c.filled == len(rows) and c.profile.datatype in ("string", "integer")]
     candidates.sort(key=lambda column: _KEY_WORDS.isdisjoint(word.lower() for word in words(column.name)))
@@ -131,7 +133,8 @@ def _key(rows: pd.DataFrame, columns: list[Column]) -> tuple[list[Column], str]:
     return list(columns), "No column tells the rows apart, so all are the key. Narrow it if you can."
 
 
-def _referred_table(column: Column, owner: Node, nodes: Sequence[Node]) -> Node | None:
+def _find_referred_node(column: Column, owner: Node, nodes: Sequence[Node]) -> Node | None:
+    """Return the node whose key holds all the values of `column`, which is then a foreign key."""
     for node in nodes:
         if len(node.key) == 1 and column.values and set(column.values) <= set(node.key[0].values):
             # Any small numbers are among a table's ids by chance, so for them the heading must agree.
@@ -141,14 +144,14 @@ def _referred_table(column: Column, owner: Node, nodes: Sequence[Node]) -> Node 
     return None
 
 
-def _repeats(column: Column) -> bool:
+def _has_shared_values(column: Column) -> bool:
     """Whether a column names things that its rows share, such as authors or places."""
     if column.profile != Profile("string") or not 2 <= len(column.values) <= column.filled * 2 / 3:
         return False
     return all(len(value) <= 100 and any(map(str.isalpha, value)) for value in column.values)
 
 
-def _shared_node(entity: str, column: Column, owner: Node) -> Node:
+def _make_shared_node(entity: str, column: Column, owner: Node) -> Node:
     name = Column(column.name, "name", column.profile, column.values, column.filled)
     comment = (
         f"{column.filled:,} rows share {len(column.values):,} values of {column.name}, so each is a node."

@@ -20,7 +20,7 @@ from gbsflow.settings import Settings
 
 
 class Scaffold(BaseModel):
-    """What `init` wrote."""
+    """The files that `init` wrote, and an outline of their content."""
 
     mapping_file: Path
     schema_file: Path
@@ -72,7 +72,7 @@ def init(
     notes = [table for sample in samples if sample not in tables for table in sample.tables]
     graph = draft(name, tables, written, reads_all=len(samples) == 1)
 
-    section = {"path": _seen_from(folder, location), **keys, **notation}
+    section = {"path": _relative_location(folder, location), **keys, **notation}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         schema_file.write_text(schema_text(graph), encoding="utf-8")
@@ -89,8 +89,8 @@ def init(
     )
 
 
-def _seen_from(folder: Path, location: str) -> str:
-    """A mapping's paths are relative to it, so that it can be moved together with its data."""
+def _relative_location(folder: Path, location: str) -> str:
+    """Make a path relative to the mapping's folder, so that the mapping can move together with its data."""
     if is_url(location):
         return location
     path, folder = as_path(location), folder.resolve()

@@ -1,4 +1,4 @@
-"""The JSON Schema of a mapping file, by which editors complete keys and mark slips."""
+"""The JSON Schema of a mapping file, by which editors complete keys and mark typos."""
 
 from importlib.metadata import distribution
 from typing import Any
@@ -20,7 +20,7 @@ def mapping_schema() -> dict[str, Any]:
     }
     models: list[type[BaseModel]] = [Mapping, *options.values()]
     references, schema = models_json_schema(
-        [(model, "validation") for model in models], schema_generator=_AsWritten
+        [(model, "validation") for model in models], schema_generator=_LenientGenerator
     )
     parts = schema["$defs"]
 
@@ -48,9 +48,12 @@ def mapping_schema() -> dict[str, Any]:
     return {"$schema": "http://json-schema.org/draft-07/schema#", **root, "$defs": parts}
 
 
-class _AsWritten(GenerateJsonSchema):
-    """gbsflow reads every scalar as text, but an editor's parser takes 1890 for a number and may not take
-    `yes` for a boolean."""
+class _LenientGenerator(GenerateJsonSchema):
+    """Generates a JSON Schema that accepts every way in which a mapping may write a value.
+
+    gbsflow reads every scalar as text, but an editor's parser takes 1890 for a number and may not take
+    `yes` for a boolean.
+    """
 
     def str_schema(self, schema: core_schema.StringSchema) -> JsonSchemaValue:
         return super().str_schema(schema) | {"type": ["string", "number", "boolean"]}

@@ -34,10 +34,12 @@ def singular(name: str) -> str:
 
 
 class Namespace:
+    """Hands out names, each only once."""
+
     def __init__(self, reserved: Iterable[str] = ()) -> None:
         self._taken = set(reserved)
 
-    def claim(self, name: str) -> str:
+    def reserve(self, name: str) -> str:
         """The name, with a number after it if it is taken."""
         numbered = (f"{name}{number}" for number in count(2))
         free = name if name not in self._taken else next(n for n in numbered if n not in self._taken)

@@ -23,7 +23,7 @@ def schema_text(draft: Draft) -> str:
     ]
     for node in draft.nodes:
         lines.append(f'    <entity name="{node.entity}">')
-        lines += (f"      {_attribute(column, node)}" for column in node.columns)
+        lines += (f"      {_attribute_xml(column, node)}" for column in node.columns)
         lines.append("    </entity>")
     lines += ["  </entities>", "  <relationships>"]
     lines.append("    <!-- Each reference is a pair of entities that the relationship may join. -->")
@@ -36,7 +36,7 @@ def schema_text(draft: Draft) -> str:
     return "\n".join([*lines, "  </relationships>", "</domain>", ""])
 
 
-def _attribute(column: Column, node: Node) -> str:
+def _attribute_xml(column: Column, node: Node) -> str:
     flags = ' mandatory="true"' if node.key == [column] else ""
     flags += ' distinguishing="true"' if column in node.key else ""
     return f'<attribute name="{column.attribute}" datatype="{column.profile.datatype}"{flags}/>'
@@ -57,10 +57,10 @@ def mapping_text(draft: Draft, name: str, source: Mapping[str, object], unmapped
         "nodes:",
     ]
     for node in draft.nodes:
-        lines += (f"  {line}" for line in _node(node))
+        lines += (f"  {line}" for line in _node_yaml(node))
     lines += ["", "# Each rule joins two of those nodes."]
     if draft.arcs:
-        lines += ["arcs:", *map(_arc, draft.arcs)]
+        lines += ["arcs:", *map(_arc_yaml, draft.arcs)]
     else:
         lines += [
             "# arcs:",
@@ -69,7 +69,7 @@ def mapping_text(draft: Draft, name: str, source: Mapping[str, object], unmapped
     return "\n".join([*lines, ""])
 
 
-def _node(node: Node) -> Iterator[str]:
+def _node_yaml(node: Node) -> Iterator[str]:
     yield _comment(node.comment)
     yield f"{_scalar(node.rule)}:"
     if node.tables:
@@ -85,17 +85,17 @@ def _node(node: Node) -> Iterator[str]:
             value = f"{{column: {value}, decimal: {_scalar(column.profile.decimal)}}}"
         if column.profile.advice:
             yield f"    {_comment(column.profile.advice)}"
-        yield f"    {_scalar(column.attribute)}: {value}  {_comment(_summary(column))}"
+        yield f"    {_scalar(column.attribute)}: {value}  {_comment(_describe_column(column))}"
 
 
-def _summary(column: Column) -> str:
+def _describe_column(column: Column) -> str:
     if not column.values:
         return "always empty"
     example = column.values[0] if len(column.values[0]) <= 30 else f"{column.values[0][:27]}..."
     return f"{column.filled:,} filled, {len(column.values):,} different, such as {example}"
 
 
-def _arc(arc: Arc) -> str:
+def _arc_yaml(arc: Arc) -> str:
     end = _scalar(arc.object.rule)
     if arc.by_id:
         end = f"{{node: {end}, id: {_scalar(arc.by_id)}}}"

@@ -1,1 +1,1 @@
-"""Take a schema or a graph away: as OWL, RDF, a GraphBRAIN batch or Parquet."""
+"""Exports a schema or a graph as OWL, RDF, a GraphBRAIN batch or Parquet."""

@@ -1,4 +1,4 @@
-"""Alignment files: Turtle that says which terms of outside vocabularies follow from ours."""
+"""Alignment files: Turtle that maps the schema's terms to the terms of outside vocabularies."""
 
 import logging
 from collections import defaultdict
@@ -18,8 +18,8 @@ from gbsflow.source import File
 
 log = logging.getLogger(__name__)
 
-# A file names our terms by `@prefix : <#>`, so that it serves under any base IRI.
-_OURS = "http://gbsflow.invalid/ontology"
+# A file names the schema's terms by `@prefix : <#>`, so that it serves under any base IRI.
+_PLACEHOLDER_BASE = "http://gbsflow.invalid/ontology"
 _PREDICATES = {
     STANDARD_PREFIXES[prefix] + name: f"{prefix}:{name}"
     for prefix, name in (
@@ -34,7 +34,7 @@ _PREDICATES = {
 
 @dataclass
 class Alignment:
-    """Outside IRIs by our terms."""
+    """The outside IRIs that each term of the schema implies, in the same or the inverse direction."""
 
     same_way: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     inverse: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
@@ -53,11 +53,17 @@ def load_alignments(names: Sequence[str | Path], schema: Schema) -> Alignment:
     for name in map(str, names):
         if name not in built_in and not Path(name).is_file():
             raise UsageError(f'"{name}" is no file and no built-in alignment. {suggest(name, built_in)}')
-        for ours, predicate, theirs in _statements(File(built_in.get(name, Path(name)), name)):
+        for schema_term, predicate, outside_iri in _parse_statements(
+            File(built_in.get(name, Path(name)), name)
+        ):
             # A built-in alignment covers several schemas, of which a graph may use few.
-            if ours not in known and name not in built_in:
-                log.warning('%s: this export has no term "%s". %s', name, ours, suggest(ours, known))
-            (alignment.inverse if predicate == "owl:inverseOf" else alignment.same_way)[ours].append(theirs)
+            if schema_term not in known and name not in built_in:
+                log.warning(
+                    '%s: this export has no term "%s". %s', name, schema_term, suggest(schema_term, known)
+                )
+            (alignment.inverse if predicate == "owl:inverseOf" else alignment.same_way)[schema_term].append(
+                outside_iri
+            )
     return alignment
 
 
@@ -70,25 +76,27 @@ def alignable_terms(schema: Schema) -> set[str]:
     }
 
 
-def _statements(file: File) -> list[tuple[str, str, str]]:
+def _parse_statements(file: File) -> list[tuple[str, str, str]]:
     try:
-        triples = list(pyoxigraph.parse(read_unicode(file), pyoxigraph.RdfFormat.TURTLE, base_iri=_OURS))
+        triples = list(
+            pyoxigraph.parse(read_unicode(file), pyoxigraph.RdfFormat.TURTLE, base_iri=_PLACEHOLDER_BASE)
+        )
     except SyntaxError as error:
         raise GbsflowError(f"{file.name} is not Turtle, which an alignment must be. {error.msg}.") from None
     statements = []
     for subject, predicate, object_, _ in triples:
         if not (
             isinstance(subject, NamedNode)
-            and subject.value.startswith(f"{_OURS}#")
+            and subject.value.startswith(f"{_PLACEHOLDER_BASE}#")
             and predicate.value in _PREDICATES
             and isinstance(object_, NamedNode)
-            and not object_.value.startswith(_OURS)
+            and not object_.value.startswith(_PLACEHOLDER_BASE)
         ):
-            found = f"{subject} {predicate} {object_}".replace(_OURS, "")
+            found = f"{subject} {predicate} {object_}".replace(_PLACEHOLDER_BASE, "")
             raise GbsflowError(
-                f"{file.name}: {found} is not an alignment. Write one of our terms (after @prefix : <#>), "
+                f"{file.name}: {found} is not an alignment. Write a schema term (after @prefix : <#>), "
                 f"then one of {', '.join(_PREDICATES.values())}, then an outside IRI."
             )
-        ours = ":" + subject.value.removeprefix(f"{_OURS}#")
-        statements.append((ours, _PREDICATES[predicate.value], str(object_)))
+        schema_term = ":" + subject.value.removeprefix(f"{_PLACEHOLDER_BASE}#")
+        statements.append((schema_term, _PREDICATES[predicate.value], str(object_)))
     return statements

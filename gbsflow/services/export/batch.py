@@ -18,28 +18,28 @@ _encode = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def batch_text(selection: Selection, domains: set[str], scratch: Path) -> Iterator[str]:
-    """All the nodes come first, so that a reader knows the ends of each relationship."""
+    """Yield the batch's text. All nodes come first, so that a reader knows the ends of each relationship."""
 
     def labels_of(nodes: Iterable[Node]) -> dict[int, list[str]]:
-        """The domains of those that the schema's name alone would not label rightly."""
+        """Return the domains of each node whose domain is not simply the schema's name."""
         found = ((node.id, sorted(domains.intersection(node.kind.domains))) for node in nodes if node.id >= 0)
         return {node: names for node, names in found if names not in ([], [selection.schema.name])}
 
     # Time nodes have no lines, so the first line gives their domains.
     times = selection.labelled([TIME]) if selection.times and domains != {selection.schema.name} else ()
-    unsaid = labels_of(node for node in times if node.id in selection.times)
+    time_domains = labels_of(node for node in times if node.id in selection.times)
     with TemporaryFile("w+", encoding="utf-8", newline="", dir=scratch) as later:
         for node in selection:
             if node.id not in selection.times:
-                own, relationships = _lines(selection, node, labels_of([node]) | unsaid)
+                own, relationships = _encode_node(selection, node, labels_of([node]) | time_domains)
                 later.write("".join(relationships))
-                unsaid = {}
+                time_domains = {}
                 yield own
         later.seek(0)
         yield from iter(lambda: later.read(1 << 20), "")
 
 
-def _lines(selection: Selection, node: Node, domains: dict[int, list[str]]) -> tuple[str, list[str]]:
+def _encode_node(selection: Selection, node: Node, domains: dict[int, list[str]]) -> tuple[str, list[str]]:
     """The node's own line, and those of its relationships."""
     element = node.kind.element
     reified = isinstance(element, Relationship)
@@ -52,7 +52,7 @@ def _lines(selection: Selection, node: Node, domains: dict[int, list[str]]) -> t
             continue
         times = [selection.times[each] for each in objects if each in selection.times]
         if times and link.attribute:
-            properties[name], order = _spelling(values.get("text", times[-1].name), times[-1].name)
+            properties[name], order = _choose_date_text(values.get("text", times[-1].name), times[-1].name)
             orders |= {name: order} if order else {}
         elif link.attribute and (reified or selection.schema.relationship(name)):
             # A line of its own would have no subject, or be taken for the relationship of that name.
@@ -61,39 +61,39 @@ def _lines(selection: Selection, node: Node, domains: dict[int, list[str]]) -> t
             if times:
                 selection.tally.left_out[f"{name} arcs to time nodes"] += len(times)
                 arcs = arcs._replace(objects=[each for each in objects if each not in selection.times])
-            lines += _relationships(
-                node.id, selection.unreified(node.id, arcs), _plain_rest(name, *values.items())
+            lines += _encode_relationships(
+                node.id, selection.unreified(node.id, arcs), _encode_arc_line_end(name, *values.items())
             )
     extras: Values = {"date_order": orders} if orders else {}
     extras |= {"domains": domains} if domains else {}
     if reified:
         ends = node.ends()
-        rest = _rest({"name": element.name}, properties, extras)
-        return "", _relationships(ends[0], [ends[1]], rest) if ends else []
+        rest = _encode_line_end({"name": element.name}, properties, extras)
+        return "", _encode_relationships(ends[0], [ends[1]], rest) if ends else []
     extras |= {"gbsflow": True} if node.id >= 0 else {}
-    rest = _rest({"label": element.name}, properties, extras)
+    rest = _encode_line_end({"label": element.name}, properties, extras)
     return f'{{"jtype": "node", "identity": {node.id}, {rest}', lines
 
 
-def _relationships(subject: int, objects: Iterable[int], rest: str) -> list[str]:
+def _encode_relationships(subject: int, objects: Iterable[int], rest: str) -> list[str]:
     start = f'{{"jtype": "relationship", "subject": {subject}, "object": '
     return [f"{start}{each}, {rest}" for each in objects]
 
 
-def _rest(head: Values, properties: Values, extras: Values) -> str:
-    """A line from after its identities."""
+def _encode_line_end(head: Values, properties: Values, extras: Values) -> str:
+    """Encode the part of a line that follows its identity, or its subject and object."""
     return _encode({**head, "properties": dict(sorted(properties.items())), **extras})[1:] + "\n"
 
 
 @lru_cache(1000)
-def _plain_rest(name: str, *properties: tuple[str, object]) -> str:
-    """Most arcs differ only in their ends."""
-    return _rest({"name": name}, dict(properties), {})
+def _encode_arc_line_end(name: str, *properties: tuple[str, object]) -> str:
+    """Encode the end of an arc's line. It is cached, since most arcs differ only in their ends."""
+    return _encode_line_end({"name": name}, dict(properties), {})
 
 
 @lru_cache(100_000)
-def _spelling(written: str, name: str) -> tuple[str, Order | None]:
-    """A text that is read as the time of this name, and the order of day and month if it needs one."""
+def _choose_date_text(written: str, name: str) -> tuple[str, Order | None]:
+    """Return a text that reads back as the time `name`, and the day-month order if the text needs one."""
     for order in (None, *get_args(Order)):
         date = read_dates([written], order)[written]
         if isinstance(date, HistoricalDate) and date.name == name:

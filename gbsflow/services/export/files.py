@@ -15,7 +15,7 @@ STANDARD_OUTPUT = Path("-")
 
 
 @contextmanager
-def _staging(path: Path, inside: Path) -> Iterator[Path]:
+def _staging_folder(path: Path, inside: Path) -> Iterator[Path]:
     """A folder on the same disk as `path`, from which finished files can be moved into place at once."""
     try:
         inside.mkdir(parents=True, exist_ok=True)
@@ -31,8 +31,8 @@ def is_stream(path: Path) -> bool:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A stream that takes the place of `path` once it is complete. It is compressed if `path` ends in .gz."""
+def write_atomically(path: Path) -> Iterator[BinaryIO]:
+    """Open a stream that replaces `path` once it is complete. It is compressed if `path` ends in .gz."""
     if path == STANDARD_OUTPUT:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
@@ -43,7 +43,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield stream
     else:
         target = path.resolve() if path.is_symlink() else path
-        with _staging(path, target.parent) as folder:
+        with _staging_folder(path, target.parent) as folder:
             draft = folder / path.name
             compressed = path.suffix.lower() == ".gz"
             with BufferedWriter(gzip.open(draft, "wb", 3) if compressed else FileIO(draft, "w")) as stream:
@@ -52,16 +52,16 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def replacing_files(path: Path) -> Iterator[Path]:
-    """A folder whose files move into the folder `path` once all are complete. Others there are left alone."""
+def write_files_atomically(path: Path) -> Iterator[Path]:
+    """Give a folder whose files move into the folder `path` once all are complete. Other files there stay."""
     if path == STANDARD_OUTPUT or (path.exists() and not path.is_dir()):
         raise UsageError(f"{path} is not a folder. This format has several files, so give the name of one.")
-    with _staging(path, path) as folder:
+    with _staging_folder(path, path) as folder:
         yield folder
         for file in list(folder.iterdir()):
             file.replace(path / file.name)
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as stream:
+    with write_atomically(path) as stream:
         stream.write(text.encode())

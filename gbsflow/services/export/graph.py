@@ -19,7 +19,7 @@ from gbsflow.gbs import Schema, SchemaError, combine, to_gbs, with_time
 from gbsflow.pipeline.stages import graph_state
 from gbsflow.services.export.alignment import load_alignments
 from gbsflow.services.export.batch import batch_text
-from gbsflow.services.export.files import is_stream, replacing, replacing_files, write_text
+from gbsflow.services.export.files import is_stream, write_atomically, write_files_atomically, write_text
 from gbsflow.services.export.ontology import ontology_text
 from gbsflow.services.export.rdf import rdf_text
 from gbsflow.services.export.scope import Reader, Scope, domain_labels
@@ -33,7 +33,7 @@ FORMATS = {
     "graphbrain": (".jsonl", ".json"),
     "parquet": (".parquet",),
 }
-"""Each with the suffixes that imply it."""
+"""Each format, with the suffixes that imply it."""
 _RDF = ("turtle", "ntriples")
 
 
@@ -43,7 +43,7 @@ class Exported(BaseModel):
     nodes: int
     arcs: int
     left_out: dict[str, int]
-    """What the schema or the format has no place for."""
+    """Counts of the nodes, arcs and values that the schema or the format cannot hold."""
     schema_file: Path | None = None
     """For a batch, the schema to load it under."""
 
@@ -65,26 +65,26 @@ def export_graph(
     built-in names) and `with_ontology` are for RDF.
     """
     path = Path(path).expanduser()
-    format = _format(path, format)
+    format = _choose_format(path, format)
     if format not in _RDF and (base or alignments or with_ontology):
         raise UsageError(f"A base IRI, alignments and the ontology are for RDF, not for {format}.")
     scope, state_folder = Scope(_names(domains), _names(datasets)), context.state_folder
     state = graph_state(context)[0]
     versions = scope.versions(state)
-    schema = _schema(state_folder, versions)
+    schema = _combine_schemas(state_folder, versions)
     with (
         state_folder.scratch() as scratch,
-        _selected(context, scratch, state, scope, schema, format) as selection,
+        _open_selection(context, scratch, state, scope, schema, format) as selection,
     ):
         if format == "parquet":
-            with replacing_files(path) as folder, _unchanged(selection.reader.graph, state):
+            with write_files_atomically(path) as folder, _require_unchanged(selection.reader.graph, state):
                 write_tables(selection, folder)
         else:
             if format == "graphbrain":
                 parts = batch_text(selection, set(scope.domains) or domain_labels(versions), scratch)
             else:
-                parts = _rdf(selection, format, base, _names(alignments), with_ontology)
-            with replacing(path) as stream, _unchanged(selection.reader.graph, state):
+                parts = _rdf_parts(selection, format, base, _names(alignments), with_ontology)
+            with write_atomically(path) as stream, _require_unchanged(selection.reader.graph, state):
                 stream.writelines(map(str.encode, parts))
     tally = selection.tally
     left_out = dict(tally.left_out.most_common())
@@ -96,7 +96,7 @@ def export_graph(
     return exported
 
 
-def _format(path: Path, given: str | None) -> str:
+def _choose_format(path: Path, given: str | None) -> str:
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     format = given or next((name for name, suffixes in FORMATS.items() if suffix in suffixes), None)
     if format is None:
@@ -110,7 +110,7 @@ def _names(given: str | Path | Sequence[str | Path]) -> list[str]:
     return [str(given)] if isinstance(given, str | Path) else list(map(str, given))
 
 
-def _schema(state_folder: StateFolder, versions: Sequence[ClaimsVersion]) -> Schema:
+def _combine_schemas(state_folder: StateFolder, versions: Sequence[ClaimsVersion]) -> Schema:
     try:
         return combine([state_folder.schema(version.run) for version in versions])
     except SchemaError as error:
@@ -121,9 +121,13 @@ def _schema(state_folder: StateFolder, versions: Sequence[ClaimsVersion]) -> Sch
 
 
 @contextmanager
-def _selected(
+def _open_selection(
     context: Context, scratch: Path, state: State, scope: Scope, schema: Schema, format: str
 ) -> Iterator[Selection]:
+    """Connect to Neo4j and DuckDB, and select the nodes and arcs in scope.
+
+    Makes: the views `all_claimed_nodes`, `all_claimed_arcs` and the others of `open_claims`.
+    """
     with context.connect() as graph, context.duckdb(scratch) as db, progress.step("Exporting") as advance:
         open_claims(db, "all_claimed", context.state_folder, state.values())
         times = read_times(db)
@@ -133,8 +137,8 @@ def _selected(
 
 
 @contextmanager
-def _unchanged(graph: Graph, state: State) -> Iterator[None]:
-    """Neo4j gives a reader no snapshot, so a run that writes meanwhile spoils an export."""
+def _require_unchanged(graph: Graph, state: State) -> Iterator[None]:
+    """Fail if the graph is not in `state` before and after the block, since Neo4j gives no read snapshot."""
 
     def check() -> None:
         manifest = read_manifest(graph)
@@ -149,7 +153,7 @@ def _unchanged(graph: Graph, state: State) -> Iterator[None]:
     check()
 
 
-def _rdf(
+def _rdf_parts(
     selection: Selection, syntax: str, base: str | None, alignments: Sequence[str], with_ontology: bool
 ) -> Iterator[str]:
     terms = Terms(selection.schema, base or DEFAULT_BASE)

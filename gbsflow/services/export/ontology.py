@@ -64,7 +64,7 @@ def ontology_text(terms: Terms, syntax: str) -> str:
 def _axioms(terms: Terms) -> Iterator[str]:
     schema = terms.schema
     version = [f"owl:versionInfo {quoted(schema.version)}"] if schema.version else []
-    yield _about(f"<{terms.ontology}>", "a owl:Ontology", *_notes(schema.name), *version)
+    yield _describe(f"<{terms.ontology}>", "a owl:Ontology", *_label_and_comment(schema.name), *version)
     yield from _classes(terms)
     for relationship in schema.relationships.values():
         yield from _properties(schema, relationship)
@@ -76,7 +76,7 @@ def _axioms(terms: Terms) -> Iterator[str]:
         (DATE_ANNOTATIONS["text"], "A date as its source writes it."),
         (DATE_ANNOTATIONS["qualifier"], "How sure a date is, such as circa."),
     ):
-        yield _about(annotation, "a owl:AnnotationProperty", f"rdfs:comment {quoted(meaning)}")
+        yield _describe(annotation, "a owl:AnnotationProperty", f"rdfs:comment {quoted(meaning)}")
 
 
 def _classes(terms: Terms) -> Iterator[str]:
@@ -84,15 +84,17 @@ def _classes(terms: Terms) -> Iterator[str]:
     for name, entity in terms.schema.entities.items():
         siblings[entity.parent].append(term(name))
         parent = [f"rdfs:subClassOf {term(entity.parent)}"] if entity.parent else []
-        yield _about(term(name), "a owl:Class", *parent, *_notes(name, entity.description))
+        yield _describe(term(name), "a owl:Class", *parent, *_label_and_comment(name, entity.description))
     for name, members in terms.schema.unions.items():
-        yield _about(term(name), "a owl:Class", f"owl:equivalentClass {_union(members)}", *_notes(name))
+        yield _describe(
+            term(name), "a owl:Class", f"owl:equivalentClass {_union(members)}", *_label_and_comment(name)
+        )
     siblings[None].append(terms.relationship)
     for group in siblings.values():
         if len(group) == 2:
-            yield _about(group[0], f"owl:disjointWith {group[1]}")
+            yield _describe(group[0], f"owl:disjointWith {group[1]}")
         elif len(group) > 2:
-            yield _about("[]", "a owl:AllDisjointClasses", f"owl:members ({' '.join(group)})")
+            yield _describe("[]", "a owl:AllDisjointClasses", f"owl:members ({' '.join(group)})")
 
 
 def _properties(schema: Schema, relationship: Relationship) -> Iterator[str]:
@@ -112,14 +114,17 @@ def _properties(schema: Schema, relationship: Relationship) -> Iterator[str]:
     if relationship.pairs:
         subjects, objects = zip(*relationship.pairs, strict=True)
         facts += [f"rdfs:domain {_union(subjects)}", f"rdfs:range {_union(objects)}"]
-    yield _about(term(name), *facts, *_notes(name, relationship.description))
+    yield _describe(term(name), *facts, *_label_and_comment(name, relationship.description))
     if relationship.inverse and not relationship.symmetric:
         for inverse in (relationship.inverse, *relationship.other_inverses):
-            yield _about(
-                term(inverse), "a owl:ObjectProperty", f"owl:inverseOf {term(name)}", *_notes(inverse)
+            yield _describe(
+                term(inverse),
+                "a owl:ObjectProperty",
+                f"owl:inverseOf {term(name)}",
+                *_label_and_comment(inverse),
             )
     for subject, object_ in relationship.pairs:
-        yield _about(
+        yield _describe(
             term(name, subject, object_),
             "a owl:ObjectProperty",
             f"rdfs:subPropertyOf {term(name)}",
@@ -130,9 +135,11 @@ def _properties(schema: Schema, relationship: Relationship) -> Iterator[str]:
 
 def _reified_classes(terms: Terms) -> Iterator[str]:
     root, ends = terms.relationship, [terms.end("subject"), terms.end("object")]
-    yield _about(root, "a owl:Class", *_notes("Relationship", "An arc, as the bearer of its attributes."))
+    yield _describe(
+        root, "a owl:Class", *_label_and_comment("Relationship", "An arc, as the bearer of its attributes.")
+    )
     for end in ends:
-        yield _about(end, "a owl:ObjectProperty, owl:FunctionalProperty", f"rdfs:domain {root}")
+        yield _describe(end, "a owl:ObjectProperty, owl:FunctionalProperty", f"rdfs:domain {root}")
     for name, relationship in terms.schema.relationships.items():
         if not relationship.attributes:
             continue
@@ -141,7 +148,7 @@ def _reified_classes(terms: Terms) -> Iterator[str]:
         for end, entities in zip(ends, zip(*relationship.pairs, strict=True), strict=False):
             above.append(f"[a owl:Restriction ; owl:onProperty {end} ; owl:allValuesFrom {_union(entities)}]")
         supers = [f"rdfs:subClassOf {each}" for each in above]
-        yield _about(terms.reified(name), "a owl:Class", *supers, *_notes(name))
+        yield _describe(terms.reified(name), "a owl:Class", *supers, *_label_and_comment(name))
 
 
 def _attributes(terms: Terms, elements: Iterable[Element]) -> Iterator[str]:
@@ -155,12 +162,12 @@ def _attributes(terms: Terms, elements: Iterable[Element]) -> Iterator[str]:
             domains[name] = terms.reified(attribute.owner) if reified else term(attribute.owner)
     for name, attributes in statements.items():
         first = attributes[0]
-        yield _about(
+        yield _describe(
             name,
             "a owl:ObjectProperty" if first.is_arc else "a owl:DatatypeProperty, owl:FunctionalProperty",
             f"rdfs:domain {domains[name]}",
             f"rdfs:range {_range(attributes)}",
-            *_notes(first.name, first.description),
+            *_label_and_comment(first.name, first.description),
         )
 
 
@@ -177,9 +184,9 @@ def _union(entities: Iterable[str]) -> str:
     return names[0] if len(names) == 1 else f"[a owl:Class ; owl:unionOf ({' '.join(names)})]"
 
 
-def _notes(label: str, comment: str = "") -> list[str]:
+def _label_and_comment(label: str, comment: str = "") -> list[str]:
     return [f"rdfs:label {quoted(label)}", *([f"rdfs:comment {quoted(comment)}"] if comment else [])]
 
 
-def _about(subject: str, *facts: str) -> str:
+def _describe(subject: str, *facts: str) -> str:
     return f"{subject} " + " ;\n    ".join(facts) + " .\n"

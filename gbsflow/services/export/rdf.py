@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from gbsflow.dates import Point, to_astronomical
 from gbsflow.gbs import Attribute, Element, Relationship
 from gbsflow.services.export.alignment import Alignment
-from gbsflow.services.export.selection import Arcs, Kind, Link, Node, Selection, Values
+from gbsflow.services.export.selection import ArcKind, Arcs, Node, NodeKind, Selection, Values
 from gbsflow.services.export.terms import (
     DATE_ANNOTATIONS,
     XSD_DATE,
@@ -29,7 +29,7 @@ from gbsflow.services.export.terms import (
 class _Property(NamedTuple):
     predicates: Sequence[str]
     datatype: str
-    """What follows a literal."""
+    """The `^^datatype` suffix of a literal, if it has one."""
 
 
 class _Shape(NamedTuple):
@@ -41,7 +41,7 @@ class _Shape(NamedTuple):
 
 class _Predicates(NamedTuple):
     forward: Sequence[str]
-    """Our own comes first."""
+    """The schema's own predicate, then the aligned ones."""
     backward: Sequence[str]
 
 
@@ -70,7 +70,7 @@ class _Writer:
         self.node_shape, self.arc_shape = cache(self._node_shape), cache(self._arc_shape)
         self.predicates = cache(self._predicates)
         self.around = {space: self._name(f"{space}:\0").split("\0") for space in ("node", "arc")}
-        """What stands before and after the last part of such an IRI."""
+        """The text before and after the id in the IRI of a node, and of an arc."""
         self.is_a = "a" if turtle else self._name("rdf:type")
         self.subject, self.object = (self._name(terms.end(end)) for end in ("subject", "object"))
 
@@ -80,7 +80,7 @@ class _Writer:
         if (time := self.selection.times.get(node.id)) and time.point:
             text, datatype = xsd_date(time.point)
             facts.append(f'{self.name(XSD_DATE)} "{text}"^^{self.name(datatype)}')
-        linked: defaultdict[Link, list[int]] = defaultdict(list)
+        linked: defaultdict[ArcKind, list[int]] = defaultdict(list)
         for link, objects, _ in node.arcs:
             linked[link] += objects
         for link, objects in linked.items():
@@ -100,6 +100,7 @@ class _Writer:
         return self._block(iri, facts) + "".join(blocks)
 
     def _individuals(self, subject: int, iri: str, arcs: Arcs) -> list[str]:
+        """Write each arc as an OWL individual, which can hold the arc's attributes."""
         objects, (before, after) = self.selection.unreified(subject, arcs), self.around["arc"]
         shared = [*_facts(self.arc_shape(arcs.link), arcs.values), f"{self.subject} {iri}"]
         return [
@@ -136,10 +137,10 @@ class _Writer:
         prefix, _, local = prefixed.partition(":")
         return prefixed if self.turtle else f"<{self.prefixes[prefix]}{local}>"
 
-    def _node_shape(self, kind: Kind) -> _Shape:
+    def _node_shape(self, kind: NodeKind) -> _Shape:
         return self._shape(kind.element, [term(entity) for entity in kind.entities])
 
-    def _arc_shape(self, link: Link) -> _Shape:
+    def _arc_shape(self, link: ArcKind) -> _Shape:
         return self._shape(self.terms.schema.relationships[link.name], [])
 
     def _shape(self, element: Element, classes: Sequence[str]) -> _Shape:
@@ -149,22 +150,23 @@ class _Writer:
         return _Shape(types, {name: self._property(each) for name, each in element.attributes.items()})
 
     def _property(self, attribute: Attribute) -> _Property:
-        ours, datatype = attribute_term(attribute), XSD_TYPES.get(attribute.datatype)
+        schema_term, datatype = attribute_term(attribute), XSD_TYPES.get(attribute.datatype)
         return _Property(
-            [self.name(ours), *self.alignment.of([ours])], f"^^{self.name(datatype)}" if datatype else ""
+            [self.name(schema_term), *self.alignment.of([schema_term])],
+            f"^^{self.name(datatype)}" if datatype else "",
         )
 
-    def _predicates(self, link: Link) -> _Predicates:
+    def _predicates(self, link: ArcKind) -> _Predicates:
         if link.relationship:
-            ours, implied = term(link.name), list(self._implied(link.relationship, link))
+            schema_term, implied = term(link.name), list(self._implied(link.relationship, link))
         else:
-            ours = attribute_term(link.attribute) if link.attribute else self.terms.end(link.name)
-            implied = [ours]
-        forward = [self.name(ours), *self.alignment.of(implied)]
+            schema_term = attribute_term(link.attribute) if link.attribute else self.terms.end(link.name)
+            implied = [schema_term]
+        forward = [self.name(schema_term), *self.alignment.of(implied)]
         return _Predicates(forward, self.alignment.of(implied, inverse=True))
 
-    def _implied(self, relationship: Relationship, link: Link) -> Iterator[str]:
-        """The properties, of those that an alignment can name, to which these arcs belong."""
+    def _implied(self, relationship: Relationship, link: ArcKind) -> Iterator[str]:
+        """Yield the properties that these arcs belong to and that an alignment can name."""
         schema = self.terms.schema
         for name in relationship.lineage:
             yield term(name)

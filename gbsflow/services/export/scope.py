@@ -18,7 +18,7 @@ their objects' labels, their properties and their objects' ids."""
 
 _NODES_AT_ONCE = 500
 
-# Our ids are never negative, which leaves those numbers to the nodes that a user made.
+# The ids that gbsflow writes are never negative, so negative ids stand for nodes added by a user.
 _RECORDS = """
     WITH n, COLLECT {{
         MATCH (n)-[r]->(o{objects})
@@ -29,20 +29,20 @@ _RECORDS = """
 
 _CLAIMED = """
     CREATE TABLE claimed AS
-    WITH drawn AS (
+    WITH chosen_arcs AS (
         SELECT coalesce(s.canonical, subject) AS id, type, coalesce(o.canonical, object) AS object, props
         FROM all_claimed_arcs
         LEFT JOIN all_aliases AS s ON s.alias = subject LEFT JOIN all_aliases AS o ON o.alias = object
         WHERE {chosen}),
-    said AS (FROM all_claimed_nodes WHERE {chosen}),
+    chosen_nodes AS (FROM all_claimed_nodes WHERE {chosen}),
     chained AS (
         SELECT id, 'follows', lag(id) OVER (PARTITION BY entity ORDER BY instant), '{{}}'
-        FROM (SELECT DISTINCT id, entity, instant FROM said WHERE instant <> 0))
-    SELECT id, type, object, digest(props) AS key FROM (FROM drawn UNION ALL FROM chained)
+        FROM (SELECT DISTINCT id, entity, instant FROM chosen_nodes WHERE instant <> 0))
+    SELECT id, type, object, digest(props) AS key FROM (FROM chosen_arcs UNION ALL FROM chained)
     UNION ALL
     SELECT id, NULL, NULL, NULL
-    FROM (SELECT coalesce(canonical, id) AS id FROM said LEFT JOIN all_aliases ON alias = id
-          UNION SELECT object FROM drawn)"""
+    FROM (SELECT coalesce(canonical, id) AS id FROM chosen_nodes LEFT JOIN all_aliases ON alias = id
+          UNION SELECT object FROM chosen_arcs)"""
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,11 @@ def domain_labels(versions: Iterable[ClaimsVersion]) -> set[str]:
 
 
 class Reader:
-    """Needs the views `all_claimed_nodes` and so on, of every dataset in the graph."""
+    """Reads the nodes in scope from Neo4j. For a scope of datasets, their claims decide which these are.
+
+    Reads: `all_claimed_nodes`, `all_claimed_arcs` and the inputs of `resolve_aliases`. Makes: `all_aliases`
+    and `claimed`, for a scope of datasets.
+    """
 
     def __init__(self, graph: Graph, db: Database, scope: Scope) -> None:
         self.graph, self._db, self._scope = graph, db, scope
@@ -91,7 +95,7 @@ class Reader:
         chosen = f"n{_any_of(labels)}" if labels else "NOT n:_Graph|_Claims"
         ending = f"WHERE {chosen} {_RECORDS.format(objects=domains)}"
         if self._scope.datasets:
-            return self._claimed(f"UNWIND $ids AS id MATCH (n:_Node {{_id: id}}) {ending}")
+            return self._read_claimed(f"UNWIND $ids AS id MATCH (n:_Node {{_id: id}}) {ending}")
         # Many nodes to a row, because the driver spends more on a row than on all that a node holds.
         rows = self.graph.stream(
             f"""MATCH (n{domains}) WHERE {chosen} WITH min(id(n)) AS first, max(id(n)) AS last
@@ -104,7 +108,8 @@ class Reader:
         )
         return (each for (records,) in rows for each in records)
 
-    def _claimed(self, cypher: str) -> Iterator[Record]:
+    def _read_claimed(self, cypher: str) -> Iterator[Record]:
+        """Yield the nodes that the datasets claim, each with only the claimed arcs. Reads: `claimed`."""
         rows = (
             row
             for batch in batches(self._db, "FROM claimed ORDER BY id", 50_000)
@@ -114,10 +119,10 @@ class Reader:
         while claimed := dict(islice(claims, _NODES_AT_ONCE)):
             [(records,)] = self.graph.stream(cypher, ids=list(claimed))
             for node, labels, properties, outgoing in records:
-                ours = claimed[node]
+                claimed_arcs = claimed[node]
                 for arcs in outgoing:
                     name, _, values, objects = arcs
-                    arcs[-1] = [each for each in objects if (name, each, values.get("_key")) in ours]
+                    arcs[-1] = [each for each in objects if (name, each, values.get("_key")) in claimed_arcs]
                 yield node, labels, properties, [arcs for arcs in outgoing if arcs[-1]]
 
 

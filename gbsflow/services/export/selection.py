@@ -1,4 +1,4 @@
-"""What every format is written from: the nodes and arcs in scope, as far as they fit the schema."""
+"""The input of every export format: the nodes and arcs in scope, as far as they fit the schema."""
 
 import json
 import math
@@ -29,8 +29,8 @@ DATE_NOTES = {name: Attribute(name=name, datatype="string") for name in ("text",
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
-    """What the nodes with one set of labels are."""
+class NodeKind:
+    """The meaning of one set of node labels: its entities and its domains."""
 
     element: Element
     """The most specific entity, or the relationship if the nodes are reified arcs."""
@@ -39,12 +39,12 @@ class Kind:
 
 
 @dataclass(frozen=True, eq=False)
-class Link:
-    """What the arcs of one type between two kinds are: a relationship, an attribute, or one of ENDS."""
+class ArcKind:
+    """The meaning of an arc type between two kinds of node: a relationship, an attribute, or one of ENDS."""
 
     name: str
-    subject: Kind
-    object: Kind
+    subject: NodeKind
+    object: NodeKind
     relationship: Relationship | None = None
     attribute: Attribute | None = None
 
@@ -56,16 +56,16 @@ class Link:
 
 
 class Arcs(NamedTuple):
-    """Those of one node that differ only in their object."""
+    """The arcs of one node that differ only in their object."""
 
-    link: Link
+    link: ArcKind
     objects: list[int]
     values: Values
 
 
 class Node(NamedTuple):
     id: int
-    kind: Kind
+    kind: NodeKind
     values: Values
     arcs: list[Arcs]
 
@@ -88,7 +88,10 @@ class Tally:
 
 
 def read_times(db: Database) -> dict[int, Time]:
-    """The nodes that stand for dates. A dataset may make nodes of the same entities, which are not these."""
+    """Return the time nodes by id, but not a dataset's own nodes of the same entities.
+
+    Reads: `all_claimed_nodes`.
+    """
     found = "SELECT DISTINCT id, props ->> 'name', instant FROM all_claimed_nodes WHERE instant IS NOT NULL"
     return {
         node: Time(name, Point(n // 10_000, n // 100 % 100 or None, n % 100 or None) if n else None)
@@ -98,17 +101,19 @@ def read_times(db: Database) -> dict[int, Time]:
 
 @dataclass
 class Selection:
+    """Iterates over the nodes in scope that fit the schema, and counts the rest in `tally.left_out`."""
+
     reader: Reader
     schema: Schema
     domains: set[str]
     times: dict[int, Time]
     advance: Advance
     tally: Tally = field(default_factory=Tally)
-    _kinds: dict[tuple[str, ...], Kind | None] = field(default_factory=dict)
-    _links: dict[tuple[object, ...], Link | None] = field(default_factory=dict)
+    _kinds: dict[tuple[str, ...], NodeKind | None] = field(default_factory=dict)
+    _links: dict[tuple[object, ...], ArcKind | None] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Node]:
-        for node in self._fitting(self.reader.records(), self.tally.left_out):
+        for node in self._filter_by_schema(self.reader.records(), self.tally.left_out):
             self.tally.nodes += 1
             self.tally.arcs += sum([len(arcs.objects) for arcs in node.arcs])
             if self.tally.nodes % 1000 == 0:
@@ -116,11 +121,11 @@ class Selection:
             yield node
 
     def labelled(self, labels: Sequence[str]) -> Iterator[Node]:
-        """A look ahead, which is not counted, at the nodes with one of these labels."""
-        return self._fitting(self.reader.records(labels), Counter())
+        """Yield the nodes that have one of these labels, without counting them in `tally`."""
+        return self._filter_by_schema(self.reader.records(labels), Counter())
 
     def unreified(self, subject: int, arcs: Arcs) -> list[int]:
-        """The objects, less those where a node says all that the arc does, and adds its dates or entities."""
+        """Return the arcs' objects, except where a reified node already stands for the arc."""
         link, objects, values = arcs
         if link.name not in self.reifiable:
             return objects
@@ -138,7 +143,7 @@ class Selection:
         nodes = self.labelled(sorted(self.reifiable))
         return {_fingerprint(*ends, n.kind.element.name, n.values) for n in nodes if (ends := n.ends())}
 
-    def _fitting(self, records: Iterable[Record], left_out: Counter[str]) -> Iterator[Node]:
+    def _filter_by_schema(self, records: Iterable[Record], left_out: Counter[str]) -> Iterator[Node]:
         links = self._links
         for node, labels, properties, outgoing in records:
             if (kind := self._kind(labels)) is None:
@@ -151,15 +156,17 @@ class Selection:
                 if (shape := (kind, name, *object_labels)) not in links:
                     links[shape] = self._link(kind, name, self._kind(object_labels))
                 if link := links[shape]:
-                    fitting = _values(values, link.attributes, name, left_out, len(objects))
+                    fitting = _keep_valid_values(values, link.attributes, name, left_out, len(objects))
                     arcs.append(Arcs(link, objects, fitting))
                 else:
                     left_out[f"{name} arcs"] += len(objects)
             properties.pop("specialization", None)
             element = kind.element
-            yield Node(node, kind, _values(properties, element.attributes, element.name, left_out), arcs)
+            yield Node(
+                node, kind, _keep_valid_values(properties, element.attributes, element.name, left_out), arcs
+            )
 
-    def _kind(self, labels: Sequence[str]) -> Kind | None:
+    def _kind(self, labels: Sequence[str]) -> NodeKind | None:
         if (key := tuple(labels)) not in self._kinds:
             entities = [self.schema.entities[name] for name in sorted(labels) if name in self.schema.entities]
             reified = [self.schema.relationships[name] for name in labels if name in self.reifiable]
@@ -167,35 +174,35 @@ class Selection:
             element = max(elements, key=lambda each: len(each.lineage), default=None)
             above = dict.fromkeys(name for entity in entities for name in entity.lineage)
             domains = sorted(self.domains.intersection(labels))
-            self._kinds[key] = Kind(element, [*above], domains) if element else None
+            self._kinds[key] = NodeKind(element, [*above], domains) if element else None
         return self._kinds[key]
 
-    def _link(self, subject: Kind, name: str, object_: Kind | None) -> Link | None:
+    def _link(self, subject: NodeKind, name: str, object_: NodeKind | None) -> ArcKind | None:
         if object_ is None:
             return None
         arc = (self.schema, subject.element.lineage, name, object_.element.lineage)
         if is_attribute_arc(*arc):
-            return Link(name, subject, object_, attribute=subject.element.attributes.get(name))
-        return None if arc_problem(*arc) else Link(name, subject, object_, self.schema.relationships[name])
+            return ArcKind(name, subject, object_, attribute=subject.element.attributes.get(name))
+        return None if arc_problem(*arc) else ArcKind(name, subject, object_, self.schema.relationships[name])
 
 
 def _is_public(name: str) -> bool:
     return not name.startswith("_")
 
 
-def _values(
+def _keep_valid_values(
     found: Values, attributes: Mapping[str, Attribute], owner: str, left_out: Counter[str], times: int = 1
 ) -> Values:
     values = {}
     for name, value in found.items():
-        if name in attributes and _fits(value, attributes[name]):
+        if name in attributes and _is_valid_value(value, attributes[name]):
             values[name] = value
         elif _is_public(name):
             left_out[f"values of {owner}.{name}"] += times
     return values
 
 
-def _fits(value: Any, attribute: Attribute) -> bool:
+def _is_valid_value(value: Any, attribute: Attribute) -> bool:
     if attribute.values:
         return value in attribute.values
     return type(value) in _PYTHON_TYPES[attribute.datatype] and (

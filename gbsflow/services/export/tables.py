@@ -40,7 +40,7 @@ def write_tables(selection: Selection, folder: Path) -> None:
 
 
 class _Table:
-    """Takes rows that differ only in the column `key` as one, and repeats it."""
+    """Writes a Parquet file. Rows that differ only in the column `key` are added once, with all keys."""
 
     def __init__(
         self, path: Path, key: str, fixed: Mapping[str, pa.DataType], owners: Iterable[Element]

@@ -1,4 +1,4 @@
-"""What a column holds. A datatype is chosen only if every value has it and none would be altered by it."""
+"""Infers a column's datatype. A datatype is chosen only if every value has it and none would be altered."""
 
 import re
 from collections.abc import Sequence
@@ -31,11 +31,11 @@ class Profile:
 
 
 class Notation(NamedTuple):
-    """What is known of how a source writes dates and numbers."""
+    """The known conventions by which a source writes dates and numbers."""
 
     order: Order | None = None
     decimal: DecimalMark | None = None
-    doubtful_marks: str = ","
+    ambiguous_marks: str = ","
 
 
 def profile(name: str, values: Sequence[str], notation: Notation) -> Profile:
@@ -57,7 +57,7 @@ def _as_number(values: Sequence[str], notation: Notation) -> Profile | None:
         if all(
             len(value) <= 24 and _REALS[mark].fullmatch(value) and _fits_a_float(value) for value in values
         ):
-            marked = [value for value in values if mark in value and mark in notation.doubtful_marks]
+            marked = [value for value in values if mark in value and mark in notation.ambiguous_marks]
             if marked and not decimal and all(re.fullmatch(EITHER_WAY, value) for value in marked):
                 advice = (
                     f"{marked[0]} can be read in two ways: for a number, change the datatype and set decimal."
@@ -89,7 +89,7 @@ def _as_date(name: str, values: Sequence[str], order: Order | None) -> Profile |
         advice = f"Is {unread[0]} day first? Make this a date, and set date_order: dmy or mdy under source."
     else:
         advice = (
-            f'This could be a date once values such as "{unread[0][:40]}" are mended or listed as missing.'
+            f'This could be a date once values such as "{unread[0][:40]}" are fixed or listed as missing.'
         )
     return Profile("string", advice=advice)
 

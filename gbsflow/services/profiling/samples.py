@@ -72,15 +72,15 @@ def _samples(tables: Sequence[Table]) -> Iterator[Sample]:
         alike[frozenset(frame.columns)][name] = frame
     for group in alike.values():
         rows = pd.concat(group.values(), ignore_index=True)
-        rows = rows[[name for name in rows.columns if name.strip() and not _only_wraps(name, rows)]]
+        rows = rows[[name for name in rows.columns if name.strip() and not _is_only_wrapper(name, rows)]]
         if len(rows.columns):
             rows = pd.DataFrame({name: cells.str.normalize("NFC") for name, cells in rows.items()})
             commas = "," in marks or any(rows[name].str.fullmatch(DECIMAL_COMMA).any() for name in rows)
-            doubtful = ",." if commas and "." not in marks else ","
-            yield Sample(list(group), rows.dropna(how="all").drop_duplicates(), doubtful)
+            ambiguous = ",." if commas and "." not in marks else ","
+            yield Sample(list(group), rows.dropna(how="all").drop_duplicates(), ambiguous)
 
 
-def _only_wraps(name: str, rows: pd.DataFrame) -> bool:
+def _is_only_wrapper(name: str, rows: pd.DataFrame) -> bool:
     """Whether a column is a JSON object or an XML element that says no more than the columns inside it."""
     cells = rows[name].dropna()
     if any(other.startswith(f"{name}.") for other in rows.columns):

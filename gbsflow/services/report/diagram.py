@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import mean
 
-from gbsflow.services.report.census import Kind, Pair
+from gbsflow.services.report.counts import ArcCount, EntityCount
 
 COLUMNS = 4
 HEAD_HEIGHT = 32
@@ -23,8 +23,8 @@ _LABEL_CHARACTERS = 44
 
 @dataclass
 class Card:
-    kind: Kind
-    pairs: list[Pair] = field(default_factory=list)
+    kind: EntityCount
+    pairs: list[ArcCount] = field(default_factory=list)
     x: float = 0
     y: float = 0
     width: float = 0
@@ -51,17 +51,17 @@ def shorten(text: str) -> str:
     return text if len(text) <= _LABEL_CHARACTERS else text[: _LABEL_CHARACTERS - 1] + "…"
 
 
-def target_label(pair: Pair) -> str:
+def target_label(pair: ArcCount) -> str:
     return "↻" if pair.object == pair.subject else f"→ {shorten(pair.object)}"
 
 
-def lay_out(kinds: Sequence[Kind], pairs: Sequence[Pair]) -> Diagram:
+def lay_out(kinds: Sequence[EntityCount], pairs: Sequence[ArcCount]) -> Diagram:
     cards = {kind.entity: Card(kind) for kind in kinds}
     for pair in sorted(pairs, key=lambda pair: pair.subject == pair.object):
         for end in (pair.subject, pair.object):
-            cards.setdefault(end, Card(Kind(end, 0, is_time=False, own=False)))
+            cards.setdefault(end, Card(EntityCount(end, 0, is_time=False, own=False)))
         cards[pair.subject].pairs.append(pair)
-    columns = _columns(cards)
+    columns = _assign_columns(cards)
     height = max((_height(column) for column in columns), default=0)
     x: float = _MARGIN
     arriving: dict[str, list[float]] = defaultdict(list)
@@ -85,8 +85,8 @@ def lay_out(kinds: Sequence[Kind], pairs: Sequence[Pair]) -> Diagram:
     return Diagram(list(cards.values()), arrows, x - _GAP_ACROSS / 4, height + 2 * _MARGIN)
 
 
-def _columns(cards: dict[str, Card]) -> list[list[Card]]:
-    """Subjects stand left of their objects as far as cycles and the page allow, and times stand last."""
+def _assign_columns(cards: dict[str, Card]) -> list[list[Card]]:
+    """Put subjects left of their objects as far as cycles and the page allow, and time entities last."""
     waiting = {name: card for name, card in cards.items() if not card.kind.is_time}
     layers: list[list[Card]] = []
     while waiting:

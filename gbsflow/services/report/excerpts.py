@@ -22,7 +22,7 @@ class Excerpt:
 
     @property
     def columns(self) -> list[str]:
-        """Those that some row fills."""
+        """The columns that some row fills."""
         return [name for name in (self.rows[0] if self.rows else ()) if any(row[name] for row in self.rows)]
 
 
@@ -36,7 +36,7 @@ class Reject(NamedTuple):
 def read_excerpt(path: Path) -> Excerpt:
     rows: list[dict[str, str]] = []
     try:
-        # A person may have mended the file since, and saved it in any way.
+        # A person may have edited the file since, and saved it in any way.
         with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
             for row in islice(csv.DictReader(file, restval=""), SHOWN_ROWS + 1):
                 rows.append({as_written(name): as_written(cell) for name, cell in row.items() if name})
@@ -46,7 +46,7 @@ def read_excerpt(path: Path) -> Excerpt:
 
 
 def as_rejects(rows: Iterable[dict[str, str]]) -> list[Reject]:
-    """One for each record of the source, which may have made rows in several tables."""
+    """Group the rows into one Reject for each source record, which may have made rows in several tables."""
     rejects = []
     for place, group in groupby(rows, lambda row: [row.get(name, "") for name in (*_PLACE, "_problem")]):
         file, sheet, unit, position, problem = place

@@ -1,4 +1,4 @@
-"""Fills the page's template from what the state folder keeps of a run."""
+"""Fills the report's template from a run's records in the state folder."""
 
 from pathlib import Path
 
@@ -8,7 +8,7 @@ from gbsflow.claims.summary import Summary
 from gbsflow.database.context import Context
 from gbsflow.errors import GbsflowError
 from gbsflow.services.report import diagram
-from gbsflow.services.report.census import take_census
+from gbsflow.services.report.counts import count_claims
 from gbsflow.services.report.excerpts import as_rejects, read_excerpt
 from gbsflow.services.report.timeline import bin_years
 
@@ -36,7 +36,7 @@ def _render(context: Context, summary: Summary) -> str:
     version = state_folder.fetch_version(summary.run) or (
         state_folder.fetch_version(claims) if claims else None
     )
-    census = take_census(context, version) if version else None
+    counts = count_claims(context, version) if version else None
     templates = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -47,18 +47,18 @@ def _render(context: Context, summary: Summary) -> str:
     templates.filters |= {"n": "{:,}".format, "percent": _percent, "as_rejects": as_rejects}
     return templates.get_template("page.html").render(
         summary=summary,
-        cause=_cause(summary),
-        census=census,
+        cause=_error_without_violations(summary),
+        counts=counts,
         layout=diagram,
-        diagram=census and diagram.lay_out(census.kinds, census.pairs),
-        timeline=census and bin_years(census.dated),
+        diagram=counts and diagram.lay_out(counts.kinds, counts.pairs),
+        timeline=counts and bin_years(counts.dated),
         rejects=summary.rejects and read_excerpt(summary.rejects),
         review=summary.review and read_excerpt(summary.review),
     )
 
 
-def _cause(summary: Summary) -> str:
-    """A refusal lists the violations too, which have a section of their own."""
+def _error_without_violations(summary: Summary) -> str:
+    """Return the run's error without its list of violations, which have a section of their own."""
     cause = summary.error or ""
     for finding in summary.violations:
         cause = cause.replace(str(finding), "")
@@ -66,7 +66,7 @@ def _cause(summary: Summary) -> str:
 
 
 def _percent(part: int, whole: int) -> str:
-    """Never rounded to all or nothing, which a reader would take at its word."""
+    """Format a share as a percentage, which is 0% or 100% only if that is exact."""
     share = round(100 * part / whole) if whole else 0
     if share == 0 and part:
         return "<1%"

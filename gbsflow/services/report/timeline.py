@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
-from gbsflow.services.report.census import Dated
+from gbsflow.services.report.counts import YearCount
 
 MAX_BINS = 60
 MAX_TICKS = 12
@@ -27,7 +27,7 @@ class Timeline:
     series: Sequence[Series]
 
 
-def bin_years(dated: Sequence[Dated]) -> Timeline | None:
+def bin_years(dated: Sequence[YearCount]) -> Timeline | None:
     if not dated:
         return None
     first, last = min(row.year for row in dated), max(row.year for row in dated)
@@ -42,8 +42,15 @@ def bin_years(dated: Sequence[Dated]) -> Timeline | None:
     inset = 0.5 if step == 1 else 0
     return Timeline(
         step,
-        [_name(start) if step == 1 else f"{_name(start)} to {_name(start + step - 1)}" for start in starts],
-        [((n + inset) / len(starts), _name(start)) for n, start in enumerate(starts) if start % tick == 0],
+        [
+            _format_year(start) if step == 1 else f"{_format_year(start)} to {_format_year(start + step - 1)}"
+            for start in starts
+        ],
+        [
+            ((n + inset) / len(starts), _format_year(start))
+            for n, start in enumerate(starts)
+            if start % tick == 0
+        ],
         sorted(
             (Series(name, [counts[start] for start in starts]) for name, counts in totals.items()),
             key=lambda series: (-sum(series.counts), series.name),
@@ -57,7 +64,7 @@ def _round_step(span: int, most: int, unit: int) -> int:
     return int(next(step for step in steps if step % unit == 0 and span <= step * most))
 
 
-def _name(year: int) -> str:
+def _format_year(year: int) -> str:
     if year < 0:
         return f"{-year} BC"
     return f"AD {year or 1}" if year < 1000 else str(year)

@@ -10,7 +10,7 @@ from lxml import html
 
 import gbsflow
 from gbsflow.errors import GbsflowError, UsageError
-from gbsflow.services.report.census import Dated, Kind, Pair
+from gbsflow.services.report.counts import ArcCount, EntityCount, YearCount
 from gbsflow.services.report.diagram import lay_out
 from gbsflow.services.report.timeline import MAX_BINS, bin_years
 
@@ -132,7 +132,7 @@ def test_an_unknown_run():
 @quick
 @given(st.lists(st.integers(-5000, 3000).filter(bool) | st.sampled_from([-1, 1]), min_size=1))
 def test_every_date_falls_in_a_bin(years):
-    timeline = bin_years([Dated("born", year, 2) for year in years])
+    timeline = bin_years([YearCount("born", year, 2) for year in years])
     assert sum(timeline.series[0].counts) == 2 * len(years)
     assert len(set(timeline.bins)) == len(timeline.bins) <= MAX_BINS + 1
 
@@ -140,8 +140,8 @@ def test_every_date_falls_in_a_bin(years):
 @quick
 @given(st.sets(st.tuples(st.sampled_from("ABCDEFG"), st.sampled_from("ABCDEFG"))))
 def test_cards_never_overlap(ends):
-    kinds = [Kind(name, 1, is_time=name == "F", own=True) for name in "ABCDEF"]
-    diagram = lay_out(kinds, [Pair(subject, "r", target, 1) for subject, target in sorted(ends)])
+    kinds = [EntityCount(name, 1, is_time=name == "F", own=True) for name in "ABCDEF"]
+    diagram = lay_out(kinds, [ArcCount(subject, "r", target, 1) for subject, target in sorted(ends)])
     assert len(diagram.arrows) == sum(subject != target for subject, target in ends)
     for a, b in combinations(sorted(diagram.cards, key=lambda card: (card.x, card.y)), 2):
         assert a.x + a.width < b.x or a.y + a.height < b.y

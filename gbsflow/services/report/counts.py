@@ -1,4 +1,4 @@
-"""Counts what a dataset puts in the graph, from its claims. No database is asked."""
+"""Counts a dataset's nodes and arcs from its claims, without Neo4j."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,30 +15,32 @@ from gbsflow.gbs import Schema
 
 UNKNOWN = "(not loaded)"
 """The entity of an arc's end whose dataset is gone."""
-MOST_PAIRS = 40
+MAX_PAIRS = 40
 """A diagram with more arrows than this sums up related entities."""
 
 
-class Kind(NamedTuple):
+class EntityCount(NamedTuple):
     """The nodes of one entity. `own` is false if they only stand at the ends of the dataset's arcs."""
 
     entity: str
     nodes: int
     is_time: bool
     own: bool
-    members: tuple["Kind", ...] = ()
+    members: tuple["EntityCount", ...] = ()
     """The entities that it sums up, in a diagram too full to show them apart."""
 
 
-class Pair(NamedTuple):
+class ArcCount(NamedTuple):
+    """The number of arcs of one relationship between two entities."""
+
     subject: str
     relationship: str
     object: str
     arcs: int
 
 
-class Filling(NamedTuple):
-    """Of the nodes of an entity, or the arcs of a relationship, how many have each attribute."""
+class AttributeCoverage(NamedTuple):
+    """How many nodes of an entity, or arcs of a relationship, have each attribute."""
 
     owner: str
     total: int
@@ -46,20 +48,24 @@ class Filling(NamedTuple):
     empty: list[str]
 
 
-class Dated(NamedTuple):
+class YearCount(NamedTuple):
+    """The number of dates of one attribute that fall in one year."""
+
     series: str
     year: int
     dates: int
 
 
 @dataclass(frozen=True)
-class Census:
+class ClaimCounts:
+    """The counts of one dataset's claims that the report shows."""
+
     nodes: int
-    """The dataset's own."""
-    kinds: Sequence[Kind]
-    pairs: Sequence[Pair]
-    fillings: Sequence[Filling]
-    dated: Sequence[Dated]
+    """The number of nodes that the dataset itself claims."""
+    kinds: Sequence[EntityCount]
+    pairs: Sequence[ArcCount]
+    coverage: Sequence[AttributeCoverage]
+    dated: Sequence[YearCount]
     merged: int
     """Nodes that the dataset says are the same as another."""
 
@@ -91,7 +97,7 @@ _PAIRS = """
     ORDER BY 4 DESC, 1, 2, 3"""
 
 # A date or entity attribute is an arc with a slot.
-_FILLINGS = """
+_COVERAGE = """
     WITH things AS (SELECT id, entity, props FROM own_nodes WHERE instant IS NULL),
     shapes AS (
         SELECT 1 AS kind, entity AS owner, json_keys(props) AS names, count(*) AS n FROM things GROUP BY ALL
@@ -118,7 +124,12 @@ _DATED = """
     WHERE from_time IS NOT true GROUP BY ALL ORDER BY ALL"""
 
 
-def take_census(context: Context, version: ClaimsVersion) -> Census:
+def count_claims(context: Context, version: ClaimsVersion) -> ClaimCounts:
+    """Count a dataset's nodes, arcs, attributes and dates.
+
+    Reads: the dataset's claims as `own_nodes`, `own_arcs` and `own_same`, and the other datasets' as
+    `other_nodes`. Makes: these views, `ends` and `typed`.
+    """
     state_folder = context.state_folder
     others = [other for other in state_folder.last_seen().values() if other.dataset != version.dataset]
     schema = state_folder.schema(version.run)
@@ -126,39 +137,41 @@ def take_census(context: Context, version: ClaimsVersion) -> Census:
         open_claims(db, "own", state_folder, [version])
         open_claims(db, "other", state_folder, others)
         db.execute(_ENDS)
-        kinds = [Kind(*row) for row in db.execute(_KINDS).fetchall()]
-        pairs = [Pair(*row) for row in db.execute(_PAIRS).fetchall()]
+        kinds = [EntityCount(*row) for row in db.execute(_KINDS).fetchall()]
+        pairs = [ArcCount(*row) for row in db.execute(_PAIRS).fetchall()]
         dated = db.execute(_DATED).fetchall()
-        return Census(
+        return ClaimCounts(
             version.nodes,
-            *(_summed_up(schema, kinds, pairs) if len(pairs) > MOST_PAIRS else (kinds, pairs)),
-            list(_fillings(db, schema)),
-            [Dated(f"{_owner(schema, entity, name)} {name}", *rest) for entity, name, *rest in dated],
+            *(_group_by_ancestor(schema, kinds, pairs) if len(pairs) > MAX_PAIRS else (kinds, pairs)),
+            list(_count_coverage(db, schema)),
+            [YearCount(f"{_owner(schema, entity, name)} {name}", *rest) for entity, name, *rest in dated],
             scalar(db, "SELECT count(DISTINCT alias) FROM own_same"),
         )
 
 
-def _summed_up(schema: Schema, kinds: list[Kind], pairs: list[Pair]) -> tuple[list[Kind], list[Pair]]:
-    """Entities count under their highest ancestor that can have nodes of its own."""
+def _group_by_ancestor(
+    schema: Schema, kinds: list[EntityCount], pairs: list[ArcCount]
+) -> tuple[list[EntityCount], list[ArcCount]]:
+    """Count each entity under its highest ancestor that is not abstract."""
     families = defaultdict(list)
     for kind in kinds:
         lineage = schema.entities[kind.entity].lineage if kind.entity in schema.entities else ()
         families[next((name for name in lineage if not schema.entities[name].abstract), kind.entity)].append(
             kind
         )
-    summed: list[Kind] = []
+    summed: list[EntityCount] = []
     names: dict[str, str] = {}
     for name, members in families.items():
         if len(members) == 1:
             summed += members
         else:
             nodes, own = sum(kind.nodes for kind in members), any(kind.own for kind in members)
-            summed.append(Kind(name, nodes, members[0].is_time, own, tuple(members)))
+            summed.append(EntityCount(name, nodes, members[0].is_time, own, tuple(members)))
             names |= {kind.entity: name for kind in members}
     arcs: Counter[tuple[str, str, str]] = Counter()
     for subject, relationship, object_, count in pairs:
         arcs[names.get(subject, subject), relationship, names.get(object_, object_)] += count
-    return summed, [Pair(*ends, count) for ends, count in arcs.most_common()]
+    return summed, [ArcCount(*ends, count) for ends, count in arcs.most_common()]
 
 
 def _owner(schema: Schema, entity: str, name: str) -> str:
@@ -167,8 +180,9 @@ def _owner(schema: Schema, entity: str, name: str) -> str:
     return attribute.owner if attribute else entity
 
 
-def _fillings(db: Database, schema: Schema) -> Iterator[Filling]:
-    for (owner, total), rows in groupby(db.execute(_FILLINGS).fetchall(), itemgetter(0, 1)):
+def _count_coverage(db: Database, schema: Schema) -> Iterator[AttributeCoverage]:
+    """Count the values of each attribute. Reads: `own_nodes`, `own_arcs`."""
+    for (owner, total), rows in groupby(db.execute(_COVERAGE).fetchall(), itemgetter(0, 1)):
         filled = {name: count for *_, name, count in rows}
         if entity := schema.entities.get(owner):
             # A functional relationship has a slot too.
@@ -178,4 +192,4 @@ def _fillings(db: Database, schema: Schema) -> Iterator[Filling]:
             # A relationship's dates and entities are counted on its reified nodes, which are listed apart.
             attributes = schema.relationships[owner].attributes if owner in schema.relationships else {}
             empty = [name for name, each in attributes.items() if name not in filled and not each.is_arc]
-        yield Filling(owner, total, filled, empty)
+        yield AttributeCoverage(owner, total, filled, empty)
