@@ -20,7 +20,15 @@ Unit: TypeAlias = Literal["line", "row", "record"]
 
 @dataclass(frozen=True)
 class File:
-    """A local file, and the name by which the user knows it (a path, a URL or an archive's member)."""
+    """A local file, with the name by which the user knows it.
+
+    Args:
+        path: Where the file can be opened. It may be a download or an unpacked copy.
+        name: The path, URL or archive member to show in messages.
+
+    Example:
+        File(source.scratch / "page-1.json", "https://example.org/letters?page=1")
+    """
 
     path: Path
     name: str
@@ -28,76 +36,121 @@ class File:
 
 @dataclass(frozen=True)
 class Source:
-    """What a connector reads."""
+    """The input of a connector. The engine builds it, and passes it to `read` and `fetch`.
+
+    Args:
+        locations: The paths and URLs as the user gave them.
+        files: The files of these locations, with folders, globs and archives opened, in natural order. It is
+            empty during `fetch`.
+        options: An instance of the connector's options model, or a plain dict if it has none.
+        folder: The mapping file's folder, to which paths in options are relative.
+        scratch: An empty folder that lasts until the run ends.
+        memory: An empty folder whose files are kept with this run, if it succeeds.
+        recalled: The `memory` of the dataset's last run, if there was one. Do not write to it.
+        settings: The project's settings. A connector that downloads keeps its files under `settings.cache`.
+
+    Example:
+        def read(source):
+            for file in source.files:
+                yield {"text": file.path.read_text(source.options.get("encoding", "utf-8"))}
+    """
 
     locations: Sequence[str]
-    """The paths and URLs as the user gave them."""
     files: Sequence[File]
-    """Their files, with folders, globs and archives opened, in natural order. Empty while fetching."""
     options: Any
-    """An instance of the connector's options model, or a plain dict if it has none."""
     folder: Path
-    """The mapping file's folder, to which paths in options are relative."""
     scratch: Path
-    """An empty folder that lasts until the run ends."""
     memory: Path
-    """An empty folder whose files are kept with this run, if it succeeds."""
     recalled: Path | None = None
-    """The `memory` of the dataset's last run, to be read only."""
     settings: Settings = field(default_factory=Settings.from_environment)
-    """The project's settings. A connector that downloads keeps its files under `settings.cache`."""
 
 
 @dataclass(frozen=True)
 class Origin:
-    """A file or sheet, and what its positions are called."""
+    """The file or sheet that rows come from, for messages and provenance.
+
+    Args:
+        file: The file's name, usually `File.name`.
+        sheet: The sheet's name, for a workbook.
+        unit: What a position counts: "line", "row" or "record".
+
+    Example:
+        Origin(file.name, sheet="1890s", unit="row")
+    """
 
     file: str
     sheet: str | None = None
     unit: Unit = "line"
 
     def at(self, position: int) -> str:
+        """Describe a position for a message, as in `letters.xlsx, sheet "1890s", row 14`."""
         sheet = f', sheet "{self.sheet}"' if self.sheet else ""
         return f"{self.file}{sheet}, {self.unit} {position}"
 
 
 @dataclass(frozen=True)
 class Table:
-    """Some rows of a named table. A large table comes as many of these.
+    """Some rows of a named table. Yield a large table as many of these.
 
-    Cells are text or missing; the engine turns other scalars into text, trims it and composes its accents.
-    The unit of accounting is the position: rows of any tables that share an origin and a position are one
-    record, which is counted once and is loaded or rejected as a whole.
+    Cells are text or missing. The engine turns other scalars into text, trims it and composes its accents.
+    Rows of any tables that share an origin and a position are one record, which is counted once and is loaded
+    or rejected as a whole.
+
+    Args:
+        name: The name by which a rule's `table` selects these rows.
+        rows: A list of dicts, a DataFrame or an Arrow table.
+        origin: The file or sheet that the rows come from.
+        positions: The 1-based position of each row. By default, the rows of an origin are numbered as they
+            come.
+        columns: Columns that the table has even if no row fills them.
+        decimal: "." if the numbers were typed values in the source, so that 1.234 is always a decimal. "," if
+            the file seems to use decimal commas, so that 1.234 is ambiguous.
+
+    Example:
+        yield Table("letters", [{"mark": "007"}, {"mark": "008"}], Origin(file.name), positions=[2, 3])
     """
 
     name: str
     rows: pa.Table | pd.DataFrame | Sequence[Mapping[str, object]]
     origin: Origin
     positions: Sequence[int] | pa.Array | None = None
-    """The 1-based position of each row. By default the rows of an origin are numbered as they come."""
     columns: Sequence[str] = ()
-    """Columns that the table has even if no row fills them."""
     decimal: Literal[".", ","] | None = None
-    """A point: the table has typed numbers, so 1.234 is never a thousand and more. A comma: the file is
-    punctuated as where decimals have commas, so 1.234 is in doubt."""
 
 
 @dataclass(frozen=True)
 class Rejected:
-    """A record that cannot be read. It counts as a violation."""
+    """A record that cannot be read. It counts as a violation.
+
+    Args:
+        origin: The file or sheet of the record.
+        position: The 1-based position of the record.
+        reason: A sentence that says what is wrong.
+        text: The record as it was found, for the file of rejects.
+        skipped_by: The option and value that would leave it out, if it is probably not a record at all.
+
+    Example:
+        yield Rejected(Origin(file.name), 14, "The line has no shelfmark.", line)
+    """
 
     origin: Origin
     position: int
     reason: str
     text: str = ""
-    """The record as found, for the file of rejects."""
     skipped_by: tuple[str, str] | None = None
-    """If it is probably no record at all, the option and value that leave it out."""
 
 
 @dataclass(frozen=True)
 class Skipped:
-    """Records that were read and left out by a named rule."""
+    """Records that were read and left out on purpose.
+
+    Args:
+        rule: The name under which the run's summary counts them.
+        count: The number of records.
+
+    Example:
+        yield Skipped("withdrawn letters", 3)
+    """
 
     rule: str
     count: int = 1
@@ -105,7 +158,15 @@ class Skipped:
 
 @dataclass(frozen=True)
 class Note:
-    """Something to count in the run's summary that is not a row, such as "ratings left empty"."""
+    """A count for the run's summary, of something other than rows.
+
+    Args:
+        what: The name of the count. Notes with the same name are added up.
+        count: The number to add.
+
+    Example:
+        yield Note("ratings left empty", 12)
+    """
 
     what: str
     count: int = 1
@@ -113,7 +174,14 @@ class Note:
 
 @dataclass(frozen=True)
 class Incomplete:
-    """Says that part of the source went unread, so the run must delete nothing."""
+    """A signal that part of the source was not read, so the run must delete nothing.
+
+    Args:
+        reason: What was left unread, for the warning.
+
+    Example:
+        yield Incomplete("the server stopped answering after page 40.")
+    """
 
     reason: str
 

@@ -1,1 +1,1 @@
-"""Helpers that know nothing of graphs: settings, text decoding, XML parsing, DuckDB and progress."""
+"""Helpers that every layer may use: text decoding, XML parsing, DuckDB and progress."""

@@ -12,7 +12,7 @@ _display: ContextVar[Display | None] = ContextVar("display", default=None)
 
 
 def step(what: str, total: int | None = None) -> AbstractContextManager[Advance]:
-    """A step of `total` units, if that is known. Call what it gives with the units done."""
+    """Report a step of `total` units, if that is known. Call the yielded function with the units done."""
     display = _display.get()
     return display(what, total) if display else nullcontext(lambda done: None)
 

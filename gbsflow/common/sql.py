@@ -1,4 +1,9 @@
-"""DuckDB, which does the engine's work on columns and spills to disk."""
+"""Helpers for DuckDB, which does the engine's work on columns and spills to disk.
+
+A function that works in DuckDB takes the names of tables as arguments, or lists them in its docstring:
+"Reads" for those that must exist, "Makes" for those that it leaves for others, and "Changes" for those whose
+rows it alters. Tables that only the function itself uses are not listed.
+"""
 
 from __future__ import annotations
 
@@ -41,7 +46,7 @@ CREATE MACRO is_a(labels, ancestor) AS is_below(labels || label_separator(), anc
 """
 
 PARQUET = "FORMAT parquet, DICTIONARY_SIZE_LIMIT 256, WRITE_BLOOM_FILTER false"
-"""For files that are read whole. Trying out large dictionaries takes time, and makes ours no smaller."""
+"""Options for files that are read whole. Large dictionaries take time, and make them no smaller."""
 
 
 @contextmanager
@@ -75,18 +80,19 @@ def split_labels(labels: str) -> list[str]:
 
 
 def literal(value: object) -> str:
-    """Any text as an SQL string."""
+    """Write a value as an SQL string."""
     if value is None:
         return "NULL::VARCHAR"
     return "('" + str(value).replace("'", "''").replace("\0", "' || chr(0) || '") + "')"
 
 
 def listed(values: Iterable[object]) -> str:
+    """Write values as an SQL list of strings."""
     return f"[{', '.join(map(literal, values))}]::VARCHAR[]"
 
 
 def parquet(*paths: Path) -> str:
-    """Parquet files as a table. Their names are taken as they are, not as globs."""
+    """Return SQL that reads Parquet files as one table. Their names are not treated as globs."""
     names = ("".join(f"[{c}]" if c in "*?[" else c for c in str(path)) for path in paths)
     return f"read_parquet({listed(names)}, union_by_name = true, hive_partitioning = false)"
 
@@ -113,6 +119,7 @@ def save(db: Database, queries: Mapping[Path, str], form: str) -> None:
 
 
 def scalar(db: Database, query: str) -> Any:
+    """Return the first value of a query's first row."""
     return db.execute(query).fetchall()[0][0]
 
 
@@ -123,6 +130,7 @@ def load(db: Database, name: str, columns: str, rows: Iterable[tuple[Any, ...]])
 
 
 def append(db: Database, name: str, rows: Iterable[tuple[Any, ...]]) -> None:
+    """Add Python values to the table `name`."""
     if columns := list(zip(*rows, strict=True)):
         db.from_arrow(pa.table({f"c{i}": column for i, column in enumerate(columns)})).insert_into(name)
 

@@ -51,7 +51,7 @@ class _Undecodable(NeedsOption):
 
 @contextmanager
 def unicode_only() -> Iterator[None]:
-    """Around the reading of files for which nobody can name a code page, so that no error asks for one."""
+    """Within this block, errors do not suggest the option `encoding`, because the user cannot set it."""
     try:
         yield
     except _Undecodable as error:

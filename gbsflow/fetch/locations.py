@@ -1,4 +1,4 @@
-"""From what a user names to the files that it stands for."""
+"""Turns the paths, globs, archives and URLs that a user names into local files."""
 
 import glob
 import os
@@ -54,7 +54,7 @@ def gather(
     sha256: str | None = None,
     once: bool = False,
 ) -> list[File]:
-    """The files of each path, folder, glob, archive or URL in turn, each file once.
+    """Return the files of each path, folder, glob, archive or URL, in order and without repeats.
 
     `suffixes` chooses among the files of a folder or an archive; a file named outright is always taken.
     An archive's location may end in `#folder/inside`. With `once`, a cached URL is not asked for again.
@@ -95,7 +95,7 @@ def natural_order(name: str) -> tuple[list[str | int], str]:
 
 
 def _hidden(path: PurePath) -> bool:
-    """Dot files, the locks of open Office documents, and what file managers leave."""
+    """Whether a path is a dot file, the lock of an open Office document, or a file manager's own file."""
     return any(part.startswith((".", "~$")) or part in _LITTER for part in path.parts)
 
 
@@ -148,7 +148,7 @@ class _Search:
         return files
 
     def _from_pipe(self, path: Path, location: str) -> File:
-        """Connectors read a file more than once, which a pipe does not allow."""
+        """Copy a pipe to a file, because connectors read a file more than once."""
         if not path.is_fifo():
             raise GbsflowError(f"{location} is not a file or a folder.")
         copy = self._fresh_folder() / path.name

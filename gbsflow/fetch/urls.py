@@ -1,4 +1,4 @@
-"""Telling URLs from paths, and showing them without their secrets."""
+"""Tells URLs from paths, and removes their secrets for display."""
 
 import os
 import re
@@ -29,12 +29,12 @@ def is_web_url(text: str) -> bool:
 
 
 def as_path(text: str) -> Path:
-    """With `~` for the home folder. `Path.expanduser` would refuse a name such as "~$lock.xlsx"."""
+    """Make a path, and expand `~`. `Path.expanduser` would refuse a name such as "~$lock.xlsx"."""
     return Path(os.path.expanduser(text))  # noqa: PTH111
 
 
 def redact(url: str) -> str:
-    """The URL as it may be logged: no user, no password, and no value of a parameter named like a secret."""
+    """Remove a URL's user and password, and hide the values of parameters named like secrets."""
     url = url.encode(errors="replace").decode()  # A file's name need not be valid Unicode.
     if "://" not in url:
         return url

@@ -1,4 +1,4 @@
-"""What can be known to be wrong with a mapping before any data is read."""
+"""Finds the mistakes in a mapping that can be known before any data is read."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -47,7 +47,7 @@ def problems(mapping: Mapping, schema: Schema) -> Problems:
 
 
 def node_order(mapping: Mapping, schema: Schema) -> list[str]:
-    """The node rules, each after those that its key refers to."""
+    """Order the node rules so that each comes after the rules that its key refers to."""
     needs: dict[str, set[str]] = {name: set() for name in mapping.nodes}
     for name, rule in mapping.nodes.items():
         for entity in _entities(mapping, schema, rule):
@@ -164,7 +164,7 @@ def _arc(mapping: Mapping, schema: Schema, rule: ArcRule, yaml_path: YamlPath) -
 
 
 def _end_entities(mapping: Mapping, schema: Schema, end: Reference) -> list[Entity]:
-    """All that an end may be. Another rule or dataset can make a node more specific."""
+    """List the entities that an arc's end may be. Another rule or dataset can make a node more specific."""
     names = [entity.name for node in end.node for entity in _entities(mapping, schema, mapping.nodes[node])]
     below = {member for name in names or [end.entity or ""] for member in schema.members(name)}
     return [schema.entities[name] for name in dict.fromkeys([*names, *sorted(below)])]

@@ -46,7 +46,7 @@ def find_mapping(dataset: str) -> File:
 
 
 def in_order(datasets: Iterable[str]) -> dict[str, Mapping]:
-    """The mapping of each built-in name or file, after those among them that it builds on."""
+    """Read the mappings of the datasets, and order them so that each follows those that it builds on."""
     mappings = {dataset: read_mapping(find_mapping(dataset))[0] for dataset in datasets}
     by_name = {mapping.name: dataset for dataset, mapping in mappings.items()}
     needs = {

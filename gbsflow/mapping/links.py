@@ -34,7 +34,7 @@ class Side(_Section):
     identifier: str | None = None
     """The attribute by which review and decisions files name a node. By default, its own name."""
     without: str | None = None
-    """Leaves out the nodes that have this attribute, such as an identifier that settles who they are."""
+    """Leaves out the nodes that have this attribute, such as an identifier that already says who they are."""
     born: str | None = None
     died: str | None = None
     active: Names = ()
@@ -42,7 +42,7 @@ class Side(_Section):
     kind: str | None = None
     """A path to a value, such as a part of speech, that must agree when both sides have it."""
     prominence: str | None = None
-    """A numeric attribute that settles the ties which dates leave."""
+    """A numeric attribute that breaks the ties which dates leave."""
 
 
 class Spelling(_Section):

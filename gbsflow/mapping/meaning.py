@@ -1,4 +1,4 @@
-"""What a schema allows. The same answers judge a mapping's constants and the values of a run."""
+"""Says what a schema allows, both for a mapping's constants and for the values of a run."""
 
 from collections.abc import Collection, Sequence
 
@@ -77,10 +77,10 @@ def is_a(schema: Schema, lineage: Sequence[str], name: str) -> bool:
 
 
 def is_attribute_arc(schema: Schema, subject: Sequence[str], name: str, object_: Sequence[str]) -> bool:
-    held_by = owner(schema, subject)
-    if isinstance(held_by, Relationship) and name in ("subject", "object"):
+    holder = owner(schema, subject)
+    if isinstance(holder, Relationship) and name in ("subject", "object"):
         return True
-    attribute = held_by.attributes.get(name) if held_by else None
+    attribute = holder.attributes.get(name) if holder else None
     if attribute is None or not attribute.is_arc:
         return False
     if attribute.datatype == "date":
@@ -94,11 +94,9 @@ def arc_problem(schema: Schema, subject: Sequence[str], name: str, object_: Sequ
         return None
     relationship = schema.relationships.get(name)
     if relationship is None:
-        held_by = owner(schema, subject)
-        if held_by and (attribute := held_by.attributes.get(name)):
-            return (
-                f"{held_by.name}.{name} is a {attribute.target or attribute.datatype}, not a {object_[-1]}."
-            )
+        holder = owner(schema, subject)
+        if holder and (attribute := holder.attributes.get(name)):
+            return f"{holder.name}.{name} is a {attribute.target or attribute.datatype}, not a {object_[-1]}."
         return f'{subject[-1]} has no attribute "{name}", and no relationship has that name.'
     if any(is_a(schema, subject, s) and is_a(schema, object_, o) for s, o in relationship.pairs):
         return None

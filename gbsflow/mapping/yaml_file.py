@@ -110,7 +110,7 @@ def _explain(detail: ErrorDetails, lines: Lines) -> str:
 
 
 def explain(detail: ErrorDetails, yaml_path: YamlPath, keys: Sequence[str], noun: str = "key") -> str:
-    """One of pydantic's findings as a sentence."""
+    """Write one of pydantic's errors as a sentence."""
     name = next((part for part in reversed(yaml_path) if isinstance(part, str)), "")
     if detail["type"] == "extra_forbidden":
         return f'there is no {noun} "{name}" here. {suggest(name, set(keys) - {name})}'
@@ -128,7 +128,7 @@ def explain(detail: ErrorDetails, yaml_path: YamlPath, keys: Sequence[str], noun
 
 
 def _keys_beside(yaml_path: YamlPath) -> list[str]:
-    """The keys of the section in which a spot lies."""
+    """List the keys of the section that a YAML path lies in."""
     schema = Mapping.model_json_schema()
 
     def choices(part: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -147,5 +147,5 @@ def _keys_beside(yaml_path: YamlPath) -> list[str]:
 
 
 def shown(path: Path) -> str:
-    """A path as the user would type it."""
+    """Write a path as the user would type it."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -1,7 +1,7 @@
-"""Every pair of a name and a form within a normalised Levenshtein distance, without comparing all pairs.
+"""Finds the names and forms within a normalised Levenshtein distance, without comparing all pairs.
 
-Cut a form into k + 1 segments: k edits leave one of them whole, and near its place. So only forms that share
-such a segment with a name are compared with it (Pass-Join: Li, Deng, Wang and Feng, 2011). Segments are
+Cut a form into k + 1 segments: k edits leave one of them whole, and near its position. So only forms that
+share such a segment with a name are compared with it (Pass-Join: Li, Deng, Wang and Feng, 2011). Segments are
 compared by hash. A collision only costs a comparison, so the result is exact.
 """
 
@@ -68,7 +68,10 @@ class _Block:
 
 
 def match(names: Sequence[str], forms: Sequence[str], threshold: float = 0.1) -> list[Match]:
-    """The pairs, by index and in order, whose distance is below `threshold`. Empty texts match nothing."""
+    """Return the pairs of a name and a form whose distance is below `threshold`, by index and in order.
+
+    Empty texts match nothing.
+    """
     if not 0 < threshold <= 1:
         raise ValueError("The threshold must be above 0 and at most 1.")
     name_blocks = list(_blocks(names))

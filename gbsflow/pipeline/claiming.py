@@ -16,8 +16,8 @@ from gbsflow.stages.read.staged import Staged
 from gbsflow.stages.transform.output import open_mapped
 from gbsflow.stages.validate.carry import carry_all, carry_for_rejects
 from gbsflow.stages.validate.deletions import deleted_beyond
-from gbsflow.stages.validate.rejects import name_held, write_rejects
-from gbsflow.stages.validate.stage import account, findings, validate
+from gbsflow.stages.validate.rejects import identify_rejects, write_rejects
+from gbsflow.stages.validate.stage import count_rows, list_findings, validate
 
 MOST_DELETED = 0.2
 
@@ -43,7 +43,7 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
     with workspace(run, dataset) as db:
         open_mapped(db, run.work)
         validate(db, dataset.schema, staged, summary.run, run.request.on_error == "quarantine")
-        summary.rows, summary.skipped = account(db, staged)
+        summary.rows, summary.skipped = count_rows(db, staged)
         summary.notes = dict(staged.notes)
         if summary.rows.rejected:
             _report_rejects(db, run, staged)
@@ -83,7 +83,7 @@ def _domains(db: Database) -> list[str]:
 
 def _report_rejects(db: Database, run: Run, staged: Staged) -> None:
     summary = run.summary
-    summary.violations = findings(db)
+    summary.violations = list_findings(db)
     summary.rejects = run.state_folder.folder(summary.run) / "rejects.csv"
     write_rejects(db, staged, summary.rejects)
     if run.request.on_error == "abort":
@@ -136,7 +136,7 @@ def _carry(db: Database, run: Run, dataset: Dataset, staged: Staged, claims: Pat
     if run.request.in_pieces(dataset) or staged.incomplete:
         carry_all(db)
     elif summary.rows.rejected:
-        name_held(db)
+        identify_rejects(db)
         carried, everything = carry_for_rejects(
             db, run.state_folder.claims(run.last.run) if run.last else None, claims
         )

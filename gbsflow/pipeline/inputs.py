@@ -1,4 +1,4 @@
-"""A run's input: the files, and a digest that tells whether anything has changed."""
+"""Finds a run's files, and computes the digest that tells whether its inputs have changed."""
 
 import hashlib
 import inspect
@@ -30,6 +30,7 @@ from gbsflow.stages.read.registry import AnyFormat, Registry, declared_files
 
 
 def locations(request: Request, dataset: Dataset) -> list[str]:
+    """Return the paths and URLs of the request, or else those of the mapping."""
     if request.paths or request.frames:
         return request.paths
     paths = dataset.mapping.source.path
@@ -40,6 +41,7 @@ def locations(request: Request, dataset: Dataset) -> list[str]:
 
 
 def source_for(run: Run, dataset: Dataset, connector: Connector) -> Source:
+    """Build the `Source` that the connector is given."""
     claims = run.state_folder.claims(run.summary.run)
     recalled = run.state_folder.claims(run.last.run) / "memory" if run.last else None
     (claims / "memory").mkdir(parents=True, exist_ok=True)
@@ -98,6 +100,7 @@ def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
 
 
 def digest_inputs(run: Run, dataset: Dataset) -> str:
+    """Hash everything that decides a run's claims: files, mapping, schema, options, decisions and code."""
     code = {Path(inspect.getsourcefile(inspect.unwrap(connector_for(run, dataset).read)) or __file__)}
     for package in ("gbsflow", "gbsflow.connectors"):
         code.update(Path(str(package_files(package))).rglob("*.py"))
@@ -124,7 +127,7 @@ def contents(built_on: dict[str, ClaimsVersion | None]) -> dict[str, str | None]
 
 @contextmanager
 def script_errors(dataset: Dataset) -> Iterator[None]:
-    """A fault in the user's own connector is told by its line, like any other bad input."""
+    """Report an exception in the user's own connector by its line, like any other bad input."""
     try:
         yield
     except GbsflowError:

@@ -1,4 +1,9 @@
-"""The graph that a set of claims amounts to. Nothing here depends on the order or history of runs."""
+"""Composes the claims of all datasets into one graph. The order and history of runs play no part.
+
+In the names of tables below, NAME stands for the argument `name`.
+"""
+
+from dataclasses import dataclass
 
 from gbsflow.claims.checksums import stored_checksums
 from gbsflow.claims.model import ClaimsVersion, State
@@ -7,23 +12,48 @@ from gbsflow.claims.tables import open_claims, used_times
 from gbsflow.common.sql import Database, listed, load, scalar
 
 _ALIAS_RANK = 1 << 20
-"""What is said of a node's alias ranks below all that is said of the node itself."""
+"""Claims about a node's alias rank below all claims about the node itself."""
 
 
-def compose_both(db: Database, state_folder: StateFolder, old: State, new: State, whole: bool) -> None:
-    """Make old_nodes, old_arcs, new_nodes and new_arcs: all of them, or just the part that can differ."""
+@dataclass(frozen=True)
+class ComposedGraph:
+    """The names of the tables that hold one composed graph."""
+
+    nodes: str
+    arcs: str
+    claimed_nodes: str
+    """Each dataset's own claims about nodes, before aliases are replaced."""
+    shared_nodes: str
+    """The claims about nodes that have more than one. Made only for several datasets, or with aliases."""
+    arc_claims: str
+    """The claims about arcs, with aliases replaced. It exists only if `shared_nodes` does."""
+
+
+def compose_both(
+    db: Database, state_folder: StateFolder, old: State, new: State, whole: bool
+) -> tuple[ComposedGraph, ComposedGraph]:
+    """Compose the graphs of an old and a new state, and return the names of their tables.
+
+    Unless `whole` is true, they hold only the nodes that can differ, and the arcs that start from them.
+
+    Makes: the returned tables, old_claimed_*, new_claimed_*, old_aliases, new_aliases.
+    """
     for name, state in (("old", old), ("new", new)):
         open_claims(db, f"{name}_claimed", state_folder, state.values())
         resolve_aliases(db, name)
     scoped = bool(old) and not whole
     if scoped:
-        _scope(db, state_folder, old, new)
-    for name, state in (("old", old), ("new", new)):
-        _compose(db, name, scoped, overlapping=len(state) > 1)
+        _find_scope(db, state_folder, old, new)
+    return _compose(db, "old", scoped, overlapping=len(old) > 1), _compose(
+        db, "new", scoped, overlapping=len(new) > 1
+    )
 
 
 def resolve_aliases(db: Database, name: str) -> None:
-    """Make NAME_aliases: the node that stands for each alias, at the end of any chain."""
+    """Find the node that stands for each alias, at the end of any chain of aliases.
+
+    Reads: NAME_claimed_nodes, NAME_claimed_same. Makes: NAME_aliases.
+    """
     present = f"(SELECT id FROM {name}_claimed_nodes)"
     pairs = db.execute(
         f"SELECT alias, canonical FROM {name}_claimed_same "
@@ -42,48 +72,56 @@ def resolve_aliases(db: Database, name: str) -> None:
     load(db, f"{name}_aliases", "alias BIGINT, canonical BIGINT", [(alias, root(alias)) for alias in parents])
 
 
-def _scope(db: Database, state_folder: StateFolder, old: State, new: State) -> None:
-    """The nodes whose properties or outgoing arcs can differ, and those on which datasets can disagree.
+def _find_scope(db: Database, state_folder: StateFolder, old: State, new: State) -> None:
+    """Find the nodes whose properties or outgoing arcs can differ, or on which datasets can disagree.
 
-    Time nodes and aliases can always differ.
+    Time nodes, aliases, and nodes that come or go can always differ.
+
+    Reads: old_claimed_nodes, new_claimed_nodes, old_claimed_arcs, old_aliases, new_aliases.
+    Makes: scope.
     """
     changed = [name for name in {*old, *new} if old.get(name) != new.get(name)]
     differing = "".join(
-        f" UNION {_differing(state_folder, old.get(name), new.get(name))}" for name in changed
+        f" UNION {_select_differing(state_folder, old.get(name), new.get(name))}" for name in changed
     )
-    ours = f"list_contains({listed(changed)}, dataset)"
+    is_changed = f"list_contains({listed(changed)}, dataset)"
     db.execute(
         f"""
         CREATE OR REPLACE VIEW both_nodes AS FROM old_claimed_nodes UNION ALL FROM new_claimed_nodes;
 
-        CREATE OR REPLACE TABLE unsettled AS
-        SELECT id FROM both_nodes WHERE {ours} GROUP BY id, dataset HAVING count(*) = 1
+        CREATE OR REPLACE TABLE volatile_nodes AS
+        SELECT id FROM both_nodes WHERE {is_changed} GROUP BY id, dataset HAVING count(*) = 1
         UNION SELECT id FROM both_nodes WHERE instant IS NOT NULL
         UNION SELECT unnest([alias, canonical]) FROM (FROM old_aliases UNION FROM new_aliases);
 
         CREATE OR REPLACE TABLE scope AS
-        FROM unsettled {differing}
+        FROM volatile_nodes {differing}
         UNION SELECT id FROM new_claimed_nodes WHERE {len(new) > 1}
-              GROUP BY id HAVING count(*) > 1 AND bool_or({ours})
-        UNION SELECT subject FROM old_claimed_arcs WHERE object IN (FROM unsettled)
+              GROUP BY id HAVING count(*) > 1 AND bool_or({is_changed})
+        UNION SELECT subject FROM old_claimed_arcs WHERE object IN (FROM volatile_nodes)
         """
     )
 
 
-def _differing(state_folder: StateFolder, old: ClaimsVersion | None, new: ClaimsVersion | None) -> str:
-    """A query for the nodes of which two versions of a dataset say different things, or with another rank."""
+def _select_differing(state_folder: StateFolder, old: ClaimsVersion | None, new: ClaimsVersion | None) -> str:
+    """Return a query for the nodes whose claims or rank differ between two versions of a dataset."""
     both = " UNION ALL ".join(
         f"({stored_checksums(state_folder, version)})" for version in (old, new) if version
     )
-    alike = _standing(old) == _standing(new)
+    alike = _domain_and_precedence(old) == _domain_and_precedence(new)
     return f"SELECT id FROM ({both}) GROUP BY id, checksum HAVING count(*) = 1 OR NOT {alike}"
 
 
-def _standing(version: ClaimsVersion | None) -> tuple[str, int] | None:
+def _domain_and_precedence(version: ClaimsVersion | None) -> tuple[str, int] | None:
     return (version.domain, version.precedence) if version else None
 
 
-def _compose(db: Database, name: str, scoped: bool, overlapping: bool) -> None:
+def _compose(db: Database, name: str, scoped: bool, overlapping: bool) -> ComposedGraph:
+    """Compose one state.
+
+    Reads: NAME_claimed_nodes, NAME_claimed_arcs, NAME_aliases, and scope if `scoped`.
+    Makes: the returned tables.
+    """
     nodes_in, arcs_in = (f"WHERE {end} IN (FROM scope)" if scoped else "" for end in ("id", "subject"))
     nodes = f"(FROM {name}_claimed_nodes {nodes_in})"
     arcs = f"""(
@@ -96,9 +134,16 @@ def _compose(db: Database, name: str, scoped: bool, overlapping: bool) -> None:
     else:
         _compose_alone(db, name, nodes, arcs)
     _compose_times(db, name)
+    return ComposedGraph(
+        f"{name}_nodes", f"{name}_arcs", f"{name}_claimed_nodes", f"{name}_shared", f"{name}_arc_claims"
+    )
 
 
 def _compose_alone(db: Database, name: str, nodes: str, arcs: str) -> None:
+    """Compose a single dataset without aliases, whose claims need no merging.
+
+    Reads: the queries `nodes` and `arcs`. Makes: NAME_nodes, NAME_arcs.
+    """
     db.execute(
         f"""
         CREATE OR REPLACE TABLE {name}_nodes AS
@@ -109,16 +154,19 @@ def _compose_alone(db: Database, name: str, nodes: str, arcs: str) -> None:
 
 
 def _replace_aliases(db: Database, name: str, nodes: str, arcs: str) -> None:
-    """Make NAME_said and NAME_drawn: the claims, about the nodes that stand for their aliases."""
+    """Turn the claims about each alias into claims about the node that stands for it.
+
+    Reads: the queries `nodes` and `arcs`, NAME_aliases. Makes: NAME_node_claims, NAME_arc_claims.
+    """
     db.execute(
         f"""
-        CREATE OR REPLACE VIEW {name}_said AS
+        CREATE OR REPLACE VIEW {name}_node_claims AS
         SELECT claim.* REPLACE (coalesce(canonical, id) AS id,
                                 rank + (alias IS NOT NULL)::INTEGER * {_ALIAS_RANK} AS rank),
                id AS claimed_id
         FROM {nodes} AS claim LEFT JOIN {name}_aliases ON alias = id;
 
-        CREATE OR REPLACE VIEW {name}_drawn AS
+        CREATE OR REPLACE VIEW {name}_arc_claims AS
         SELECT claim.* REPLACE (coalesce(s.canonical, subject) AS subject,
                                 coalesce(o.canonical, object) AS object,
                                 rank + (s.alias IS NOT NULL)::INTEGER * {_ALIAS_RANK} AS rank),
@@ -131,10 +179,15 @@ def _replace_aliases(db: Database, name: str, nodes: str, arcs: str) -> None:
 
 
 def _compose_overlapping(db: Database, name: str) -> None:
+    """Merge the claims about each node. Where they disagree, the claim of the first rank wins.
+
+    Reads: NAME_node_claims, NAME_arc_claims. Makes: NAME_shared, NAME_nodes, NAME_arcs.
+    """
     db.execute(
         f"""
         CREATE OR REPLACE TABLE {name}_shared AS
-        FROM {name}_said WHERE id IN (SELECT id FROM {name}_said GROUP BY id HAVING count(*) > 1);
+        FROM {name}_node_claims
+        WHERE id IN (SELECT id FROM {name}_node_claims GROUP BY id HAVING count(*) > 1);
 
         CREATE OR REPLACE TABLE {name}_nodes AS
         WITH first AS (
@@ -151,23 +204,26 @@ def _compose_overlapping(db: Database, name: str) -> None:
                   FROM {name}_shared AS claim, json_each(props) GROUP BY ALL)
             GROUP BY id)
         SELECT id, entity, add_labels(labels, domain) AS labels, props, instant
-        FROM {name}_said ANTI JOIN {name}_shared USING (id)
+        FROM {name}_node_claims ANTI JOIN {name}_shared USING (id)
         UNION ALL
         SELECT id, entity_of(labels), add_labels(labels, domains),
                '{{' || coalesce(members, '') || '}}', instant
         FROM first JOIN deepest USING (id) LEFT JOIN members USING (id);
 
         CREATE OR REPLACE TABLE {name}_arcs AS
-        SELECT subject, type, object, props FROM {name}_drawn WHERE slot IS NULL
+        SELECT subject, type, object, props FROM {name}_arc_claims WHERE slot IS NULL
         UNION
-        SELECT subject, type, object, props FROM {name}_drawn WHERE slot IS NOT NULL
+        SELECT subject, type, object, props FROM {name}_arc_claims WHERE slot IS NOT NULL
         QUALIFY rank() OVER (PARTITION BY subject, slot ORDER BY rank, claimed_id) = 1;
         """
     )
 
 
 def _compose_times(db: Database, name: str) -> None:
-    """Drop the time nodes that only an overruled date used, and chain the others."""
+    """Drop the time nodes that only an overruled date used, and join the others by `follows` arcs.
+
+    Changes: NAME_nodes, NAME_arcs.
+    """
     if not scalar(db, f"SELECT count(instant) FROM {name}_nodes"):
         return
     used = used_times(f"{name}_nodes", f"(SELECT *, 0 AS place FROM {name}_arcs)")

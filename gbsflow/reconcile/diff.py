@@ -1,32 +1,58 @@
-"""The writes that take the graph from what it holds to what the new claims compose to."""
+"""Lists the writes that turn the graph in Neo4j into the graph that the new claims compose to."""
+
+from dataclasses import dataclass
 
 from gbsflow.claims.summary import Changes
 from gbsflow.common.sql import Database, scalar
+from gbsflow.reconcile.compose import ComposedGraph
 
 LIVE = {
-    "live_nodes": "id BIGINT, entity VARCHAR, labels VARCHAR[], props VARCHAR, theirs VARCHAR, kept BOOLEAN",
-    "live_arcs": "subject BIGINT, type VARCHAR, object BIGINT, key BIGINT, props VARCHAR, theirs VARCHAR, "
+    "live_nodes": "id BIGINT, entity VARCHAR, labels VARCHAR[], props VARCHAR, user_patch VARCHAR, "
     "kept BOOLEAN",
+    "live_arcs": "subject BIGINT, type VARCHAR, object BIGINT, key BIGINT, props VARCHAR, "
+    "user_patch VARCHAR, kept BOOLEAN",
 }
-"""What was read from Neo4j. `theirs` is a JSON patch that removes the properties which a user set first.
-`kept` marks what no dataset claims, but a user has added to."""
+"""The tables of the nodes and arcs that were read back from Neo4j.
+
+`user_patch` is a JSON patch that removes the properties which a user set first. `kept` marks a node or an arc
+that no dataset asserts, but that stays because a user has added to it.
+"""
 
 _DIFFERS = "(old.labels <> new.labels OR old.props <> new.props)"
-_DAMAGED = "NOT json_contains(live.props, json_merge_patch(new.props, live.theirs))"
+_DAMAGED = "NOT json_contains(live.props, json_merge_patch(new.props, live.user_patch))"
 
 
-def plan_changes(db: Database, trusted: bool, strays: bool = False) -> None:
-    """Make `node_changes` and `arc_changes`.
+@dataclass(frozen=True)
+class ChangeTables:
+    """The names of the tables that list a plan's writes, each row with its `action`."""
 
-    If the graph is trusted to hold what the old claims compose to, the live tables have only the kept nodes
-    and arcs. Otherwise they have all. `strays` also deletes what is marked as ours but has no claim.
+    nodes: str
+    arcs: str
+
+
+def plan_changes(
+    db: Database, old: ComposedGraph, new: ComposedGraph, trusted: bool, strays: bool = False
+) -> ChangeTables:
+    """Compare two composed graphs, and return the tables that list the writes.
+
+    If Neo4j is `trusted` to hold `old`, the live tables have only the kept nodes and arcs. Otherwise they
+    have all. With `strays`, nodes and arcs that gbsflow wrote but no dataset asserts are deleted too.
+
+    Reads: the tables of `old` and `new`, live_nodes, live_arcs.
+    Makes: the returned tables, and keyed_old and keyed_new unless `trusted`.
     """
-    _plan_nodes(db, trusted, strays)
-    _plan_arcs(db, trusted, strays)
+    return ChangeTables(
+        _plan_nodes(db, old.nodes, new.nodes, trusted, strays),
+        _plan_arcs(db, old.arcs, new.arcs, trusted, strays),
+    )
 
 
-def _plan_nodes(db: Database, trusted: bool, strays: bool) -> None:
-    held = f"(live.id IS NOT NULL OR ({trusted} AND old.id IS NOT NULL))"
+def _plan_nodes(db: Database, old: str, new: str, trusted: bool, strays: bool) -> str:
+    """List the writes of nodes.
+
+    Reads: the tables `old` and `new`, live_nodes. Makes: the returned table.
+    """
+    in_graph = f"(live.id IS NOT NULL OR ({trusted} AND old.id IS NOT NULL))"
     relabelled = (
         "live.entity IS DISTINCT FROM new.entity OR NOT list_has_all(live.labels, label_list(new.labels))"
     )
@@ -37,33 +63,40 @@ def _plan_nodes(db: Database, trusted: bool, strays: bool) -> None:
         SELECT id, new.entity, new.labels, new.props, coalesce(live.kept, false) AS kept,
                CASE WHEN {stray} THEN join_labels(live.labels) ELSE old.labels END AS old_labels,
                CASE WHEN {stray} THEN live.props ELSE old.props END AS old_props,
-               CASE WHEN NOT {held} THEN CASE WHEN new.id IS NOT NULL THEN 'created' END
+               CASE WHEN NOT {in_graph} THEN CASE WHEN new.id IS NOT NULL THEN 'created' END
                     WHEN {stray} THEN CASE WHEN {strays} THEN 'deleted' END
                     WHEN new.id IS NULL THEN 'deleted'
                     WHEN {_DIFFERS} THEN 'updated'
                     WHEN live.id IS NOT NULL AND (live.kept OR {relabelled} OR {_DAMAGED}) THEN 'updated'
                END AS action
-        FROM new_nodes AS new FULL JOIN old_nodes AS old USING (id) FULL JOIN live_nodes AS live USING (id)
+        FROM {new} AS new FULL JOIN {old} AS old USING (id) FULL JOIN live_nodes AS live USING (id)
         WHERE action IS NOT NULL
         """
     )
+    return "node_changes"
 
 
-def _plan_arcs(db: Database, trusted: bool, strays: bool) -> None:
-    """An arc's key is the digest of its properties. One that goes and one that comes between the same ends
-    are an update, which keeps what a user has added to it."""
+def _plan_arcs(db: Database, old: str, new: str, trusted: bool, strays: bool) -> str:
+    """List the writes of arcs. An arc's key is the digest of its properties.
+
+    An arc that is removed and one that is added between the same ends count as one update, which keeps the
+    properties that a user has added.
+
+    Reads: the tables `old` and `new`, live_arcs.
+    Makes: the returned view, gone, fresh and rejoined, and keyed_old and keyed_new unless `trusted`.
+    """
     same_ends = "subject, type, object"
     if trusted:
         gone = f"""
             SELECT *, digest(props) AS key, false AS kept
-            FROM old_arcs ANTI JOIN new_arcs USING ({same_ends}, props)
+            FROM {old} ANTI JOIN {new} USING ({same_ends}, props)
             UNION ALL SELECT {same_ends}, '{{}}', key, kept FROM live_arcs"""
-        fresh = f"FROM new_arcs ANTI JOIN old_arcs USING ({same_ends}, props)"
+        fresh = f"FROM {new} ANTI JOIN {old} USING ({same_ends}, props)"
     else:
         db.execute(
             f"""
-            CREATE OR REPLACE VIEW keyed_old AS SELECT *, digest(props) AS key FROM old_arcs;
-            CREATE OR REPLACE TABLE keyed_new AS SELECT *, digest(props) AS key FROM new_arcs;
+            CREATE OR REPLACE VIEW keyed_old AS SELECT *, digest(props) AS key FROM {old};
+            CREATE OR REPLACE TABLE keyed_new AS SELECT *, digest(props) AS key FROM {new};
             CREATE OR REPLACE TABLE intact AS
             SELECT {same_ends}, key FROM live_arcs AS live JOIN keyed_new AS new USING ({same_ends}, key)
             WHERE NOT kept AND (live.props = new.props OR NOT {_DAMAGED});
@@ -95,18 +128,26 @@ def _plan_arcs(db: Database, trusted: bool, strays: bool) -> None:
         FROM gone FULL JOIN rejoined USING ({same_ends}, n);
         """
     )
+    return "arc_changes"
 
 
 def count_strays(db: Database) -> int:
-    """What is marked as ours but has no claim. Follows a plan for a graph that is not trusted."""
+    """Count the nodes and arcs that gbsflow wrote but no dataset asserts.
+
+    Reads: live_nodes, live_arcs, old_nodes, new_nodes, and keyed_old and keyed_new, which `plan_changes`
+        makes only for a graph that is not trusted.
+    """
     arc = "USING (subject, type, object, key)"
     nodes = "live_nodes ANTI JOIN old_nodes USING (id) ANTI JOIN new_nodes USING (id)"
     arcs = f"live_arcs ANTI JOIN keyed_old {arc} ANTI JOIN keyed_new {arc}"
     return sum(scalar(db, f"SELECT count(*) FROM {live} WHERE NOT kept") for live in (nodes, arcs))
 
 
-def count_changes(db: Database) -> tuple[Changes, Changes]:
-    """Of nodes, and of arcs. What was kept for a user's sake has been counted as deleted before."""
+def count_changes(db: Database, changes: ChangeTables) -> tuple[Changes, Changes]:
+    """Count the changes of nodes, and of arcs. A kept node or arc was counted as deleted by an earlier run.
+
+    Reads: the tables of `changes`.
+    """
     nodes, arcs = (
         Changes(
             **dict(
@@ -116,6 +157,6 @@ def count_changes(db: Database) -> tuple[Changes, Changes]:
                 ).fetchall()
             )
         )
-        for table in ("node_changes", "arc_changes")
+        for table in (changes.nodes, changes.arcs)
     )
     return nodes, arcs

@@ -11,7 +11,7 @@ from gbsflow.common.sql import Database, scalar
 from gbsflow.database.connection import Graph
 from gbsflow.database.readback import read_back
 from gbsflow.reconcile.compose import compose_both
-from gbsflow.reconcile.conflicts import conflicts
+from gbsflow.reconcile.conflicts import find_disagreements
 from gbsflow.reconcile.diff import count_changes, plan_changes
 
 
@@ -48,8 +48,8 @@ def plan(
     with progress.step("Comparing" if trusted else "Reading the graph back"):
         read_back(db, graph, everything=not trusted)
         has_kept = scalar(db, "SELECT EXISTS (FROM live_nodes) OR EXISTS (FROM live_arcs)")
-        compose_both(db, state_folder, old, new, whole=has_kept or not trusted)
-        plan_changes(db, trusted, strays)
+        before, after = compose_both(db, state_folder, old, new, whole=has_kept or not trusted)
+        changes = plan_changes(db, before, after, trusted, strays)
     changed = [name for name in new if old.get(name) != new[name]]
-    found = conflicts(db, changed or list(new)) if len(new) > 1 else []
-    return Plan(*count_changes(db), found, perf_counter() - started)
+    found = find_disagreements(db, after, changed or list(new)) if len(new) > 1 else []
+    return Plan(*count_changes(db, changes), found, perf_counter() - started)

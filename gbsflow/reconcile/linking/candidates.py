@@ -1,4 +1,4 @@
-"""The nodes that bear a subject's name, or part of it."""
+"""Finds the nodes that have a subject's name, or part of it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from gbsflow.names.matcher import match
 from gbsflow.names.normalise import Normalisation, marks
-from gbsflow.reconcile.linking.evidence import Party
+from gbsflow.reconcile.linking.evidence import LinkRecord
 
 Method: TypeAlias = Literal["name", "dates", "prominence", "partial", "variant", "decision"]
 
@@ -16,43 +16,43 @@ _MOST_WORDS = 8
 
 
 class Candidate(NamedTuple):
-    party: Party
+    record: LinkRecord
     form: str
     distance: float
     method: Method = "name"
 
 
 class Gazetteer:
-    """All the surface forms of some nodes, by their normalised keys."""
+    """An index of the names of some nodes, by their normalised form."""
 
-    def __init__(self, parties: Sequence[Party], normalise: Normalisation) -> None:
+    def __init__(self, records: Sequence[LinkRecord], normalise: Normalisation) -> None:
         self._normalise = normalise
-        self._bearers: dict[str, dict[int, tuple[Party, str]]] = defaultdict(dict)
-        for party in parties:
-            for form in party.forms:
+        self._bearers: dict[str, dict[int, tuple[LinkRecord, str]]] = defaultdict(dict)
+        for record in records:
+            for form in record.forms:
                 if key := normalise(form):
-                    self._bearers[key].setdefault(party.node, (party, form))
+                    self._bearers[key].setdefault(record.node, (record, form))
 
-    def near(self, subjects: Sequence[Party], threshold: float) -> dict[int, list[Candidate]]:
-        """By subject, the nodes with a form below the threshold, each with its nearest, nearest first."""
-        askers = defaultdict(list)
+    def near(self, subjects: Sequence[LinkRecord], threshold: float) -> dict[int, list[Candidate]]:
+        """Return each subject's candidates, nearest first: the nodes with a form below the threshold."""
+        subjects_by_key = defaultdict(list)
         for subject in subjects:
             for key in {self._normalise(form) for form in subject.forms}:
-                askers[key].append(subject.node)
-        names, keys = sorted(askers), sorted(self._bearers)
+                subjects_by_key[key].append(subject.node)
+        names, keys = sorted(subjects_by_key), sorted(self._bearers)
         nearest: dict[int, dict[int, Candidate]] = defaultdict(dict)
         for found in sorted(match(names, keys, threshold), key=lambda found: found.distance):
             name, key = names[found.name], keys[found.form]
             if marks(name) != marks(key):
                 continue
-            for asker in askers[name]:
-                for node, (party, form) in self._bearers[key].items():
-                    if node != asker:
-                        nearest[asker].setdefault(node, Candidate(party, form, found.distance))
-        return {asker: list(candidates.values()) for asker, candidates in nearest.items()}
+            for subject_node in subjects_by_key[name]:
+                for node, (record, form) in self._bearers[key].items():
+                    if node != subject_node:
+                        nearest[subject_node].setdefault(node, Candidate(record, form, found.distance))
+        return {subject_node: list(candidates.values()) for subject_node, candidates in nearest.items()}
 
-    def within(self, subject: Party) -> list[Candidate]:
-        """The nodes with a form that is made of some of the subject's words, each with its longest."""
+    def within(self, subject: LinkRecord) -> list[Candidate]:
+        """Return the nodes with a form made of some of the subject's words, each with its longest form."""
         name = self._normalise(subject.name)
         words = name.split()
         # The forenames of "May, Thomas" say nothing without his surname.
@@ -63,12 +63,12 @@ class Gazetteer:
                 key = " ".join(part)
                 if key not in self._bearers or heading.isdisjoint(part) or marks(key) != marks(name):
                     continue
-                for node, (party, form) in self._bearers[key].items():
+                for node, (record, form) in self._bearers[key].items():
                     if node != subject.node:
-                        longest.setdefault(node, Candidate(party, form, 0.0, "partial"))
+                        longest.setdefault(node, Candidate(record, form, 0.0, "partial"))
         return list(longest.values())
 
-    def explains(self, subject: Party, party: Party) -> bool:
-        """Whether each word of the subject's name occurs in some form of the party."""
-        known = {word for form in party.forms for word in self._normalise(form).split()}
+    def explains(self, subject: LinkRecord, record: LinkRecord) -> bool:
+        """Whether each word of the subject's name occurs in some form of the record."""
+        known = {word for form in record.forms for word in self._normalise(form).split()}
         return known.issuperset(self._normalise(subject.name).split())

@@ -1,4 +1,4 @@
-"""What is known of a node besides its names, and what that says about a pair of nodes."""
+"""Compares the dates and kinds of two nodes, as evidence for or against a link."""
 
 from dataclasses import dataclass
 from statistics import fmean
@@ -37,7 +37,7 @@ class Years(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Party:
+class LinkRecord:
     """A node on one side of a link rule."""
 
     node: int
@@ -56,7 +56,7 @@ class Party:
 
     @property
     def life(self) -> Years | None:
-        """The years in which the party may have lived."""
+        """The years in which the record may have lived."""
         if self.born and self.died:
             return Years(min(*self.born, *self.died), max(*self.born, *self.died))
         if self.born:
@@ -70,23 +70,23 @@ class Party:
 
     @property
     def attested(self) -> tuple[Years, ...]:
-        """The dates to hold against a candidate's life."""
+        """The dates to compare with a candidate's life."""
         return self.active or ((life,) if (life := self.life) else ())
 
 
-def fit(subject: Party, candidate: Party) -> float | None:
+def fit(subject: LinkRecord, candidate: LinkRecord) -> float | None:
     """How well the subject's dates lie within the candidate's life, from 0 to 1. None if undated."""
     life = candidate.life
     return fmean(years.share(life) for years in subject.attested) if life and subject.attested else None
 
 
-def is_impossible(subject: Party, candidate: Party, *, partial: bool) -> bool:
+def is_impossible(subject: LinkRecord, candidate: LinkRecord, *, partial: bool) -> bool:
     life = candidate.life
     widest = WEAK_NAME_GAP if partial or len(subject.name.split()) == 1 else IMPOSSIBLE_GAP
     return bool(life and subject.attested and min(map(life.gap, subject.attested)) > widest)
 
 
-def same_life(one: Party, other: Party) -> bool:
+def has_same_life(one: LinkRecord, other: LinkRecord) -> bool:
     """Whether a year of birth or death agrees, and neither disagrees."""
     pairs = [(a, b) for a, b in ((one.born, other.born), (one.died, other.died)) if a and b]
     return all(a.gap(b) <= SAME_YEAR_TOLERANCE for a, b in pairs) and any(
@@ -94,5 +94,5 @@ def same_life(one: Party, other: Party) -> bool:
     )
 
 
-def same_kind(one: Party, other: Party) -> bool:
+def has_same_kind(one: LinkRecord, other: LinkRecord) -> bool:
     return not one.kinds or not other.kinds or not one.kinds.isdisjoint(other.kinds)

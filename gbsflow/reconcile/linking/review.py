@@ -1,4 +1,4 @@
-"""The two files that a person works with: the doubts of a run, and the decisions that settle them.
+"""Writes the review file of a run's uncertain links, and reads the file of a person's decisions.
 
 The first three columns of both are the same, so a row of one can be pasted into the other.
 """
@@ -13,8 +13,8 @@ from pathlib import Path
 from gbsflow.common.spreadsheet import as_text, as_written
 from gbsflow.common.text import read_unicode
 from gbsflow.errors import GbsflowError, suggest
-from gbsflow.reconcile.linking.evidence import Party
-from gbsflow.reconcile.linking.resolve import Verdict
+from gbsflow.reconcile.linking.evidence import LinkRecord
+from gbsflow.reconcile.linking.resolve import MatchResult
 from gbsflow.source import File
 
 log = logging.getLogger(__name__)
@@ -27,8 +27,8 @@ REVIEW_COLUMNS = (
 NO_LINK = "none"
 
 
-def write_review(path: Path, rule: str, verdicts: Sequence[Verdict]) -> None:
-    """Add a row for each candidate of each doubtful subject."""
+def write_review(path: Path, rule: str, results: Sequence[MatchResult]) -> None:
+    """Add a row for each candidate of each subject that is uncertain."""
     path.parent.mkdir(parents=True, exist_ok=True)
     is_new = not path.exists()
     # Without the mark, spreadsheets read the names in a local code page.
@@ -36,23 +36,28 @@ def write_review(path: Path, rule: str, verdicts: Sequence[Verdict]) -> None:
         writer = csv.writer(file)
         if is_new:
             writer.writerow(REVIEW_COLUMNS)
-        for verdict in verdicts:
-            dates = "; ".join(map(str, sorted(set(verdict.subject.attested))))
-            for party, form, distance, _ in verdict.doubts:
-                cells = [rule, verdict.subject.label, party.label, verdict.reason, party.name, form]
-                cells += [f"{distance:.3f}", dates, str(party.life or ""), f"{party.prominence:g}"]
+        for result in results:
+            dates = "; ".join(map(str, sorted(set(result.subject.attested))))
+            for record, form, distance, _ in result.uncertain:
+                cells = [rule, result.subject.label, record.label, result.reason, record.name, form]
+                cells += [f"{distance:.3f}", dates, str(record.life or ""), f"{record.prominence:g}"]
                 writer.writerow(map(as_text, cells))
 
 
 def read_decisions(
-    path: Path, rule: str, subjects: Sequence[Party], targets: Sequence[Party], *, several: bool = False
-) -> dict[int, list[Party]]:
-    """By subject, the targets that a person chose. An empty list forbids any link."""
+    path: Path,
+    rule: str,
+    subjects: Sequence[LinkRecord],
+    targets: Sequence[LinkRecord],
+    *,
+    several: bool = False,
+) -> dict[int, list[LinkRecord]]:
+    """Return the targets that a person chose, by the subject's node. An empty list forbids any link."""
     if not path.exists():
         return {}
     subjects_named, targets_named = _by_label(subjects), _by_label(targets)
     first_seen: dict[str, tuple[int, str]] = {}
-    decided: dict[int, list[Party]] = {}
+    decided: dict[int, list[LinkRecord]] = {}
     for line, name, choice in _rows(path, rule):
         earlier, earlier_choice = first_seen.setdefault(name, (line, choice))
         if choice != earlier_choice and (not several or NO_LINK in (choice, earlier_choice)):
@@ -75,14 +80,14 @@ def read_decisions(
             log.warning('%s, line %d: "%s" is not loaded, so "%s" stays unlinked.', path, line, choice, name)
         for subject in subjects_named.get(name, []):
             links = decided.setdefault(subject.node, [])
-            links.extend(party for party in chosen if party not in links and party.node != subject.node)
+            links.extend(record for record in chosen if record not in links and record.node != subject.node)
     return decided
 
 
-def _by_label(parties: Sequence[Party]) -> dict[str, list[Party]]:
+def _by_label(records: Sequence[LinkRecord]) -> dict[str, list[LinkRecord]]:
     named = defaultdict(list)
-    for party in parties:
-        named[party.label].append(party)
+    for record in records:
+        named[record.label].append(record)
     return dict(named)
 
 

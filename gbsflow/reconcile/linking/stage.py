@@ -1,4 +1,4 @@
-"""The step of a run that turns a link rule into claims."""
+"""Turns a link rule into claims."""
 
 import logging
 from collections.abc import Sequence
@@ -10,8 +10,8 @@ from gbsflow.errors import GbsflowError
 from gbsflow.gbs import Schema
 from gbsflow.mapping.links import LinkRule, Spelling
 from gbsflow.reconcile.linking.candidates import Candidate
-from gbsflow.reconcile.linking.evidence import Party
-from gbsflow.reconcile.linking.parties import read_parties
+from gbsflow.reconcile.linking.evidence import LinkRecord
+from gbsflow.reconcile.linking.records import read_records
 from gbsflow.reconcile.linking.resolve import resolve
 from gbsflow.reconcile.linking.review import read_decisions, write_review
 
@@ -21,19 +21,22 @@ log = logging.getLogger(__name__)
 def link(
     db: Database, rule: LinkRule, *, dataset: str, schema: Schema, decisions: Path, review: Path, place: int
 ) -> dict[str, int]:
-    """Add the rule's links to `nodes`, `arcs` and `same`, and its doubts to `review`. Returns counts."""
+    """Apply a link rule, write its uncertain links to the file `review`, and return counts for the summary.
+
+    Reads: known_nodes, known_arcs. Changes: nodes, arcs, same.
+    """
     loaded = {name for (name,) in db.execute("SELECT DISTINCT dataset FROM known_nodes").fetchall()}
-    subjects = read_parties(db, rule.link, rule.link.datasets or [dataset], schema)
+    subjects = read_records(db, rule.link, rule.link.datasets or [dataset], schema)
     if not subjects:
         return {}
-    targets = read_parties(db, rule.to, rule.to.datasets or sorted(loaded - {dataset}), schema)
+    targets = read_records(db, rule.to, rule.to.datasets or sorted(loaded - {dataset}), schema)
 
     title = f"{dataset}/{rule.name}"
-    choosable = {party.node: party for party in (*(subjects if rule.variants else ()), *targets)}
+    choosable = {record.node: record for record in (*(subjects if rule.variants else ()), *targets)}
     decided = read_decisions(decisions, title, subjects, [*choosable.values()], several=rule.ties == "all")
-    verdicts = resolve(subjects, targets, rule, decided)
+    results = resolve(subjects, targets, rule, decided)
 
-    links = [(verdict.subject, found) for verdict in verdicts for found in verdict.links]
+    links = [(result.subject, found) for result in results for found in result.links]
     if rule.relationship:
         ends = [(subject.node, found) for subject, found in links]
         _claim_arcs(db, ends, rule.relationship, schema, place)
@@ -41,16 +44,16 @@ def link(
         _claim_merges(db, links, decisions, place)
         _claim_spellings(db, links, rule.spelling, title, schema, place)
 
-    if doubtful := [verdict for verdict in verdicts if verdict.doubts]:
-        write_review(review, title, doubtful)
-        log.info("Doubtful %s are listed in %s. Decisions are read from %s.", rule.name, review, decisions)
-    linked = sum(bool(verdict.links) for verdict in verdicts)
+    if for_review := [result for result in results if result.uncertain]:
+        write_review(review, title, for_review)
+        log.info("Uncertain %s are listed in %s. Decisions are read from %s.", rule.name, review, decisions)
+    linked = sum(bool(result.links) for result in results)
     absent = [name for name in rule.to.datasets if name not in loaded]
     unmatched = f"without a match (not loaded: {', '.join(absent)})" if absent else "without a match"
     counts = {
         "linked": linked,
-        "left for review": len(doubtful),
-        unmatched: len(verdicts) - linked - len(doubtful),
+        "left for review": len(for_review),
+        unmatched: len(results) - linked - len(for_review),
         "settled by a decision": len(decided),
     }
     return {f"{rule.name} {what}": count for what, count in counts.items() if count}
@@ -59,10 +62,14 @@ def link(
 def _claim_arcs(
     db: Database, ends: Sequence[tuple[int, Candidate]], name: str, schema: Schema, place: int
 ) -> None:
+    """Add an arc from each node to its candidate.
+
+    Changes: arcs.
+    """
     relationship, inverted = schema.relationship(name) or (schema.relationships[name], False)
     rows = {}
     for node, found in ends:
-        pair = (found.party.node, node) if inverted else (node, found.party.node)
+        pair = (found.record.node, node) if inverted else (node, found.record.node)
         if relationship.symmetric:
             pair = (min(pair), max(pair))
         rows[pair] = props(distance=round(found.distance, 4), matchedForm=found.form, method=found.method)
@@ -74,9 +81,13 @@ def _claim_arcs(
 
 
 def _claim_merges(
-    db: Database, links: Sequence[tuple[Party, Candidate]], decisions: Path, place: int
+    db: Database, links: Sequence[tuple[LinkRecord, Candidate]], decisions: Path, place: int
 ) -> None:
-    merged = {subject.node: found.party.node for subject, found in links}
+    """Make each subject an alias of the node at the end of its chain of links.
+
+    Changes: same.
+    """
+    merged = {subject.node: found.record.node for subject, found in links}
     rows = []
     for subject, _ in links:
         chain = [subject.node]
@@ -94,13 +105,16 @@ def _claim_merges(
 
 def _claim_spellings(
     db: Database,
-    links: Sequence[tuple[Party, Candidate]],
+    links: Sequence[tuple[LinkRecord, Candidate]],
     spelling: Spelling,
     title: str,
     schema: Schema,
     place: int,
 ) -> None:
-    """A merged node has one value for each attribute, so each of its spellings gets a node of its own."""
+    """Give each spelling a node of its own, since a merged node has only one value for each attribute.
+
+    Changes: nodes, arcs.
+    """
     rows = [(subject.node, props(**{spelling.attribute: subject.name})) for subject, _ in links]
     load(db, "link_spellings", "node BIGINT, props TEXT", rows)
     # The separator is part of a stored id, and has nothing to do with labels.

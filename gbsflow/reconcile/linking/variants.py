@@ -1,49 +1,50 @@
-"""Spellings of one name among nodes that no authority knows."""
+"""Finds spellings of one name among nodes that no authority file lists."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from gbsflow.names.normalise import Normalisation
 from gbsflow.reconcile.linking.candidates import Candidate, Gazetteer
-from gbsflow.reconcile.linking.evidence import Party, same_kind
+from gbsflow.reconcile.linking.evidence import LinkRecord, has_same_kind
 
 # Without an authority to confirm them, two spellings must be attested within a generation.
 GENERATION = 30
 
 
 def find_variants(
-    parties: Sequence[Party], settled: Sequence[Party], normalise: Normalisation, threshold: float
-) -> Iterator[tuple[Party, Candidate]]:
-    """Each party that is another spelling of a fuller one, with that one, which is itself no variant.
+    records: Sequence[LinkRecord], fixed: Sequence[LinkRecord], normalise: Normalisation, threshold: float
+) -> Iterator[tuple[LinkRecord, Candidate]]:
+    """Yield each record that is a variant spelling, with the fuller record into which it merges.
 
-    The `settled` can have variants, and are none.
+    The fuller record is never a variant itself. Records in `fixed` were decided by a person: others may be
+    merged into them, but they are never merged away.
     """
-    fullest_first = sorted(parties, key=lambda party: (-len(party.name), party.name, party.node))
-    near = Gazetteer([*settled, *parties], normalise).near(parties, threshold)
+    fullest_first = sorted(records, key=lambda record: (-len(record.name), record.name, record.node))
+    near = Gazetteer([*fixed, *records], normalise).near(records, threshold)
     headed: dict[str, list[Candidate]] = defaultdict(list)
     kept: set[int] = set()
 
-    def keep(party: Party) -> None:
-        kept.add(party.node)
-        for form in _short_forms(party.name):
+    def keep(record: LinkRecord) -> None:
+        kept.add(record.node)
+        for form in _short_forms(record.name):
             if key := normalise(form):
-                headed[key].append(Candidate(party, form, 0.0))
+                headed[key].append(Candidate(record, form, 0.0))
 
-    for party in settled:
-        keep(party)
-    for party in fullest_first:
-        spellings = [candidate for candidate in near.get(party.node, []) if candidate.party.node in kept]
-        same = [c for c in spellings if _contemporary(party, c.party, undated=c.distance == 0)] or [
-            c for c in headed[normalise(party.name)] if _contemporary(party, c.party, undated=False)
+    for record in fixed:
+        keep(record)
+    for record in fullest_first:
+        spellings = [candidate for candidate in near.get(record.node, []) if candidate.record.node in kept]
+        same = [c for c in spellings if _is_contemporary(record, c.record, undated=c.distance == 0)] or [
+            c for c in headed[normalise(record.name)] if _is_contemporary(record, c.record, undated=False)
         ]
         if len(same) == 1:
-            yield party, same[0]._replace(method="variant")
+            yield record, same[0]._replace(method="variant")
         else:
-            keep(party)
+            keep(record)
 
 
 def _short_forms(name: str) -> list[str]:
-    """A catalogue's "Ovidius Naso, Publius" is cited as "Ovidius Naso" or "Ovidius"."""
+    """List the short forms of a catalogue's name: "Ovidius Naso, Publius" is also cited as "Ovidius"."""
     heading, comma, rest = name.partition(",")
     if not comma or "pseudo" in rest.casefold():
         return []
@@ -51,8 +52,8 @@ def _short_forms(name: str) -> list[str]:
     return [" ".join(words[:size]) for size in range(1, len(words) + 1)]
 
 
-def _contemporary(one: Party, other: Party, *, undated: bool) -> bool:
-    if not same_kind(one, other):
+def _is_contemporary(one: LinkRecord, other: LinkRecord, *, undated: bool) -> bool:
+    if not has_same_kind(one, other):
         return False
     if not one.attested or not other.attested:
         return undated

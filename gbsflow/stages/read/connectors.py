@@ -19,12 +19,13 @@ from gbsflow.stages.read.scripts import as_connector, from_script
 
 
 def script_of(dataset: Dataset) -> Path | None:
-    """The user's own Python file, if the mapping names one."""
+    """Return the user's own Python file, if the mapping names one as its connector."""
     script = (dataset.mapping.source.connector or "").partition(":")[0]
     return dataset.path.parent / script if script.endswith(".py") else None
 
 
 def find_connector(dataset: Dataset, name: str) -> Connector:
+    """Load the connector called `name`, from the user's own file or from an installed package."""
     where = dataset.lines.at(("source", "connector"))
     if name == dataset.mapping.source.connector and (script := script_of(dataset)):
         return as_connector(from_script(script, name.partition(":")[2] or "read", where), name)
@@ -122,7 +123,7 @@ def read_options(dataset: Dataset, connector: Connector, flags: Mapping[str, Any
 def check_options(
     connector: Connector, written: Mapping[str, Any], flags: Mapping[str, Any], lines: Lines
 ) -> Any:
-    """The connector's options: those written in a mapping's `source`, and over them those of the call."""
+    """Check and return the connector's options. `flags` override the options `written` in the mapping."""
     options = {**written, **flags}
     if connector.options is None:
         return options

@@ -1,4 +1,4 @@
-"""A user's own connector: a function in a file beside the mapping, which may be as simple as can be."""
+"""Loads a user's own connector from a Python file beside the mapping."""
 
 import importlib.util
 import inspect
@@ -29,7 +29,7 @@ def from_script(script: Path, function: str, where: str) -> object:
 
 
 def as_connector(found: object, name: str) -> Connector:
-    """A `Connector` as it is; a bare function with what it yields checked, and its dicts made a table."""
+    """Return a `Connector` unchanged, or wrap a bare function so that its dicts become a checked table."""
     if isinstance(found, Connector):
         return found
     if not _takes_a_source(found):
@@ -65,17 +65,17 @@ def _readings(given: Iterable[Any], source: Source, name: str) -> Iterator[Readi
         while are_rows and (rows := list(islice(items, _BATCH_ROWS))):
             yield Table("rows", rows if any(rows) else [{"value": None}] * len(rows), origin)
         for item in items:
-            if isinstance(item, Table) and (fault := _fault(item)):
+            if isinstance(item, Table) and (fault := _find_fault(item)):
                 raise GbsflowError(f'The connector {name} yielded the table "{item.name}", but {fault}.')
             yield Table("rows", item, origin) if _is_frame(item) else item
 
 
 def _is_frame(rows: object) -> bool:
-    """A DataFrame or an Arrow table, told without importing either library."""
+    """Whether `rows` is a DataFrame or an Arrow table. Neither library is imported to find out."""
     return hasattr(rows, "shape") and hasattr(rows, "columns")
 
 
-def _fault(table: Table) -> str | None:
+def _find_fault(table: Table) -> str | None:
     rows: object = table.rows
     if not (_is_frame(rows) or (isinstance(rows, Sequence) and all(isinstance(r, Mapping) for r in rows))):
         return "its rows are not a list of dicts, a DataFrame or an Arrow table"

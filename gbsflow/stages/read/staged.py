@@ -1,4 +1,4 @@
-"""What the read stage leaves for the next: Parquet files, and this account of them."""
+"""Describes the Parquet files that the read stage leaves for the transform stage."""
 
 from pathlib import Path
 
@@ -29,7 +29,7 @@ class Staged(BaseModel):
     has_header_option: bool = False
     """Whether the connector has the option `header`, which a message may then suggest."""
     unreadable: list[tuple[int, str, str]] = []
-    """The place, reason and text of each record that the connector rejected."""
+    """The source position, reason and text of each record that the connector rejected."""
     skipped: dict[str, int] = {}
     notes: dict[str, int] = {}
     incomplete: list[str] = []
@@ -42,5 +42,6 @@ class Staged(BaseModel):
         return cls.model_validate_json((folder / "staged.json").read_bytes())
 
     def at(self, place: int) -> str:
+        """Describe a packed source position for a message."""
         origin, position = divmod(place, 1 << POSITION_BITS)
         return self.origins[origin].at(position)

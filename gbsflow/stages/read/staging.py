@@ -1,4 +1,4 @@
-"""Writes a connector's tables as Parquet, with the place of each row."""
+"""Writes a connector's tables as Parquet, with the source position of each row in the column `place`."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -30,7 +30,7 @@ def stage(readings: Iterable[Reading], folder: Path, advance: Callable[[int], No
 
 
 class _Staging:
-    """Collects rows, and has the `writer` save each lot while the connector reads the next."""
+    """Collects rows, and has the `writer` save each batch while the connector reads the next."""
 
     def __init__(self, folder: Path, writer: Executor) -> None:
         self.folder = folder
@@ -44,7 +44,7 @@ class _Staging:
         self.rows = 0
 
     def take(self, reading: Reading) -> int:
-        """Gives the number of rows that it staged."""
+        """Stage one reading, and return its number of rows."""
         staged = self.staged
         match reading:
             case Table():

@@ -1,1 +1,1 @@
-"""The map stage: each rule of a mapping becomes one query over the staged tables."""
+"""The transform stage: each rule of a mapping becomes one query over the staged tables."""

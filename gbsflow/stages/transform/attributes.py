@@ -11,7 +11,7 @@ from gbsflow.errors import suggest
 from gbsflow.gbs import Attribute, Entity, Relationship
 from gbsflow.mapping.meaning import fills_by_reference
 from gbsflow.mapping.model import ClaimRule, Reference, Value, as_reference, as_value
-from gbsflow.stages.transform.datatypes import typed
+from gbsflow.stages.transform.datatypes import read_as_datatype
 from gbsflow.stages.transform.query import Query
 from gbsflow.stages.transform.references import Target, by_id, resolve
 from gbsflow.stages.transform.rows import Rows
@@ -56,14 +56,17 @@ def as_json(filled: Iterable[Filled]) -> str:
 
 
 def as_sparse_json(filled: Sequence[Filled]) -> str:
-    """The same as `as_json`, and quicker where most rows have only the constants, as most arcs do."""
+    """Return the same value as `as_json`, but faster where most rows have only constants, as arcs do."""
     empty = " AND ".join(f"{each.value} IS NULL" for each in filled if each.given) or "true"
     constants = as_json(each for each in filled if not each.given)
     return f"CASE WHEN {empty} THEN {constants} ELSE {as_json(filled)} END"
 
 
-def fillings(rows: Rows, source: str, rule: ClaimRule) -> dict[str, Filling]:
-    """What fills each attribute: the rule's own list, and the members that these rows' `properties` have."""
+def find_fillings(rows: Rows, source: str, rule: ClaimRule) -> dict[str, Filling]:
+    """Return the filling of each attribute, from the rule's `attributes` and the rows' `properties`.
+
+    Reads: the table or subquery `source`.
+    """
     if rule.properties is None:
         return dict(rule.attributes)
     cell, rename = rows.cell(rule.properties), rows.bench.dataset.mapping.rename
@@ -85,6 +88,7 @@ def takes_node(owner: Entity | Relationship | None, name: str, filling: Filling)
 def fill(
     rows: Rows, query: Query, rule: ClaimRule, owner: Entity | Relationship | None, wanted: dict[str, Filling]
 ) -> list[Filled]:
+    """Add the value of each `wanted` attribute to `query`, with its checks."""
     if rule.properties is not None:
         cell = rows.cell(rule.properties)
         broken = f"{cell} IS NOT NULL AND NOT (json_valid({cell}) AND starts_with({cell}, '{{'))"
@@ -121,7 +125,7 @@ def _fill(
             path = f"pointer('{DATE_ORDERS}') || pointer({literal(filling.names[0])})"
             order = f"coalesce(TRY({rows.cell(filling.column)} ->> ({path})), {order})"
         return _date(rows, query, text, known[name], query.column(order))
-    sql = typed(rows.bench, query, text, known[name], value.decimal or source.decimal)
+    sql = read_as_datatype(rows.bench, query, text, known[name], value.decimal or source.decimal)
     return Filled(name, sql, text.given, text.column)
 
 
@@ -144,6 +148,10 @@ def _member(rows: Rows, query: Query, member: Member) -> Text:
 
 
 def _date(rows: Rows, query: Query, text: Text, attribute: Attribute, order: str) -> Filled:
+    """Parse each distinct date once, and look up each row's time node.
+
+    Reads: the rows of `query`. Makes: a look-up table, named by `bench.new_table`.
+    """
     bench = rows.bench
     dated = f"{query.sql()} WHERE {text.sql} IS NOT NULL"
     written = f"SELECT {order}, list(DISTINCT {text.sql}) FROM {dated} GROUP BY 1"

@@ -1,4 +1,4 @@
-"""Reads text as a GBS datatype, in SQL. What cannot be read is a violation, never a guess."""
+"""Reads text as a GBS datatype, in SQL. Text that cannot be read is a violation, and is never guessed."""
 
 from gbsflow.common.scalars import DECIMAL_COMMA, EITHER_WAY
 from gbsflow.common.sql import Database, listed, literal
@@ -12,11 +12,13 @@ from gbsflow.stages.transform.values import Text
 _SPACES = "[ '\u00a0\u202f\u2009\u2019]"
 _TYPED = "-?[0-9]+([.][0-9]+)?([eE][+-]?[0-9]+)?"
 _ASK = ' can be read in two ways. Set decimal: "." or decimal: "," under source in the mapping.'
-_MEND = " Correct it, or give the column `missing`, `pattern` or `values` in the mapping."
+_FIX = " Correct it, or give the column `missing`, `pattern` or `values` in the mapping."
 _ROUNDED = " is not an integer, and may have lost digits. Keep such numbers as text in the source."
 
 
-def typed(bench: Workbench, query: Query, text: Text, attribute: Attribute, mark: DecimalMark | None) -> str:
+def read_as_datatype(
+    bench: Workbench, query: Query, text: Text, attribute: Attribute, mark: DecimalMark | None
+) -> str:
     """An expression for the attribute's value, NULL where it is empty or unreadable."""
 
     def refuse(fails: str, kind: str, why: str) -> None:
@@ -28,26 +30,26 @@ def typed(bench: Workbench, query: Query, text: Text, attribute: Attribute, mark
         refuse(
             f"{text.sql} IS NOT NULL AND {value} IS NULL",
             "not a boolean",
-            f" is neither true nor false.{_MEND}",
+            f" is neither true nor false.{_FIX}",
         )
     elif attribute.datatype in ("integer", "real"):
         signed = query.column(f"replace({text.sql}, '\u2212', '-')")
-        in_doubt = "false"
+        ambiguous = "false"
         if mark is None:
-            mark, has_doubtful = _settle(bench.db, query, signed)
-            if mark is None and has_doubtful:
+            mark, has_ambiguous = _detect_decimal_mark(bench.db, query, signed)
+            if mark is None and has_ambiguous:
                 marks = "," if _point_is_decimal(bench, query, attribute) else "[.,]"
-                in_doubt = _matches(signed, EITHER_WAY.replace("[.,]", marks))
-        refuse(in_doubt, "ambiguous number", _ASK)
+                ambiguous = _matches(signed, EITHER_WAY.replace("[.,]", marks))
+        refuse(ambiguous, "ambiguous number", _ASK)
         as_typed = _matches(signed, _TYPED if bench.staged.typed_numbers else "[0-9]+")
         plain = _plain(signed, mark or ".")
         number = query.column(
-            f"CASE WHEN {in_doubt} THEN NULL WHEN {as_typed} THEN {signed} ELSE {plain} END"
+            f"CASE WHEN {ambiguous} THEN NULL WHEN {as_typed} THEN {signed} ELSE {plain} END"
         )
-        unread = f"{text.sql} IS NOT NULL AND NOT {in_doubt} AND"
+        unread = f"{text.sql} IS NOT NULL AND NOT {ambiguous} AND"
         if attribute.datatype == "real":
             value = query.column(f"CASE WHEN isfinite({number}::DOUBLE) THEN {number}::DOUBLE + 0 END")
-            refuse(f"{unread} {value} IS NULL", "not a number", f" is not a number.{_MEND}")
+            refuse(f"{unread} {value} IS NULL", "not a number", f" is not a number.{_FIX}")
         else:
             whole = query.column(f"nullif(regexp_extract({number}, '^([+-]?[0-9]+)(\\.0*)?$', 1), '')")
             value = query.column(f"TRY_CAST({whole} AS BIGINT)")
@@ -56,7 +58,7 @@ def typed(bench: Workbench, query: Query, text: Text, attribute: Attribute, mark
             refuse(
                 f"{unread} {whole} IS NULL AND NOT ({rounded})",
                 "not an integer",
-                f" is not an integer.{_MEND}",
+                f" is not an integer.{_FIX}",
             )
             too_large = f" does not fit in 64 bits. Make {attribute.name} a string in the schema."
             refuse(f"{whole} IS NOT NULL AND {value} IS NULL", "integer out of range", too_large)
@@ -92,8 +94,11 @@ def _plain(text: str, mark: str) -> str:
     return f"CASE WHEN {_matches(text, _number(mark))} THEN replace({ungrouped}, ',', '.') END"
 
 
-def _settle(db: Database, query: Query, text: str) -> tuple[DecimalMark | None, bool]:
-    """The decimal mark that a column's values show, of two the commoner; and whether any value fits both."""
+def _detect_decimal_mark(db: Database, query: Query, text: str) -> tuple[DecimalMark | None, bool]:
+    """Return the commoner decimal mark of a column, and whether any value fits both marks.
+
+    Reads: the rows of `query`.
+    """
     point, comma = (_matches(text, _number(mark)) for mark in ".,")
     points, commas, both = db.execute(
         f"SELECT count(*) FILTER ({point} AND NOT {comma}), count(*) FILTER ({comma} AND NOT {point}), "
@@ -104,7 +109,10 @@ def _settle(db: Database, query: Query, text: str) -> tuple[DecimalMark | None, 
 
 
 def _point_is_decimal(bench: Workbench, query: Query, attribute: Attribute) -> bool:
-    """1.234 is the real number that every program writes so, unless the source smacks of decimal commas."""
+    """Whether the point in 1.234 is a decimal mark. It is in a real, unless the source uses decimal commas.
+
+    Reads: the source of `query`.
+    """
     if bench.staged.typed_numbers:
         return True
     if attribute.datatype != "real" or bench.staged.comma_locale:

@@ -8,6 +8,10 @@ from gbsflow.stages.transform.rows import Rows, Workbench
 
 
 def map_domains(bench: Workbench, rule: DomainRule) -> None:
+    """Record the domain that each row gives to a node.
+
+    Reads: skipped. Changes: domain_rows, violations.
+    """
     rows, schema = Rows(bench, rule, ("domains",)), bench.dataset.schema
     if not rows.files:
         return

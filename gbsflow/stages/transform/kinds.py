@@ -11,30 +11,36 @@ from gbsflow.stages.transform.query import Query, record_problems
 from gbsflow.stages.transform.rows import Rows
 from gbsflow.stages.transform.values import text_of
 
-Judge: TypeAlias = Callable[[Schema, str], tuple[str, str] | None]
+NameCheck: TypeAlias = Callable[[Schema, str], tuple[str, str] | None]
 """The kind of violation, and its message, if a name cannot be used."""
 
 Kinds: TypeAlias = dict[str, str]
 """The schema's name for each name as written."""
 
 
-def by_kind(
-    rows: Rows, query: Query, chosen: str | Value, judge: Judge, report: bool = True
+def split_by_kind(
+    rows: Rows, query: Query, chosen: str | Value, check_name: NameCheck, report: bool = True
 ) -> Iterator[tuple[str | None, Query]]:
-    """The query's rows for each name that a rule comes to, and under None those with a bad one."""
-    for kinds, part in by_likeness(rows, query, chosen, judge, lambda kind: kind, report):
+    """Yield a query for each entity or relationship that the rows name, with None for an invalid name.
+
+    Makes: chosen, which the queries read. Changes: violations, if `report` is true.
+    """
+    for kinds, part in split_by_group(rows, query, chosen, check_name, lambda kind: kind, report):
         yield next(iter(kinds.values()), None), part
 
 
-def by_likeness(
+def split_by_group(
     rows: Rows,
     query: Query,
     chosen: str | Value,
-    judge: Judge,
-    likeness: Callable[[str], Hashable],
+    check_name: NameCheck,
+    group_of: Callable[[str], Hashable],
     report: bool = True,
 ) -> Iterator[tuple[Kinds, Query]]:
-    """As `by_kind`, but names of one likeness come together. Rows with a bad name come with no kinds."""
+    """Yield a query for each group of names, as `group_of` forms them. Invalid names get empty `Kinds`.
+
+    Makes: chosen, which the queries read. Changes: violations, if `report` is true.
+    """
     if isinstance(chosen, str):
         yield {chosen: chosen}, query
         return
@@ -53,8 +59,8 @@ def by_likeness(
     for written, _ in names:
         if (kind := dataset.mapping.rename.get(written, written)) is None:
             continue
-        if not (found := judge(dataset.schema, kind)):
-            groups[likeness(kind)][written] = kind
+        if not (found := check_name(dataset.schema, kind)):
+            groups[group_of(kind)][written] = kind
             continue
         if report:
             values = ", ".join(map(literal, (found[0], ", ".join(chosen.columns) or None, found[1])))
@@ -78,8 +84,8 @@ def per_row(kinds: Kinds, text: Callable[[str], str]) -> str:
 
 def holds_per_row(kinds: Kinds, test: Callable[[str], bool]) -> str:
     """An expression for whether each row's kind passes a `test`."""
-    passing = [written for written, kind in kinds.items() if test(kind)]
-    return _among(passing) if 0 < len(passing) < len(kinds) else str(bool(passing))
+    matching = [written for written, kind in kinds.items() if test(kind)]
+    return _among(matching) if 0 < len(matching) < len(kinds) else str(bool(matching))
 
 
 def _with_kind(rows: Rows, query: Query, chosen: Value) -> str:

@@ -1,4 +1,4 @@
-"""The tables that mapping leaves for validation, as Parquet."""
+"""Saves the tables that the transform stage leaves for validation, as Parquet."""
 
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,10 +17,10 @@ MAPPED = {
     "time_arcs": "subject BIGINT, type VARCHAR, object BIGINT",
     "ids": "rule VARCHAR, source_id VARCHAR, id BIGINT",
     "skipped": "place BIGINT, rule VARCHAR",
-    "halves": "place BIGINT, field VARCHAR",
+    "one_ended_arcs": "place BIGINT, field VARCHAR",
     "violations": "place BIGINT, kind VARCHAR, field VARCHAR, message VARCHAR",
 }
-"""`halves` are rows that name only one end of an arc."""
+"""The tables and their columns. `one_ended_arcs` lists the rows that name only one end of an arc."""
 
 OWN_FILE_ROWS = 20_000
 """From this size on, a rule's rows go straight to a file of their own."""
@@ -30,6 +30,8 @@ _FORM = f"{PARQUET}, ROW_GROUP_SIZE_BYTES '16MB'"
 
 
 class Output:
+    """Collects the rows that the rules make, in the tables of `MAPPED` or in files of their own."""
+
     def __init__(self, db: Database, folder: Path, saver: Executor) -> None:
         self._db = db
         self._folder = folder
@@ -41,6 +43,8 @@ class Output:
         """Add to each named table what its queries select from the table `result`, which is then used up.
 
         A large result is saved in the background, since the next rule begins with work for one thread only.
+
+        Reads: result, which may be dropped. Changes: the tables named by the keywords.
         """
         rows = {table: " UNION ALL ".join(parts) for table, parts in queries.items() if parts}
         if scalar(self._db, "SELECT count(*) FROM result") < OWN_FILE_ROWS:
@@ -54,6 +58,10 @@ class Output:
         self._saving = self._saver.submit(self._save, {t: lent.format(t, query) for t, query in rows.items()})
 
     def finish(self) -> None:
+        """Save the remaining rows.
+
+        Reads: the tables of `MAPPED`.
+        """
         self._await_saving()
         self._save({table: f"FROM {table}" for table in MAPPED})
 
@@ -69,7 +77,10 @@ class Output:
 
 @contextmanager
 def mapped_output(db: Database, work: Path) -> Iterator[Output]:
-    """Make the tables, empty, and save them at the end in place of any earlier attempt's."""
+    """Create empty tables, and save them on exit, replacing the files of any earlier attempt.
+
+    Makes: the tables of `MAPPED`.
+    """
     shutil.rmtree(folder := work / "mapped", ignore_errors=True)
     folder.mkdir()
     for table, columns in MAPPED.items():
@@ -81,6 +92,10 @@ def mapped_output(db: Database, work: Path) -> Iterator[Output]:
 
 
 def open_mapped(db: Database, work: Path) -> None:
+    """Open the files that `mapped_output` saved. Only `violations` can be changed.
+
+    Makes: the tables of `MAPPED`.
+    """
     for table in MAPPED:
         kind = "TABLE" if table == "violations" else "VIEW"
         files = sorted((work / "mapped").glob(f"{table}-*.parquet"))

@@ -72,7 +72,7 @@ class Query:
         return list(self._depths)
 
     def continued(self, source: str, checked: bool = True) -> "Query":
-        """A query that goes on from this one, over rows which already have its `computed` columns."""
+        """Start a query from this one, over rows that already have its `computed` columns."""
         checks = list(self._checks) if checked else []
         return Query(source, dict(self._names), dict(self._depths), _checks=checks)
 
@@ -84,6 +84,9 @@ class Query:
 
 
 def record_problems(db: Database, table: str) -> None:
-    """Make violations of a table's column `problems`, which `Query.problems` filled."""
+    """Record the `problems` column that `Query.problems` filled.
+
+    Reads: the table `table`. Changes: violations.
+    """
     found = f"SELECT place, unnest(problems, recursive := true) FROM {table} WHERE problems IS NOT NULL"
     db.execute(f"INSERT INTO violations {found}")

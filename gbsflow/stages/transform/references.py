@@ -12,6 +12,8 @@ from gbsflow.stages.transform.values import text_of
 
 @dataclass(frozen=True)
 class Target:
+    """SQL expressions for the node that each row refers to."""
+
     id: str
     """The node's id. NULL although the row names one, if it dangles or its own row is invalid."""
     named: str
@@ -22,6 +24,10 @@ class Target:
 
 
 def resolve(rows: Rows, query: Query, reference: Reference, yaml_path: YamlPath) -> Target:
+    """Add the look-up of a reference to `query`.
+
+    Reads, when the query runs: ids, built_on_nodes, or the mentions of the rules referred to.
+    """
     if reference.entity is not None:
         return _find(rows, query, reference, reference.entity, yaml_path)
     if reference.id is not None:
@@ -36,6 +42,10 @@ def resolve(rows: Rows, query: Query, reference: Reference, yaml_path: YamlPath)
 
 
 def by_id(rows: Rows, query: Query, reference: Reference, text: str, column: str | None) -> Target:
+    """Add the look-up of a node by the source's own id to `query`.
+
+    Reads, when the query runs: ids.
+    """
     ids = f"(SELECT source_id, id FROM ids WHERE rule IN ({', '.join(map(literal, reference.node))}))"
     found, node = query.look_up(ids, {"source_id": text}, "source_id", "id")
     if reference.absent == "skip":
@@ -47,6 +57,10 @@ def by_id(rows: Rows, query: Query, reference: Reference, text: str, column: str
 
 
 def _find(rows: Rows, query: Query, reference: Reference, entity: str, yaml_path: YamlPath) -> Target:
+    """Add the look-up of another dataset's node by its attributes to `query`.
+
+    Reads, when the query runs: built_on_nodes.
+    """
     texts = [text_of(rows, query, as_value(value), yaml_path) for value in reference.find.values()]
     column = ", ".join(text.column for text in texts if text.column) or None
     keys = ", ".join(

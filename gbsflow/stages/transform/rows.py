@@ -19,7 +19,7 @@ from gbsflow.stages.transform.times import Times
 
 @dataclass
 class Workbench:
-    """What all the rules of one run share."""
+    """The database, dataset and output that all the rules of one run share."""
 
     db: Database
     dataset: Dataset
@@ -33,7 +33,7 @@ class Workbench:
         return f"t{next(self._numbers)}"
 
     def mentions(self, node_rule: str) -> str:
-        """The table of each row's node for a rule: serial, place, id, source_id."""
+        """Name the table of a node rule's mentions: each row's serial, place, id and source_id."""
         return f"mentions{list(self.dataset.mapping.nodes).index(node_rule)}"
 
 
@@ -51,6 +51,10 @@ class Rows:
             self._check_header(rule)
 
     def sql(self) -> str:
+        """Return a subquery for the rows.
+
+        Reads, when it runs: the staged files, skipped.
+        """
         unskipped = " AND place NOT IN (SELECT place FROM skipped)" if self.bench.dataset.mapping.skip else ""
         return f"(SELECT * FROM {parquet(*self.files)} WHERE {self.condition}{unskipped})"
 
@@ -86,7 +90,10 @@ class Rows:
         return GbsflowError(f"{self.bench.dataset.lines.at(yaml_path or self.yaml_path)}: {problem}")
 
     def _check_header(self, rule: NodeRule) -> None:
-        """A stray line, such as a server's apology, must not pass for a table that has been emptied."""
+        """Refuse a header with none of the rule's columns.
+
+        Otherwise a stray line, such as a server's error message, would look like a table that was emptied.
+        """
         values = [as_value(given) for given in rule.attributes.values() if not isinstance(given, Reference)]
         wanted = [column for value in values if not value.optional for column in value.columns]
         if wanted and set(map(fold, wanted)).isdisjoint(map(fold, self.columns.values())):

@@ -1,4 +1,4 @@
-"""Applies node and arc rules. Invalid rows keep their claims here: validation sets them aside."""
+"""Applies node and arc rules. Invalid rows still make claims here, and validation rejects them."""
 
 from collections.abc import Hashable, Sequence
 from functools import partial
@@ -7,8 +7,15 @@ from gbsflow.common.sql import Database, join_labels, literal
 from gbsflow.gbs import Entity, Relationship, Schema
 from gbsflow.mapping.meaning import entity_problem, key_of, relationship_problem
 from gbsflow.mapping.model import ArcRule, NodeRule, Reference, Value, as_reference, as_value
-from gbsflow.stages.transform.attributes import Filled, as_json, as_sparse_json, fill, fillings, takes_node
-from gbsflow.stages.transform.kinds import Kinds, by_kind, by_likeness, holds_per_row, per_row
+from gbsflow.stages.transform.attributes import (
+    Filled,
+    as_json,
+    as_sparse_json,
+    fill,
+    find_fillings,
+    takes_node,
+)
+from gbsflow.stages.transform.kinds import Kinds, holds_per_row, per_row, split_by_group, split_by_kind
 from gbsflow.stages.transform.query import Query, record_problems
 from gbsflow.stages.transform.references import Target, resolve
 from gbsflow.stages.transform.rows import Rows, Workbench
@@ -16,12 +23,16 @@ from gbsflow.stages.transform.values import text_of
 
 
 def map_nodes(bench: Workbench, name: str) -> None:
-    """A node rule's nodes, with all their attributes but those that refer to nodes outside the key."""
+    """Make a rule's nodes, with all their attributes except references to nodes outside the key.
+
+    Reads: skipped, ids, built_on_nodes, the mentions of the node rules.
+    Changes: node_rows, arc_rows, violations, the mentions of this rule.
+    """
     rule = bench.dataset.mapping.nodes[name]
     rows = Rows(bench, rule, ("nodes", name))
     if not rows.files:
         return
-    for kind, query in by_kind(rows, Query(rows.sql()), rule.entity, entity_problem):
+    for kind, query in split_by_kind(rows, Query(rows.sql()), rule.entity, entity_problem):
         if kind is None:
             _map_unknown(rows, query, name, rule)
         else:
@@ -29,26 +40,35 @@ def map_nodes(bench: Workbench, name: str) -> None:
 
 
 def map_node_references(bench: Workbench, name: str) -> None:
-    """The rest of a node rule's attributes, once every node that they may refer to is known."""
+    """Fill the remaining attributes of a rule's nodes, once every node that they may refer to is known.
+
+    Reads: skipped, ids, built_on_nodes, the mentions of the node rules.
+    Changes: arc_rows, violations.
+    """
     rule, schema = bench.dataset.mapping.nodes[name], bench.dataset.schema
     rows = Rows(bench, rule, ("nodes", name))
     if not rows.files:
         return
-    for kind, query in by_kind(rows, Query(rows.sql()), rule.entity, entity_problem, report=False):
+    for kind, query in split_by_kind(rows, Query(rows.sql()), rule.entity, entity_problem, report=False):
         if kind is None:
             continue
-        entity, given = schema.entities[kind], fillings(rows, query.source, rule)
+        entity, given = schema.entities[kind], find_fillings(rows, query.source, rule)
         key = key_of(rule, entity, given)
         if wanted := {
             a: filling for a, filling in given.items() if a not in key and takes_node(entity, a, filling)
         }:
             node = resolve(rows, query, Reference(node=[name]), rows.yaml_path)
             filled = fill(rows, query, rule.model_copy(update={"properties": None}), entity, wanted)
-            _run(bench.db, query, node.named, filled, id=node.id)
+            _compute_result(bench.db, query, node.named, filled, id=node.id)
             bench.output.take_result(arc_rows=_attribute_arcs(filled))
 
 
 def map_arcs(bench: Workbench, index: int) -> None:
+    """Make the arcs of the rule at `index`, and a node for each arc that has to be reified.
+
+    Reads: skipped, ids, built_on_nodes, the mentions of the node rules.
+    Changes: arc_rows, node_rows, one_ended_arcs, violations.
+    """
     mapping = bench.dataset.mapping
     rule = mapping.arcs[index]
     optional = rule.optional or any(node.optional for rules in mapping.same_row(rule) for node in rules)
@@ -60,14 +80,14 @@ def map_arcs(bench: Workbench, index: int) -> None:
     ends = Query(rows.sql())
     start = resolve(rows, ends, as_reference(rule.subject), (*rows.yaml_path, "subject"))
     end = resolve(rows, ends, as_reference(rule.object), (*rows.yaml_path, "object"))
-    likeness = partial(_likeness, bench.dataset.schema, rule)
-    for kinds, query in by_likeness(rows, ends, rule.relationship, relationship_problem, likeness):
+    group_of = partial(_group_of, bench.dataset.schema, rule)
+    for kinds, query in split_by_group(rows, ends, rule.relationship, relationship_problem, group_of):
         if kinds:
             _map_relationships(rows, query, rule, kinds, start, end)
 
 
-def _likeness(schema: Schema, rule: ArcRule, name: str) -> Hashable:
-    """Relationships with no attributes to fill or check differ only in their direction, so share a query."""
+def _group_of(schema: Schema, rule: ArcRule, name: str) -> Hashable:
+    """Group the relationships that have no attributes to fill or check, so that they share one query."""
     relationship, _ = schema.relationship(name) or (None, False)
     if not relationship or rule.attributes or rule.properties is not None:
         return name
@@ -79,7 +99,10 @@ def _arc_type(schema: Schema, name: str) -> str:
 
 
 def _directed(schema: Schema, kinds: Kinds, start: str, end: str) -> tuple[str, str]:
-    """The subject and object. An inverse name turns an arc round; a symmetric one puts the lower id first."""
+    """Return expressions for an arc's subject and object.
+
+    An inverse name swaps them. A symmetric relationship puts the lower id first.
+    """
     named = {kind: found for kind in kinds.values() if (found := schema.relationship(kind))}
     inverted = holds_per_row(kinds, lambda kind: kind in named and named[kind][1])
     symmetric = holds_per_row(kinds, lambda kind: kind in named and named[kind][0].symmetric)
@@ -89,7 +112,10 @@ def _directed(schema: Schema, kinds: Kinds, start: str, end: str) -> tuple[str, 
 
 
 def _map_unknown(rows: Rows, query: Query, name: str, rule: NodeRule) -> None:
-    """Rows of a bad entity still have ids, so that what refers to them does not seem to dangle."""
+    """Record the ids of rows with an invalid entity, so that references to them do not seem to dangle.
+
+    Changes: the mentions of the rule `name`.
+    """
     source_id = text_of(rows, query, as_value(rule.id), rows.yaml_path).sql if rule.id is not None else "NULL"
     mentions = rows.bench.mentions(name)
     rows.bench.db.execute(
@@ -98,7 +124,11 @@ def _map_unknown(rows: Rows, query: Query, name: str, rule: NodeRule) -> None:
 
 
 def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Entity) -> None:
-    db, given = rows.bench.db, fillings(rows, query.source, rule)
+    """Make the nodes of one entity.
+
+    Changes: node_rows, arc_rows, violations, the mentions of the rule `name`.
+    """
+    db, given = rows.bench.db, find_fillings(rows, query.source, rule)
     key = key_of(rule, entity, given)
     wanted = {a: filling for a, filling in given.items() if a in key or not takes_node(entity, a, filling)}
     filled = fill(rows, query, rule, entity, wanted)
@@ -129,7 +159,9 @@ def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Ent
     if rule.graph_id is not None:
         node = f"coalesce(TRY_CAST({rows.cell(rule.graph_id)} AS BIGINT), {node})"
     plain = as_json(each for each in filled if each.arc_props is None)
-    _run(db, query, " OR ".join(present) or "true", filled, id=node, source_id=source_id, props=plain)
+    _compute_result(
+        db, query, " OR ".join(present) or "true", filled, id=node, source_id=source_id, props=plain
+    )
     db.execute(f"INSERT INTO {rows.bench.mentions(name)} SELECT serial, place, id, source_id FROM result")
     rows.bench.output.take_result(node_rows=[_nodes(entity.lineage)], arc_rows=_attribute_arcs(filled))
 
@@ -141,10 +173,13 @@ def _is_template(filling: object) -> bool:
 def _map_relationships(
     rows: Rows, query: Query, rule: ArcRule, kinds: Kinds, start: Target, end: Target
 ) -> None:
-    """The kinds are alike, so any of them stands for all."""
+    """Make the arcs of one group of relationships, any of which can stand for the group.
+
+    Changes: arc_rows, node_rows, one_ended_arcs, violations.
+    """
     db, schema = rows.bench.db, rows.bench.dataset.schema
     relationship, _ = schema.relationship(min(kinds.values())) or (None, False)
-    filled = fill(rows, query, rule, relationship, fillings(rows, query.source, rule))
+    filled = fill(rows, query, rule, relationship, find_fillings(rows, query.source, rule))
     if relationship:
         _check_mandatory(query, relationship, filled)
     subject, object_ = _directed(schema, kinds, start.id, end.id)
@@ -155,14 +190,14 @@ def _map_relationships(
         "object": object_,
         "props": as_sparse_json([each for each in filled if each.arc_props is None]),
         "whole": f"{start.named} AND {end.named}",
-        "half": _half(start, end),
+        "half": _missing_end(start, end),
     }
     if linked := [each for each in filled if each.arc_props]:
         instance = f"concat_ws(' ', {kind}, {subject}, {object_}, {as_json(filled)})"
         has_link = " OR ".join(f"{each.value} IS NOT NULL" for each in linked)
         columns["id"] = f"CASE WHEN {columns['whole']} AND ({has_link}) THEN digest({instance}) END"
-    _run(db, query, f"({columns['whole']}) OR {columns['half']} IS NOT NULL", filled, **columns)
-    db.execute("INSERT INTO halves SELECT place, half FROM result WHERE NOT whole")
+    _compute_result(db, query, f"({columns['whole']}) OR {columns['half']} IS NOT NULL", filled, **columns)
+    db.execute("INSERT INTO one_ended_arcs SELECT place, half FROM result WHERE NOT whole")
     nodes, arcs = [], ["SELECT place, subject, type, object, props FROM result WHERE whole"]
     if linked and relationship:
         reified = "id IS NOT NULL"
@@ -173,8 +208,8 @@ def _map_relationships(
     rows.bench.output.take_result(node_rows=nodes, arc_rows=arcs)
 
 
-def _half(start: Target, end: Target) -> str:
-    """The column that is empty in a row which names one end only."""
+def _missing_end(start: Target, end: Target) -> str:
+    """Return an expression for the column that is empty in a row which names only one end of its arc."""
     cases = (
         f"WHEN {a.named} AND ({b.blank}) THEN {literal(b.column)}" for a, b in [(start, end), (end, start)]
     )
@@ -191,8 +226,11 @@ def _check_mandatory(query: Query, relationship: Relationship, filled: Sequence[
             query.check(lacking, "missing mandatory attribute", each.column if each else None, problem)
 
 
-def _run(db: Database, query: Query, where: str, filled: Sequence[Filled], **columns: str) -> None:
-    """Compute the table `result` for the rows that make a claim, and record their violations."""
+def _compute_result(db: Database, query: Query, where: str, filled: Sequence[Filled], **columns: str) -> None:
+    """Run a rule's query for the rows that make a claim, and record their violations.
+
+    Makes: result. Changes: violations.
+    """
     for index, each in enumerate(filled):
         if each.arc_props:
             columns |= {f"end{index}": each.value, f"props{index}": each.arc_props}

@@ -13,7 +13,10 @@ from gbsflow.stages.transform.rules import map_arcs, map_node_references, map_no
 
 
 def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> list[str]:
-    """Apply every rule, and return warnings. The views `built_on_nodes` and `earlier_ids` must exist."""
+    """Apply every rule, save the results under `folder`, and return warnings.
+
+    Reads: built_on_nodes, earlier_ids. Makes: the tables of `output.MAPPED`, as Parquet files.
+    """
     with mapped_output(db, folder) as output:
         bench = Workbench(db, dataset, staged, output)
         _apply_rules(bench)
@@ -21,6 +24,11 @@ def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> 
 
 
 def _apply_rules(bench: Workbench) -> None:
+    """Apply the rules, each after those that it refers to.
+
+    Reads: built_on_nodes, earlier_ids. Makes: `bench.mentions(rule)` for each node rule.
+    Changes: the tables of `output.MAPPED`.
+    """
     db, staged, mapping = bench.db, bench.staged, bench.dataset.mapping
     append(db, "violations", [(place, "unreadable record", None, why) for place, why, _ in staged.unreadable])
     for name, skip in mapping.skip.items():
@@ -45,6 +53,10 @@ def _apply_rules(bench: Workbench) -> None:
 
 
 def _record_ids(db: Database, rule: str, mentions: str) -> None:
+    """Record the node of each of the source's own ids, and report ids that are given to several nodes.
+
+    Reads: the table `mentions`, earlier_ids. Changes: ids, violations.
+    """
     db.execute(
         f"""
         CREATE OR REPLACE TABLE result AS
@@ -63,7 +75,7 @@ def _record_ids(db: Database, rule: str, mentions: str) -> None:
 
 
 def _missing_columns(staged: Staged, mapped: set[str]) -> list[str]:
-    """Files that have most of a table's mapped columns but not all: a header was probably renamed."""
+    """Warn of files that have most of a table's mapped columns but not all, as after a renamed header."""
     names = {key: name for table in staged.tables.values() for key, name in table.columns.items()}
     shapes: dict[frozenset[str], str] = {}
     for origin, columns in zip(staged.origins, staged.origin_columns, strict=True):

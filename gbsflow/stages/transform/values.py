@@ -23,6 +23,7 @@ class Text:
 
 
 def text_of(rows: Rows, query: Query, value: Value, yaml_path: YamlPath) -> Text:
+    """Add a mapping's value to `query`, and return the expressions for its text."""
     column = ", ".join(value.columns) or None
     parts = [
         rows.cell(part, yaml_path, value.optional) if named else literal(part) for named, part in value.parts
@@ -62,7 +63,10 @@ def _extract(rows: Rows, query: Query, text: str, pattern: str, column: str | No
 
 
 def _translate(rows: Rows, query: Query, text: str, value: Value, column: str | None) -> tuple[str, str]:
-    """The text through its value table, and whether the table makes it nothing."""
+    """Return expressions for the text after its value table, and for whether the table drops it.
+
+    Makes: a look-up table, named by `bench.new_table`.
+    """
     named = value.values if isinstance(value.values, str) else None
     table = rows.bench.dataset.mapping.values[value.values] if isinstance(value.values, str) else value.values
     name = rows.bench.new_table()

@@ -1,1 +1,1 @@
-"""The validate stage: checks a whole run, and settles its claims."""
+"""The validate stage: checks a whole run against the schema, and turns its valid rows into claims."""

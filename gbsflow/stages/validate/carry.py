@@ -1,4 +1,4 @@
-"""Carries claims over from a dataset's last run where this one cannot know that they are gone."""
+"""Keeps claims of a dataset's last run when the new run cannot tell whether they are gone."""
 
 import json
 from pathlib import Path
@@ -7,37 +7,54 @@ from gbsflow.claims.model import POSITION_BITS
 from gbsflow.claims.tables import used_times
 from gbsflow.common.sql import Database, scalar
 
-_SETTLED = "settled.json"
+_NEVER_LOADED = "settled.json"
 """Digests of unidentifiable rejected rows that are known never to have loaded anything."""
 
 
 def carry_all(db: Database) -> int:
-    """Keep every `last_` claim that this run does not replace. Gives how many nodes and arcs that is."""
+    """Keep every claim of the last run that this run does not replace. Return their number.
+
+    Reads: last_nodes, last_arcs, last_same, last_domains, last_origins.
+    Changes: nodes, arcs, same, domains, origins.
+    """
     return _carry(db, "SELECT id FROM last_nodes", "FROM last_arcs", "FROM last_same")
 
 
 def carry_for_rejects(db: Database, last: Path | None, claims: Path) -> tuple[int, bool]:
-    """Keep what the rejected rows loaded before. Gives how much, and whether that had to be everything."""
-    unknown = {digest for (digest,) in db.execute("FROM held_unknown").fetchall()}
-    settled = (
-        set(json.loads((last / _SETTLED).read_bytes())) if last and (last / _SETTLED).exists() else set()
+    """Keep the claims that the rejected rows made in the last run.
+
+    If a rejected row cannot be identified, every claim is kept. Return the number of nodes and arcs kept, and
+    whether that was the case.
+
+    Reads: rejected_nodes, rejected_arcs, unidentified_rejects, last_*.
+    Changes: nodes, arcs, same, domains, origins.
+    """
+    unknown = {digest for (digest,) in db.execute("FROM unidentified_rejects").fetchall()}
+    never_loaded = (
+        set(json.loads((last / _NEVER_LOADED).read_bytes()))
+        if last and (last / _NEVER_LOADED).exists()
+        else set()
     )
-    everything = bool(unknown - settled)
+    everything = bool(unknown - never_loaded)
     carried = carry_all(db) if everything else _carry_named(db)
-    (claims / _SETTLED).write_text(
-        json.dumps(sorted(unknown & settled if carried and everything else unknown))
+    (claims / _NEVER_LOADED).write_text(
+        json.dumps(sorted(unknown & never_loaded if carried and everything else unknown))
     )
     return carried, everything
 
 
 def _carry_named(db: Database) -> int:
-    db.execute("CREATE TABLE lost AS FROM held_nodes ANTI JOIN nodes USING (id)")
+    """Keep the nodes and arcs that rejected rows name, and the claims on which they depend.
+
+    Reads: rejected_nodes, rejected_arcs, last_*. Changes: nodes, arcs, same, domains, origins.
+    """
+    db.execute("CREATE TABLE lost AS FROM rejected_nodes ANTI JOIN nodes USING (id)")
     arcs = """
         FROM last_arcs WHERE subject IN (FROM lost) OR object IN (FROM lost)
-                          OR (slot IS NOT NULL AND subject IN (FROM held_nodes))
-        UNION FROM last_arcs SEMI JOIN held_arcs USING (subject, type, object)
-        UNION FROM last_arcs SEMI JOIN (FROM held_arcs WHERE object IS NULL) USING (subject, type)
-        UNION FROM last_arcs SEMI JOIN (FROM held_arcs WHERE subject IS NULL) USING (type, object)"""
+                          OR (slot IS NOT NULL AND subject IN (FROM rejected_nodes))
+        UNION FROM last_arcs SEMI JOIN rejected_arcs USING (subject, type, object)
+        UNION FROM last_arcs SEMI JOIN (FROM rejected_arcs WHERE object IS NULL) USING (subject, type)
+        UNION FROM last_arcs SEMI JOIN (FROM rejected_arcs WHERE subject IS NULL) USING (type, object)"""
     # What is kept stays valid: an arc needs its ends, a node its attributes, and both their reified nodes.
     db.execute(
         f"""
@@ -58,13 +75,17 @@ def _carry_named(db: Database) -> int:
     )
     return _carry(
         db,
-        "FROM held_nodes UNION FROM needed",
+        "FROM rejected_nodes UNION FROM needed",
         "FROM named_arcs UNION FROM last_arcs WHERE slot IS NOT NULL AND subject IN (FROM needed)",
         "FROM last_same WHERE alias IN (FROM lost)",
     )
 
 
 def _carry(db: Database, ids: str, arcs: str, same: str) -> int:
+    """Copy claims of the last run into this run, and return the number of nodes and arcs added.
+
+    Reads: the queries `ids`, `arcs` and `same`, last_*. Changes: nodes, arcs, same, domains, origins.
+    """
     size = "SELECT (SELECT count(*) FROM nodes) + (SELECT count(*) FROM arcs)"
     before = scalar(db, size)
     first = scalar(db, "SELECT coalesce(max(origin) + 1, 0) FROM origins")

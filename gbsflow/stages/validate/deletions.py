@@ -1,4 +1,4 @@
-"""How much of its dataset a run deletes."""
+"""Measures how much of its dataset a run deletes."""
 
 from gbsflow.claims.checksums import stored_checksums
 from gbsflow.claims.model import ClaimsVersion
@@ -9,9 +9,11 @@ from gbsflow.common.sql import Database, scalar
 def deleted_beyond(
     db: Database, state_folder: StateFolder, last: ClaimsVersion, new: ClaimsVersion, share: float
 ) -> tuple[int, int] | None:
-    """How many of the last run's nodes and arcs the new one drops, and of how many, if more than a `share`.
+    """Return how many nodes and arcs the new run drops, and out of how many, if that exceeds `share`.
 
-    The claims themselves are compared only if their checksums leave that open.
+    The claims themselves are compared only if their checksums do not answer the question.
+
+    Reads: last_nodes, last_arcs, nodes, arcs.
     """
     before, after = (stored_checksums(state_folder, version) for version in (last, new))
     deletable = f"SELECT coalesce(sum(deletable), 0) FROM ({before})"

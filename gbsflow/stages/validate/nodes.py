@@ -1,16 +1,20 @@
-"""Merges the rows that mention a node, and finds what is wrong with the result."""
+"""Merges the rows that mention a node, and checks the merged node."""
 
 from gbsflow.common.sql import Database, load, split_labels
 from gbsflow.gbs import Entity, Schema
 from gbsflow.mapping.meaning import owner
 
 
-def merge_nodes(db: Database) -> None:
-    """Make `nodes` from `sound_node_rows`. Rows may complete each other, but not disagree."""
+def merge_nodes(db: Database, node_rows: str) -> None:
+    """Merge the rows of each node. Rows may complete each other, but must not disagree.
+
+    Reads: the table `node_rows`.
+    Makes: nodes, variants (the distinct rows), varied and varied_values (for nodes with several variants).
+    """
     db.execute(
-        """
+        f"""
         CREATE OR REPLACE TABLE variants AS
-        SELECT id, labels, props, min(place) AS place FROM sound_node_rows WHERE id IS NOT NULL GROUP BY ALL;
+        SELECT id, labels, props, min(place) AS place FROM {node_rows} WHERE id IS NOT NULL GROUP BY ALL;
 
         CREATE OR REPLACE TABLE varied AS
         FROM variants WHERE id IN (SELECT id FROM variants GROUP BY id HAVING count(*) > 1);
@@ -20,7 +24,7 @@ def merge_nodes(db: Database) -> None:
         FROM varied, json_each(props) GROUP BY ALL;
 
         CREATE OR REPLACE TABLE merged AS
-        SELECT id, labels, '{' || coalesce(members, '') || '}' AS props, place
+        SELECT id, labels, '{{' || coalesce(members, '') || '}}' AS props, place
         FROM (SELECT id, arg_max(labels, (length(labels), labels)) AS labels, min(place) AS place
               FROM varied GROUP BY id)
         LEFT JOIN (SELECT id, string_agg(member(key, value), ',' ORDER BY key) AS members
@@ -34,19 +38,22 @@ def merge_nodes(db: Database) -> None:
     )
 
 
-def find_conflicts(db: Database) -> None:
-    """Every row that takes a side is a violation: nothing says which is right."""
+def find_conflicts(db: Database, node_rows: str) -> None:
+    """Report every row that disagrees with another about a node, since nothing tells which one is right.
+
+    Reads: the table `node_rows`, varied, varied_values. Changes: violations.
+    """
     db.execute(
-        """
+        f"""
         INSERT INTO violations
         SELECT rows.place, 'conflicting values', NULL,
                key || ' is ' || quoted(own ->> '$') || ' here, but ' || quoted(other.value ->> '$') || ' at '
-               || placed(other.place) || ', which has the same key. Correct one, or add to the key.'
+               || source_position(other.place) || ', which has the same key. Correct one, or add to the key.'
         FROM (SELECT *, CASE WHEN own = low.value THEN high ELSE low END AS other
               FROM (SELECT rows.place, key, low, high, (props -> pointer(key))::VARCHAR AS own
-                    FROM sound_node_rows AS rows
-                    JOIN (SELECT id, key, min({value: value, place: place}) AS low,
-                                 max({value: value, place: place}) AS high
+                    FROM {node_rows} AS rows
+                    JOIN (SELECT id, key, min({{value: value, place: place}}) AS low,
+                                 max({{value: value, place: place}}) AS high
                           FROM varied_values GROUP BY ALL HAVING count(*) > 1) USING (id))
               WHERE own IS NOT NULL) AS rows;
 
@@ -54,8 +61,8 @@ def find_conflicts(db: Database) -> None:
         SELECT rows.place, 'conflicting entities', NULL,
                'this is a ' || entity_of(rows.labels) || ', but the same key is a '
                || entity_of(arg_min(other.labels, other.place)) || ' at '
-               || placed(min(other.place)) || '. Correct one, or add to the key.'
-        FROM sound_node_rows AS rows
+               || source_position(min(other.place)) || '. Correct one, or add to the key.'
+        FROM {node_rows} AS rows
         JOIN (SELECT id, labels, min(place) AS place FROM varied GROUP BY ALL) AS other USING (id)
         WHERE NOT is_a(rows.labels, other.labels)
           AND NOT is_a(other.labels, rows.labels)
@@ -64,8 +71,14 @@ def find_conflicts(db: Database) -> None:
     )
 
 
-def find_missing_attributes(db: Database, schema: Schema) -> None:
-    """Any row may give a node its mandatory attributes, and so may an earlier piece of the source."""
+def find_missing_attributes(db: Database, schema: Schema, node_rows: str, arc_rows: str) -> None:
+    """Report the nodes that lack a mandatory attribute.
+
+    Any row may give the attribute, and so may an earlier piece of the source.
+
+    Reads: the tables `node_rows` and `arc_rows`, nodes, earlier_nodes, mapping_violations.
+    Changes: violations.
+    """
     mandatory = [
         (labels, name, attribute.datatype in ("entity", "date"), f'{entity.name} must have "{name}".')
         for (labels,) in db.execute("SELECT DISTINCT labels FROM nodes").fetchall()
@@ -75,18 +88,18 @@ def find_missing_attributes(db: Database, schema: Schema) -> None:
     ]
     load(db, "mandatory", "labels VARCHAR, name VARCHAR, is_arc BOOLEAN, message VARCHAR", mandatory)
     db.execute(
-        """
+        f"""
         INSERT INTO violations
         WITH needed AS (FROM nodes JOIN mandatory USING (labels) ANTI JOIN earlier_nodes USING (id)),
         lacking AS (
             SELECT id, message FROM needed WHERE NOT is_arc AND NOT json_exists(props, pointer(name))
             UNION ALL
             SELECT id, message FROM (FROM needed WHERE is_arc)
-            ANTI JOIN sound_arc_rows ON subject = id AND type = name)
+            ANTI JOIN {arc_rows} ON subject = id AND type = name)
         SELECT place, 'missing mandatory attribute', NULL, message
-        FROM sound_node_rows JOIN lacking USING (id)
+        FROM {node_rows} JOIN lacking USING (id)
         -- A value that could not be read has been reported as that.
-        WHERE id NOT IN (SELECT id FROM sound_node_rows SEMI JOIN mapping_violations USING (place)
+        WHERE id NOT IN (SELECT id FROM {node_rows} SEMI JOIN mapping_violations USING (place)
                          WHERE id IS NOT NULL)
         """
     )

@@ -1,4 +1,4 @@
-"""The file of rejected rows, and what they must keep alive in the graph."""
+"""Writes the file of rejected rows, and finds the nodes and arcs that these rows name."""
 
 import csv
 from pathlib import Path
@@ -8,22 +8,26 @@ from gbsflow.common.spreadsheet import as_text
 from gbsflow.common.sql import Database, batches, literal, load, parquet
 from gbsflow.stages.read.staged import Staged
 
-HELD = {
-    "held_nodes": "SELECT DISTINCT id FROM node_rows SEMI JOIN rejected USING (place) WHERE id IS NOT NULL",
-    "held_arcs": "SELECT DISTINCT subject, type, object FROM arc_rows SEMI JOIN rejected USING (place)",
-    "held_unknown": """
+_NAMED_BY_REJECTS = {
+    "rejected_nodes": """
+        SELECT DISTINCT id FROM node_rows SEMI JOIN rejected USING (place) WHERE id IS NOT NULL""",
+    "rejected_arcs": "SELECT DISTINCT subject, type, object FROM arc_rows SEMI JOIN rejected USING (place)",
+    "unidentified_rejects": """
         WITH mentions AS (
             SELECT place, id FROM node_rows SEMI JOIN rejected USING (place)
             UNION ALL SELECT place, coalesce(subject, object) FROM arc_rows SEMI JOIN rejected USING (place))
         SELECT DISTINCT md5(text) AS digest FROM rejected_text
         WHERE place NOT IN (SELECT place FROM mentions GROUP BY place HAVING count(id) = count(*))""",
 }
-"""What rejected rows name: nodes, arcs, and the digests of rows too broken to tell."""
+"""The nodes and arcs that rejected rows name, and the digests of rows too broken to identify."""
 
 
 def write_rejects(db: Database, staged: Staged, path: Path) -> None:
-    """Each rejected row as it was read, after its place and its problems."""
-    _gather(db, staged)
+    """Write each rejected row as it was read, after its source position and its problems.
+
+    Reads: rejected, violations, origins. Makes: rejected_rows, rejected_text.
+    """
+    _collect_rejects(db, staged)
     names = {key: name for table in staged.tables.values() for key, name in table.columns.items()}
     tables = {name for (name,) in db.execute("SELECT DISTINCT name FROM rejected_rows").fetchall()}
     keys = [*{key: 0 for t in staged.tables.values() if t.name in tables and t.files for key in t.columns}]
@@ -47,13 +51,21 @@ def write_rejects(db: Database, staged: Staged, path: Path) -> None:
             writer.writerows(map(as_text, row) for row in zip(*columns, strict=True))
 
 
-def name_held(db: Database) -> None:
-    """Make the tables of HELD. Follows `write_rejects`."""
-    for name, query in HELD.items():
+def identify_rejects(db: Database) -> None:
+    """Find the nodes and arcs that rejected rows name, so that they are not deleted from the graph.
+
+    Reads: node_rows, arc_rows, rejected, rejected_text.
+    Makes: rejected_nodes, rejected_arcs, unidentified_rejects.
+    """
+    for name, query in _NAMED_BY_REJECTS.items():
         db.execute(f"CREATE TABLE {name} AS {query}")
 
 
-def _gather(db: Database, staged: Staged) -> None:
+def _collect_rejects(db: Database, staged: Staged) -> None:
+    """Read the cells of the rejected rows from the staged files.
+
+    Reads: rejected. Makes: rejected_rows, rejected_text.
+    """
     unreadable = [(place, text or f"{staged.at(place)}: {why}") for place, why, text in staged.unreadable]
     load(db, "unreadable", "place BIGINT, text VARCHAR", unreadable)
     parts = ["SELECT *, NULL::VARCHAR AS name, 0 AS serial FROM unreadable"]

@@ -1,4 +1,4 @@
-"""Validates a whole run, and accounts for each of its rows."""
+"""Validates a whole run, and counts the outcomes of its rows."""
 
 from gbsflow.claims.model import CLAIMS, POSITION_BITS
 from gbsflow.claims.summary import EXAMPLES, Finding, Rows
@@ -13,9 +13,13 @@ NO_RULE = "no rule makes anything of them"
 
 
 def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine: bool) -> None:
-    """Turn the mapped rows into the tables `nodes`, `arcs`, `domains` and `origins`; complete `violations`.
+    """Turn the mapped rows into claims, and record their violations.
 
-    Setting a row aside can invalidate others, so a quarantine repeats the checks until none is added.
+    Rejecting a row can invalidate others, so with `quarantine` the checks repeat until they reject no more.
+
+    Reads: the tables of `transform.output.MAPPED`, built_on_nodes, earlier_nodes.
+    Makes: nodes, arcs, domains, origins, rejected, variants, and the macro source_position(place).
+    Changes: violations.
     """
     origins = [(number, o.file, o.sheet, o.unit, run) for number, o in enumerate(staged.origins)]
     load(db, "origins", CLAIMS["origins"], origins)
@@ -27,29 +31,29 @@ def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine:
     )
     db.execute(
         f"""
-        CREATE MACRO placed(p) AS
+        CREATE MACRO source_position(p) AS
             (SELECT prefix FROM origin_names WHERE origin = p >> {POSITION_BITS})
             || (p % {1 << POSITION_BITS});
 
         INSERT INTO violations
         SELECT place, 'missing reference', field,
                'the cell is empty, so the row names only one end of its arc.'
-        FROM halves ANTI JOIN node_rows USING (place) ANTI JOIN arc_rows USING (place);
+        FROM one_ended_arcs ANTI JOIN node_rows USING (place) ANTI JOIN arc_rows USING (place);
 
         CREATE TABLE mapping_violations AS SELECT DISTINCT place FROM violations;
         CREATE TABLE rejected (place BIGINT);
-        CREATE VIEW sound_node_rows AS FROM node_rows ANTI JOIN rejected USING (place);
-        CREATE VIEW sound_arc_rows AS FROM arc_rows ANTI JOIN rejected USING (place);
+        CREATE VIEW valid_node_rows AS FROM node_rows ANTI JOIN rejected USING (place);
+        CREATE VIEW valid_arc_rows AS FROM arc_rows ANTI JOIN rejected USING (place);
         """
     )
     added = _reject(db) if quarantine else 0
     while True:
-        merge_nodes(db)
-        find_conflicts(db)
-        find_missing_attributes(db, schema)
-        gather_arcs(db, schema)
+        merge_nodes(db, "valid_node_rows")
+        find_conflicts(db, "valid_node_rows")
+        find_missing_attributes(db, schema, "valid_node_rows", "valid_arc_rows")
+        gather_arcs(db, schema, "valid_arc_rows")
         if added:
-            find_orphans(db)
+            find_orphans(db, "valid_arc_rows")
         if not ((added := _reject(db)) and quarantine):
             break
     _add_times(db)
@@ -62,11 +66,19 @@ def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine:
 
 
 def _reject(db: Database) -> int:
+    """Reject the rows that have a new violation, and return their number.
+
+    Reads: violations. Changes: rejected.
+    """
     new = "SELECT DISTINCT place FROM violations ANTI JOIN rejected USING (place)"
     return int(scalar(db, f"INSERT INTO rejected {new}"))
 
 
 def _add_times(db: Database) -> None:
+    """Add the time nodes that the valid arcs use, with the arcs between them.
+
+    Reads: time_nodes, time_arcs. Changes: nodes, arcs.
+    """
     arcs = "(SELECT subject, object, place FROM arcs UNION ALL SELECT subject, object, NULL FROM time_arcs)"
     db.execute(
         f"""
@@ -78,22 +90,25 @@ def _add_times(db: Database) -> None:
     )
 
 
-def account(db: Database, staged: Staged) -> tuple[Rows, dict[str, int]]:
-    """The fate of each row, and the skipped ones by rule.
+def count_rows(db: Database, staged: Staged) -> tuple[Rows, dict[str, int]]:
+    """Count the rows by their outcome, and the skipped rows by their rule.
 
-    A row is loaded if it is the first to say something, and a duplicate if all that it says was said before.
+    A row is loaded if it is the first to assert something. It is a duplicate if earlier rows assert all that
+    it does.
+
+    Reads: skipped, node_rows, arc_rows, variants, arcs, rejected.
     """
     files = [file for table in staged.tables.values() for file in table.files]
     staged_places = f"SELECT place FROM {parquet(*files)} UNION ALL " if files else ""
-    # Each outranks those before it.
-    fates = [
+    # A row gets the last outcome whose table lists it.
+    outcomes = [
         f"({staged_places} FROM rejected)",
         "skipped",
         "(SELECT place FROM node_rows UNION ALL SELECT place FROM arc_rows)",
         "(SELECT place FROM variants UNION ALL SELECT place FROM arcs)",
         "rejected",
     ]
-    unmapped, _, duplicate, loaded, rejected = counts = _count_by_last(db, fates)
+    unmapped, _, duplicate, loaded, rejected = counts = _count_by_last(db, outcomes)
     by_rule = db.execute(
         "SELECT rule, count(*) FROM (SELECT min(rule) AS rule FROM skipped ANTI JOIN rejected USING (place) "
         "GROUP BY place) GROUP BY rule ORDER BY rule"
@@ -108,9 +123,9 @@ def account(db: Database, staged: Staged) -> tuple[Rows, dict[str, int]]:
 
 
 def _count_by_last(db: Database, tables: list[str]) -> list[int]:
-    """For each table, how many places it has that no later one has.
+    """Count, for each of the `tables`, the source positions that it has and no later table has.
 
-    Places are bits, 32 to a word, since grouping by a million places takes four times as long.
+    Positions are packed as bits, 32 to a word, so that far fewer groups are formed.
     """
     words = " UNION ALL BY NAME ".join(
         f"SELECT place >> 5 AS word, bit_or(1::BIGINT << (place & 31)) AS in{n} FROM {table} GROUP BY word"
@@ -122,8 +137,11 @@ def _count_by_last(db: Database, tables: list[str]) -> list[int]:
     return list(db.execute(query).fetchall()[0])
 
 
-def findings(db: Database) -> list[Finding]:
-    """Violations by kind, the commonest first, each with its first examples."""
+def list_findings(db: Database) -> list[Finding]:
+    """Group the violations by kind, the commonest first, each with its first examples.
+
+    Reads: violations, and the macro source_position.
+    """
     kinds = db.execute(
         "SELECT kind, count(*) FROM (SELECT DISTINCT * FROM violations) GROUP BY 1 ORDER BY 2 DESC, 1"
     )
@@ -131,7 +149,11 @@ def findings(db: Database) -> list[Finding]:
 
 
 def _examples(db: Database, kind: str) -> list[str]:
+    """Describe the first violations of a kind.
+
+    Reads: violations, and the macro source_position.
+    """
     first = f"SELECT DISTINCT * FROM violations WHERE kind = {literal(kind)} ORDER BY ALL LIMIT {EXAMPLES}"
-    where = "placed(place) || coalesce(', column ' || quoted(field), '')"
+    where = "source_position(place) || coalesce(', column ' || quoted(field), '')"
     found = db.execute(f"SELECT {where} || ': ' || message FROM ({first}) ORDER BY place, field, message")
     return [example for (example,) in found.fetchall()]

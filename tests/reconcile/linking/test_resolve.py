@@ -4,17 +4,17 @@ import pytest
 
 from gbsflow.mapping.links import LinkRule
 from gbsflow.names.normalise import NORMALISATIONS
-from gbsflow.reconcile.linking.evidence import Party, Years
+from gbsflow.reconcile.linking.evidence import LinkRecord, Years
 from gbsflow.reconcile.linking.resolve import resolve
 
 ids = count()
 MERGE = {"relationship": None, "spelling": {"entity": "Spelling", "relationship": "spells"}, "variants": True}
 
 
-def party(*forms, life=(None, None), wrote=(), **rest):
+def record(*forms, life=(None, None), wrote=(), **rest):
     born, died = (year and Years(year, year) for year in life)
     active = tuple(Years(year, year) for year in wrote)
-    return Party(next(ids), forms[0], forms, born, died, active, **rest)
+    return LinkRecord(next(ids), forms[0], forms, born, died, active, **rest)
 
 
 def rule(**changes):
@@ -24,14 +24,14 @@ def rule(**changes):
 
 
 def links(subject, *targets, **changes):
-    [verdict] = resolve([subject], targets, rule(**changes))
-    return [(link.party.name, link.method) for link in verdict.links]
+    [result] = resolve([subject], targets, rule(**changes))
+    return [(link.record.name, link.method) for link in result.links]
 
 
-def doubts(subject, *targets, **changes):
-    [verdict] = resolve([subject], targets, rule(**changes))
-    assert not verdict.links
-    return verdict.reason, {doubt.party.name for doubt in verdict.doubts}
+def uncertain(subject, *targets, **changes):
+    [result] = resolve([subject], targets, rule(**changes))
+    assert not result.links
+    return result.reason, {doubt.record.name for doubt in result.uncertain}
 
 
 @pytest.mark.parametrize(
@@ -55,43 +55,46 @@ def test_spellings_share_a_key(normalisation, one, other):
 
 
 def test_a_link_records_its_nearest_form():
-    target = party("Tertullian", "Tertulianus Florenz", "Florens Tertulianus")
-    [verdict] = resolve([party("Tertullianus, Florens")], [target], rule())
-    assert verdict.links == [(target, "Florens Tertulianus", 1 / 20, "name")]
+    target = record("Tertullian", "Tertulianus Florenz", "Florens Tertulianus")
+    [result] = resolve([record("Tertullianus, Florens")], [target], rule())
+    assert result.links == [(target, "Florens Tertulianus", 1 / 20, "name")]
 
 
 def test_a_name_of_honorifics_alone_matches_nothing():
-    assert links(party("Sanctus"), party("Bede", "Venerabilis")) == []
+    assert links(record("Sanctus"), record("Bede", "Venerabilis")) == []
 
 
 def test_a_regnal_number_is_no_slip():
-    assert links(party("Ioannes PP. XXII"), party("Ioannes XXIII")) == []
+    assert links(record("Ioannes PP. XXII"), record("Ioannes XXIII")) == []
 
 
 def test_dates_come_before_prominence():
-    father = party("The Elder", "Seneca", life=(-54, 39), prominence=900)
-    son = party("The Younger", "Seneca", life=(-4, 65), prominence=1)
-    assert links(party("Seneca", wrote=[43, 62]), father, son) == [("The Younger", "dates")]
+    father = record("The Elder", "Seneca", life=(-54, 39), prominence=900)
+    son = record("The Younger", "Seneca", life=(-4, 65), prominence=1)
+    assert links(record("Seneca", wrote=[43, 62]), father, son) == [("The Younger", "dates")]
 
 
 def test_prominence_settles_a_tie_only_by_a_clear_lead():
-    subject, obscure = party("Bruno", wrote=[1100]), party("Obscure", "Bruno", prominence=10)
-    assert links(subject, obscure, party("Famous", "Bruno", prominence=30)) == [("Famous", "prominence")]
-    rival = party("Rival", "Bruno", prominence=11)
-    assert doubts(subject, obscure, rival) == ("several fit equally well", {"Obscure", "Rival"})
+    subject, obscure = record("Bruno", wrote=[1100]), record("Obscure", "Bruno", prominence=10)
+    assert links(subject, obscure, record("Famous", "Bruno", prominence=30)) == [("Famous", "prominence")]
+    rival = record("Rival", "Bruno", prominence=11)
+    assert uncertain(subject, obscure, rival) == ("several fit equally well", {"Obscure", "Rival"})
 
 
 def test_only_a_wide_gap_rules_out_a_lone_candidate():
-    humanist = party("Frulovisi", "Titus Livius", life=(1400, 1457))
-    assert doubts(party("Livius, Titus", wrote=[-2]), humanist) == ("the dates are far apart", {"Frulovisi"})
-    assert links(party("Livius, Titus", wrote=[1500]), humanist) == [("Frulovisi", "name")]
+    humanist = record("Frulovisi", "Titus Livius", life=(1400, 1457))
+    assert uncertain(record("Livius, Titus", wrote=[-2]), humanist) == (
+        "the dates are far apart",
+        {"Frulovisi"},
+    )
+    assert links(record("Livius, Titus", wrote=[1500]), humanist) == [("Frulovisi", "name")]
 
 
 def test_a_single_word_needs_closer_dates_than_a_full_name():
-    bishop = party("Victorinus Poetovionensis", "Victorinus", life=(250, 303))
-    assert links(party("Victorinus Poetovionensis", wrote=[450]), bishop)
-    assert links(party("Victorinus", wrote=[350]), bishop)
-    assert doubts(party("Victorinus", wrote=[450]), bishop)[0] == "the dates are far apart"
+    bishop = record("Victorinus Poetovionensis", "Victorinus", life=(250, 303))
+    assert links(record("Victorinus Poetovionensis", wrote=[450]), bishop)
+    assert links(record("Victorinus", wrote=[350]), bishop)
+    assert uncertain(record("Victorinus", wrote=[450]), bishop)[0] == "the dates are far apart"
 
 
 @pytest.mark.parametrize(
@@ -103,20 +106,20 @@ def test_a_single_word_needs_closer_dates_than_a_full_name():
     ],
 )
 def test_a_part_that_drops_what_tells_namesakes_apart_is_not_even_a_doubt(name, forms):
-    assert doubts(party(name), party(*forms), partial=True)[1] == set()
+    assert uncertain(record(name), record(*forms), partial=True)[1] == set()
 
 
 def test_a_near_miss_is_a_doubt():
-    found = doubts(party("Sigebertus Gemblacensis"), party("Guibertus Gemblacensis"))
+    found = uncertain(record("Sigebertus Gemblacensis"), record("Guibertus Gemblacensis"))
     assert found == ("the names are only alike", {"Guibertus Gemblacensis"})
 
 
 def test_a_part_of_a_name_links_only_if_the_rest_is_explained():
-    emperor = party("Iustinianus", "Caesar Flavius Petrus Sabbatius Iustinianus Augustus")
-    subject = party("Iustinianus, Caesar Flavius")
-    assert links(subject, emperor, party("Caesar"), partial=True) == [("Iustinianus", "partial")]
+    emperor = record("Iustinianus", "Caesar Flavius Petrus Sabbatius Iustinianus Augustus")
+    subject = record("Iustinianus, Caesar Flavius")
+    assert links(subject, emperor, record("Caesar"), partial=True) == [("Iustinianus", "partial")]
     assert links(subject, emperor) == []
-    found = doubts(party("Boethius de Dacia"), party("Boethius"), partial=True)
+    found = uncertain(record("Boethius de Dacia"), record("Boethius"), partial=True)
     assert found == ("only part of the name matches", {"Boethius"})
 
 
@@ -131,54 +134,58 @@ def test_a_part_of_a_name_links_only_if_the_rest_is_explained():
     ],
 )
 def test_required_dates_keep_namesakes_apart(life, linked):
-    target = party("John Barclay", life=(1582, 1621))
-    [verdict] = resolve([party("Barclay, John", life=life)], [target], rule(dates="required"))
-    assert (bool(verdict.links), verdict.doubts) == (linked, () if linked else [])
+    target = record("John Barclay", life=(1582, 1621))
+    [result] = resolve([record("Barclay, John", life=life)], [target], rule(dates="required"))
+    assert (bool(result.links), result.uncertain) == (linked, () if linked else [])
 
 
 def test_homographs_are_all_linked_unless_kind_or_capital_tells():
     noun, verb, name = (
-        party(form, kinds=frozenset([kind]))
+        record(form, kinds=frozenset([kind]))
         for form, kind in [("ius", "NOUN"), ("ivs", "VERB"), ("Ius", "NOUN")]
     )
-    assert links(party("jus"), noun, verb, name, ties="all") == [("ius", "name"), ("ivs", "name")]
-    assert links(party("jus", kinds=frozenset(["VERB"])), noun, verb, ties="all") == [("ivs", "name")]
+    assert links(record("jus"), noun, verb, name, ties="all") == [("ius", "name"), ("ivs", "name")]
+    assert links(record("jus", kinds=frozenset(["VERB"])), noun, verb, ties="all") == [("ivs", "name")]
 
 
 def test_variants_join_the_fullest_spelling_in_any_order():
     subjects = [
-        party("Ouidius", wrote=[8]),
-        party("Ovidius Naso, Publius", wrote=[-10]),
-        party("Publius Ouidius Naso"),
-        party("Ovidius", wrote=[1200]),
+        record("Ouidius", wrote=[8]),
+        record("Ovidius Naso, Publius", wrote=[-10]),
+        record("Publius Ouidius Naso"),
+        record("Ovidius", wrote=[1200]),
     ]
     for order in permutations(subjects):
-        verdicts = resolve(order, [], rule(**MERGE))
-        assert {(v.subject.name, link.party.name) for v in verdicts for link in v.links} == {
+        results = resolve(order, [], rule(**MERGE))
+        assert {(v.subject.name, link.record.name) for v in results for link in v.links} == {
             ("Ouidius", "Ovidius Naso, Publius"),
             ("Publius Ouidius Naso", "Ovidius Naso, Publius"),
         }
 
 
 def test_a_short_name_that_fits_two_is_no_variant():
-    subjects = [party(name, wrote=[-50]) for name in ("Cicero", "Cicero, Marcus", "Cicero, Quintus")]
-    assert not any(verdict.links for verdict in resolve(subjects, [], rule(**MERGE)))
+    subjects = [record(name, wrote=[-50]) for name in ("Cicero", "Cicero, Marcus", "Cicero, Quintus")]
+    assert not any(result.links for result in resolve(subjects, [], rule(**MERGE)))
 
 
 def test_a_decision_overrules_the_matcher():
-    subject, obvious, chosen = party("Seneca"), party("Seneca"), party("Senecio")
-    [verdict] = resolve([subject], [obvious, chosen], rule(), {subject.node: [chosen]})
-    assert verdict.links == [(chosen, "Senecio", 2 / 7, "decision")]
-    [verdict] = resolve([subject], [obvious], rule(), {subject.node: []})
-    assert not verdict.links
+    subject, obvious, chosen = record("Seneca"), record("Seneca"), record("Senecio")
+    [result] = resolve([subject], [obvious, chosen], rule(), {subject.node: [chosen]})
+    assert result.links == [(chosen, "Senecio", 2 / 7, "decision")]
+    [result] = resolve([subject], [obvious], rule(), {subject.node: []})
+    assert not result.links
 
 
 def test_a_decided_name_keeps_its_variants():
-    full, short, poet = party("Ovidius Naso, Publius", wrote=[2]), party("Ouidius", wrote=[8]), party("Ovid")
+    full, short, poet = (
+        record("Ovidius Naso, Publius", wrote=[2]),
+        record("Ouidius", wrote=[8]),
+        record("Ovid"),
+    )
 
     def linked(*chosen):
-        verdicts = resolve([full, short], [poet], rule(**MERGE), {full.node: chosen})
-        return [[link.party for link in verdict.links] for verdict in verdicts]
+        results = resolve([full, short], [poet], rule(**MERGE), {full.node: chosen})
+        return [[link.record for link in result.links] for result in results]
 
     assert linked(poet) == [[poet], [full]]
     assert linked() == [[], [full]]

@@ -4,12 +4,12 @@ import pytest
 
 from gbsflow.errors import GbsflowError
 from gbsflow.reconcile.linking.candidates import Candidate
-from gbsflow.reconcile.linking.evidence import Party
-from gbsflow.reconcile.linking.resolve import Verdict
+from gbsflow.reconcile.linking.evidence import LinkRecord
+from gbsflow.reconcile.linking.resolve import MatchResult
 from gbsflow.reconcile.linking.review import read_decisions, write_review
 
 RULE = "texts/authors"
-SUBJECT, TARGET = Party(1, "Lérins", ("Lérins",)), Party(2, "Q1", ("Vincent",))
+SUBJECT, TARGET = LinkRecord(1, "Lérins", ("Lérins",)), LinkRecord(2, "Q1", ("Vincent",))
 
 
 def decide(tmp_path, text, encoding="utf-8"):
@@ -19,10 +19,10 @@ def decide(tmp_path, text, encoding="utf-8"):
 
 
 def test_a_review_file_is_inert_in_a_spreadsheet_and_reads_back_as_decisions(tmp_path):
-    subject, path = Party(1, '=SUM(1,"2")', ("x",)), tmp_path / "review.csv"
+    subject, path = LinkRecord(1, '=SUM(1,"2")', ("x",)), tmp_path / "review.csv"
     for rule in (RULE, "texts/places"):
         write_review(
-            path, rule, [Verdict(subject, doubts=[Candidate(TARGET, "@form", 0.15)], reason="alike")]
+            path, rule, [MatchResult(subject, uncertain=[Candidate(TARGET, "@form", 0.15)], reason="alike")]
         )
     with path.open(encoding="utf-8-sig", newline="") as file:
         first, second = csv.DictReader(file)

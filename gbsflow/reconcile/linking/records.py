@@ -1,4 +1,4 @@
-"""One side of a link rule, read from the claims in `known_nodes` and `known_arcs`."""
+"""Reads the nodes on one side of a link rule, with their names and dates."""
 
 import json
 from collections import defaultdict
@@ -9,24 +9,27 @@ from gbsflow.common.sql import Database, listed, literal
 from gbsflow.dates import read_date
 from gbsflow.gbs import Schema
 from gbsflow.mapping.links import Side
-from gbsflow.reconcile.linking.evidence import Party, Years
+from gbsflow.reconcile.linking.evidence import LinkRecord, Years
 
 
-def read_parties(db: Database, side: Side, datasets: Sequence[str], schema: Schema) -> list[Party]:
-    """The side's named nodes, in an order that depends only on what they hold."""
-    ours = f"list_contains({listed(datasets)}, dataset)"
+def read_records(db: Database, side: Side, datasets: Sequence[str], schema: Schema) -> list[LinkRecord]:
+    """Read the side's named nodes, in an order that depends only on their content.
+
+    Reads: known_nodes, known_arcs.
+    """
+    included = f"list_contains({listed(datasets)}, dataset)"
     members = (
-        f"FROM known_nodes WHERE {ours} AND list_contains({listed(schema.members(side.entity))}, entity)"
+        f"FROM known_nodes WHERE {included} AND list_contains({listed(schema.members(side.entity))}, entity)"
     )
 
     def follow(path: str | None, *, to_date: bool) -> dict[int, list[str]]:
-        return _follow(db, f"SELECT id {members}", ours, path, schema, to_date=to_date) if path else {}
+        return _follow(db, f"SELECT id {members}", included, path, schema, to_date=to_date) if path else {}
 
     born, died = follow(side.born, to_date=True), follow(side.died, to_date=True)
     active = [follow(path, to_date=True) for path in side.active]
     kinds = follow(side.kind, to_date=False)
 
-    parties = []
+    records = []
     for node, claims in db.execute(
         f"SELECT id, list(props ORDER BY dataset) {members} GROUP BY id"
     ).fetchall():
@@ -36,10 +39,10 @@ def read_parties(db: Database, side: Side, datasets: Sequence[str], schema: Sche
         forms = tuple(dict.fromkeys(form for text in texts for form in text.splitlines() if form.strip()))
         if not forms or side.without in values:
             continue
-        birth, death = _hull(born.get(node, [])), _hull(died.get(node, []))
+        birth, death = _span_years(born.get(node, [])), _span_years(died.get(node, []))
         lived = f" ({birth or '?'} to {death or '?'})" if birth or death else ""
-        parties.append(
-            Party(
+        records.append(
+            LinkRecord(
                 node,
                 label=str(values.get(side.identifier, forms[0] + lived)),
                 forms=forms,
@@ -50,13 +53,16 @@ def read_parties(db: Database, side: Side, datasets: Sequence[str], schema: Sche
                 prominence=float(values.get(side.prominence, 0)),
             )
         )
-    return sorted(parties, key=lambda party: (party.label, party.node))
+    return sorted(records, key=lambda record: (record.label, record.node))
 
 
 def _follow(
-    db: Database, start: str, ours: str, path: str, schema: Schema, *, to_date: bool
+    db: Database, start: str, included: str, path: str, schema: Schema, *, to_date: bool
 ) -> dict[int, list[str]]:
-    """The values at the end of a path, by the node at its start."""
+    """Return the values at the end of a path, by the node at its start.
+
+    Reads: the query `start`, known_nodes, known_arcs.
+    """
     *steps, attribute = path.split("/")
     if to_date:
         # A date is an arc to a time node, whose name reads back as that date.
@@ -64,7 +70,8 @@ def _follow(
     reached = f"SELECT DISTINCT id AS origin, id FROM ({start})"
     for step in steps:
         reached = f"""
-            SELECT DISTINCT origin, far AS id FROM ({reached}) JOIN ({_arcs(step, ours, schema)}) ON near = id
+            SELECT DISTINCT origin, far AS id FROM ({reached}) JOIN ({_arcs(step, included, schema)})
+            ON near = id
         """
     rows = db.execute(f"""
         SELECT DISTINCT origin, json_extract_string(props, {literal("/" + attribute)}) AS value
@@ -76,7 +83,7 @@ def _follow(
     return values
 
 
-def _arcs(step: str, ours: str, schema: Schema) -> str:
+def _arcs(step: str, included: str, schema: Schema) -> str:
     name, backwards = step.removeprefix("^"), step.startswith("^")
     types, symmetric = [name], False
     if found := schema.relationship(name):
@@ -85,7 +92,7 @@ def _arcs(step: str, ours: str, schema: Schema) -> str:
         symmetric = relationship.symmetric
         types += [other.name for other in schema.relationships.values() if relationship.name in other.lineage]
     ends = [("object", "subject"), ("subject", "object")]
-    wanted = f"{ours} AND list_contains({listed(types)}, type)"
+    wanted = f"{included} AND list_contains({listed(types)}, type)"
     return " UNION ALL ".join(
         f"SELECT {near} AS near, {far} AS far FROM known_arcs WHERE {wanted}"
         for near, far in (ends if symmetric else ends[:1] if backwards else ends[1:])
@@ -97,6 +104,6 @@ def _years(name: str) -> Years:
     return Years(*read_date(name).years)
 
 
-def _hull(names: Sequence[str]) -> Years | None:
+def _span_years(names: Sequence[str]) -> Years | None:
     years = [year for name in names for year in _years(name)]
     return Years(min(years), max(years)) if years else None
