@@ -1,1 +1,1 @@
-"""Connectors for the sources of one field, which the built-in datasets use."""
+"""Connectors for the sources of particular subject areas, which the built-in datasets use."""

@@ -17,7 +17,9 @@ def language_code(text: str) -> str | None:
     if "://" in text:
         text = text.rstrip("/").rpartition("/")[2]
     tag = _TAG.fullmatch(text.lower())
-    language = _find(tag[1]) if tag else _find(text) or _find(text.title())
+    language = (
+        _look_up_language(tag[1]) if tag else _look_up_language(text) or _look_up_language(text.title())
+    )
     code = language and (language.pt2b or language.pt3 or language.pt5)
     return code if code and code not in _NO_LANGUAGE else None
 
@@ -25,15 +27,15 @@ def language_code(text: str) -> str | None:
 @lru_cache(maxsize=4096)
 def language_name(code: str) -> str | None:
     """The English name that ISO 639 gives the language."""
-    language = _find(code)
+    language = _look_up_language(code)
     return language.name if language else None
 
 
-def _find(text: str) -> Lang | None:
+def _look_up_language(text: str) -> Lang | None:
     try:
         return Lang(text)
     except DeprecatedLanguageValue as withdrawn:
         successor = getattr(withdrawn, "change_to", "")
-        return _find(successor) if successor else None
+        return _look_up_language(successor) if successor else None
     except InvalidLanguageValue:
         return None

@@ -18,15 +18,15 @@ _BODY = re.compile(
 )
 
 
-def mend(text: str) -> str:
+def fix_export_damage(text: str) -> str:
     """Undo the damage of the corpus's exports: broken entities, doubled apostrophes, stray spaces."""
     text = _ACCENT.sub(lambda found: html5.get(f"{found[1]};", found[0]), text)
     return " ".join(text.replace("''", "'").split())
 
 
 def author_name(text: str, title: str | None = None) -> str | None:
-    """The name, mended, or None if it names nobody."""
-    name = mend(text)
+    """Return the cleaned name, or None if the text is anonymous or is the title of a work."""
+    name = fix_export_damage(text)
     names_a_work = name == title or (name[:1].islower() and not _LOWER_CASE_NAME.match(name))
     if names_a_work or _ANONYMOUS.search(name) or not any(map(str.isalpha, name)):
         return None
@@ -34,5 +34,5 @@ def author_name(text: str, title: str | None = None) -> str | None:
 
 
 def author_entity(name: str) -> str:
-    """Whether a name is that of a Person or of an Organization, such as a Roman congregation."""
+    """Return "Organization" for the name of a body, such as a Roman congregation, and otherwise "Person"."""
     return "Organization" if _BODY.match(name) else "Person"

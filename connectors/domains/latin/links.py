@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import extract
 
-from gbsflow.connectors.domains.latin.semeval.workbook import headword, read_workbook, wording
+from gbsflow.connectors.domains.latin.semeval.workbook import headword, normalise_spaces, read_workbook
 from gbsflow.connectors.formats.csv import read_unicode_file
 from gbsflow.errors import GbsflowError
 from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
@@ -42,7 +42,7 @@ class _Row:
 
 
 def read(source: Source) -> Iterator[Reading]:
-    files = {kind: _find(source.files, kind) for kind in _HEADERS}
+    files = {kind: _find_file(source.files, kind) for kind in _HEADERS}
     workbooks = [
         read_workbook(file) for file in source.files if file.path.name.startswith("annotation_task_")
     ]
@@ -51,10 +51,10 @@ def read(source: Source) -> Iterator[Reading]:
     curated: list[_Row] = []
     for reading in read_unicode_file(files["curated_link.csv"]):
         if isinstance(reading, Table):
-            curated += _rows(reading)
+            curated += _to_rows(reading)
         else:
             yield reading
-    wanted = {code for row in curated if (code := _code(row.cells["WN3.0"]))}
+    wanted = {code for row in curated if (code := _parse_synset_code(row.cells["WN3.0"]))}
     looked_up: dict[str, dict[str, list[_Row]]] = {}
     for kind in ("wn30-16.tsv", "wn30-names.tsv"):
         looked_up[kind] = defaultdict(list)
@@ -63,8 +63,10 @@ def read(source: Source) -> Iterator[Reading]:
                 yield reading
                 continue
             yield Skipped("look-up table", len(reading.rows))
-            for row in _rows(reading, offsets=[code[:-2] for code in wanted]):
-                looked_up[kind][_code(f"{row.cells['wn30']}-{row.cells['pos']}") or ""].append(row)
+            for row in _to_rows(reading, offsets=[code[:-2] for code in wanted]):
+                looked_up[kind][_parse_synset_code(f"{row.cells['wn30']}-{row.cells['pos']}") or ""].append(
+                    row
+                )
 
     origin = Origin(files["curated_link.csv"].name)
     yield Table("senses", [], origin, [], _SENSE_COLUMNS)
@@ -72,8 +74,10 @@ def read(source: Source) -> Iterator[Reading]:
     yield from _read_links(curated, senses, looked_up["wn30-16.tsv"], looked_up["wn30-names.tsv"])
 
 
-def _find(files: Sequence[File], kind: str) -> File:
-    found = [file for file in files if file.path.suffix != ".xlsx" and set(_HEADERS[kind]) <= _header(file)]
+def _find_file(files: Sequence[File], kind: str) -> File:
+    found = [
+        file for file in files if file.path.suffix != ".xlsx" and set(_HEADERS[kind]) <= _read_header(file)
+    ]
     if not found:
         raise GbsflowError(
             f"No file has the columns of {kind} ({', '.join(_HEADERS[kind])}). "
@@ -84,14 +88,14 @@ def _find(files: Sequence[File], kind: str) -> File:
     return found[0]
 
 
-def _header(file: File) -> set[str]:
+def _read_header(file: File) -> set[str]:
     with file.path.open("rb") as stream:
         line = next(iter(stream.read(4096).splitlines()), b"")
     # The names are ASCII, so dropping other bytes reads them in any encoding.
     return set(re.findall(r"[\w.]+", line.replace(b"\0", b"").decode("ascii", "ignore")))
 
 
-def _rows(table: Table, offsets: Sequence[str] | None = None) -> list[_Row]:
+def _to_rows(table: Table, offsets: Sequence[str] | None = None) -> list[_Row]:
     cells, lines = pa.table(table.rows), pa.array(table.positions or [], pa.int64())
     if offsets is not None and len(cells):
         wanted = pa.array(offsets, pa.string())
@@ -105,8 +109,8 @@ def _rows(table: Table, offsets: Sequence[str] | None = None) -> list[_Row]:
     ]
 
 
-def _code(text: str) -> str | None:
-    """A synset's code. A satellite (`s`) is an adjective in the tables and in Latin WordNet."""
+def _parse_synset_code(text: str) -> str | None:
+    """Normalise a synset's code. A satellite (`s`) is an adjective in the tables and in Latin WordNet."""
     found = _CODE.fullmatch(text)
     return f"{found[1].zfill(8)}-{found[2].replace('s', 'a')}" if found else None
 
@@ -124,18 +128,18 @@ def _read_links(
         if given.casefold() in _NO_SYNSET:
             yield Skipped("sense without a synset")
             continue
-        synset, chosen = _code(given), _code(given_older)
+        synset, chosen = _parse_synset_code(given), _parse_synset_code(given_older)
         if not synset or (not chosen and given_older.casefold() not in _NO_SYNSET):
             fault = f'"{given_older if synset else given}" is not a synset. Write it like 03716629-n, or n/a.'
             yield Rejected(row.origin, row.line, fault, ",".join(row.cells.values()))
             continue
-        lemma, written = headword(row.cells["word"]), wording(row.cells["M1"])
+        lemma, written = headword(row.cells["word"]), normalise_spaces(row.cells["M1"])
         if not lemma or not written:
             yield Rejected(
                 row.origin, row.line, "A link needs a word and a sense.", ",".join(row.cells.values())
             )
             continue
-        sense = _nearest(written, senses.get(lemma, ()))
+        sense = _match_wording(written, senses.get(lemma, ()))
         if sense != written:
             yield Note("wordings matched despite a slip")
         name = next((named.cells["name"] for named in names.get(synset, [])), None)
@@ -143,7 +147,9 @@ def _read_links(
             dict(zip(_SENSE_COLUMNS, (lemma, sense, synset, name, row.cells.get("note")), strict=True))
         )
         link_lines.append(row.line)
-        codes, method = ([chosen], "curated") if chosen else (_likeliest(older.get(synset, [])), "table")
+        codes, method = (
+            ([chosen], "curated") if chosen else (_most_confident_codes(older.get(synset, [])), "table")
+        )
         if not codes and not name and synset in of_older:
             codes, method = [synset], "misfiled"
             yield Note("offsets of WordNet 1.6 in the column for 3.0")
@@ -161,13 +167,13 @@ def _read_links(
         yield Table("offsets", offsets, curated[0].origin, offset_lines, _OFFSET_COLUMNS)
 
 
-def _nearest(written: str, senses: Sequence[str]) -> str:
-    """The workbook's wording, if exactly one is a slip away. Otherwise the engine reports what is written."""
+def _match_wording(written: str, senses: Sequence[str]) -> str:
+    """Return the workbook's wording if exactly one differs only by a typo, and otherwise `written`."""
     near = extract(written, senses, scorer=Levenshtein.normalized_distance, score_cutoff=_WORDING_THRESHOLD)
     return near[0][0] if len(near) == 1 else written
 
 
-def _likeliest(rows: Sequence[_Row]) -> list[str]:
+def _most_confident_codes(rows: Sequence[_Row]) -> list[str]:
     confidences = []
     for row in rows:
         try:
@@ -182,7 +188,7 @@ def _likeliest(rows: Sequence[_Row]) -> list[str]:
 
 
 def _older_code(row: _Row) -> str | None:
-    return _code(f"{row.cells['wn16']}-{row.cells['pos']}")
+    return _parse_synset_code(f"{row.cells['wn16']}-{row.cells['pos']}")
 
 
 connector = Connector(read, suffixes=(".csv", ".tsv", ".xlsx"), fallback_suffixes=(".txt",))

@@ -61,14 +61,14 @@ def fetch(source: Source, url: str) -> list[File] | None:
 
 
 def read(source: Source) -> Iterator[Reading]:
-    for table, parts in _snapshot(source).items():
+    for table, parts in _find_parts(source).items():
         yield from _check_ending(table, parts)
         for reading in read_unicode_file(parts[0], table) if len(parts) == 1 else _read_parts(table, parts):
-            yield _without_plain_prosody(reading) if isinstance(reading, Table) else reading
+            yield _clear_placeholder_prosody(reading) if isinstance(reading, Table) else reading
 
 
-def _snapshot(source: Source) -> dict[str, list[File]]:
-    """Each table's parts, in order."""
+def _find_parts(source: Source) -> dict[str, list[File]]:
+    """Return the files of each table, in order. Of several dated snapshots, the newest is used."""
     folders: dict[str, list[tuple[str, int | None, File]]] = defaultdict(list)
     for file in source.files:
         if found := _FILE.fullmatch(file.name):
@@ -92,10 +92,10 @@ def _snapshot(source: Source) -> dict[str, list[File]]:
             f"{where}: no file holds the table{'s' * (len(missing) > 1)} {', '.join(missing)}. A snapshot of "
             f"Latin WordNet has nine, each as NAME.csv or in parts such as {missing[0]}_0.csv."
         )
-    return {table: _in_order(table, parts, where) for table, parts in tables.items()}
+    return {table: _sort_parts(table, parts, where) for table, parts in tables.items()}
 
 
-def _in_order(table: str, parts: dict[int | None, File], where: str) -> list[File]:
+def _sort_parts(table: str, parts: dict[int | None, File], where: str) -> list[File]:
     if None in parts:
         return [parts[None]]
     for number in range(len(parts)):
@@ -111,11 +111,11 @@ def _is_full(data: bytes) -> bool:
 
 
 def _check_ending(table: str, parts: Sequence[File]) -> Iterator[Incomplete]:
-    """No gap in the numbers shows that a table's last parts are missing, but the one before them does."""
+    """Detect missing last parts of a table: the last file present is then full, or ends within a row."""
     sizes = [part.path.stat().st_size for part in parts]
     if len(parts) == 1 and sizes[0] > 4 * PART_CHARACTERS:
         return
-    last = _bytes(parts[-1])
+    last = _read_bytes(parts[-1])
     cut = len(parts) > 1 and bool(last) and not last.endswith((b"\n", b"\r"))
     if _is_full(last) or (cut and sizes[-1] >= min(sizes[:-1])):
         raise GbsflowError(
@@ -126,7 +126,7 @@ def _check_ending(table: str, parts: Sequence[File]) -> Iterator[Incomplete]:
         yield Incomplete(f"{parts[-1].name} has no final line end, so it may have been cut short.")
 
 
-def _bytes(part: File) -> bytes:
+def _read_bytes(part: File) -> bytes:
     try:
         return part.path.read_bytes().removeprefix(codecs.BOM_UTF8)
     except OSError as error:
@@ -157,7 +157,7 @@ class _JoinedParts:
         return data
 
     def _append(self, part: File) -> None:
-        data = _bytes(part)
+        data = _read_bytes(part)
         if not data:
             raise GbsflowError(f"{part.name}: the part is empty. Fetch the snapshot again.")
         # A CRLF that is cut in two ends a line of each part, but only one of the stream.
@@ -207,8 +207,11 @@ def _read_parts(table: str, parts: Sequence[File]) -> Iterator[Reading]:
         yield Table(table, [], stream.place(1)[0], columns=names)
 
 
-def _without_plain_prosody(table: Table) -> Table:
-    """Later snapshots fill an unknown prosody with the lemma itself, which would update half the lemmas."""
+def _clear_placeholder_prosody(table: Table) -> Table:
+    """Clear each prosody that only repeats the lemma.
+
+    Later snapshots fill an unknown prosody with the lemma itself, which would update half the lemmas.
+    """
     rows = table.rows
     if not isinstance(rows, pa.Table) or not {"lemma", "prosody"} <= set(rows.column_names):
         return table

@@ -1,11 +1,11 @@
-"""People and bodies, from vCards and bare names."""
+"""Reads people and organisations from vCards and bare names."""
 
 import quopri
 import re
 from collections.abc import Iterable
 
 from gbsflow.connectors.domains.learning.model import Agent, AgentKind
-from gbsflow.connectors.domains.learning.values import is_placeholder, is_uri, tidy
+from gbsflow.connectors.domains.learning.values import is_placeholder, is_uri, normalise_text
 
 # vCard libraries refuse what LOM records hold: cards indented with the XML, or squeezed onto one line.
 _PROPERTIES = "ADR|BEGIN|CLASS|EMAIL|END|FN|KIND|LOGO|N|NOTE|ORG|PHOTO|REV|ROLE|TEL|TITLE|UID|URL|VERSION"
@@ -26,11 +26,11 @@ _ORCID = re.compile(r"orcid\.org/((?:\d{4}-){3}\d{3}[\dX])")
 _KINDS: dict[str, AgentKind] = {"individual": "Person", "org": "Organization", "group": "Organization"}
 
 
-def named(
+def agent_from_name(
     name: str, role: str = "", kind: AgentKind = "Agent", addresses: Iterable[str] = ()
 ) -> Agent | None:
-    """An agent whose name is in direct order and without titles, as the other datasets have it."""
-    name, known_as = tidy(name).strip(" ,;"), " ".join(addresses)
+    """Make an agent whose name is in direct order and without titles, as in the other datasets."""
+    name, known_as = normalise_text(name).strip(" ,;"), " ".join(addresses)
     if is_uri(name):
         known_as += f" {name}"
     wikidata_id, orcid = ("".join(pattern.findall(known_as)[:1]) for pattern in (_WIKIDATA, _ORCID))
@@ -41,13 +41,13 @@ def named(
     if inverted and inverted[2][0].islower() and kind == "Agent":
         inverted = None
     if kind == "Agent":
-        kind = _guess(plain, role, personal=bool(orcid or inverted or plain != name))
+        kind = _guess_kind(plain, role, personal=bool(orcid or inverted or plain != name))
     if kind == "Person":
         name = f"{inverted[2]} {inverted[1]}" if inverted else plain
     return Agent("" if is_uri(name) and (wikidata_id or orcid) else name, kind, wikidata_id, orcid)
 
 
-def _guess(name: str, role: str, *, personal: bool) -> AgentKind:
+def _guess_kind(name: str, role: str, *, personal: bool) -> AgentKind:
     if _BODY.search(name):
         return "Organization"
     if personal and (role != "publisher" or "." in name):
@@ -59,27 +59,31 @@ def _guess(name: str, role: str, *, personal: bool) -> AgentKind:
 
 
 def from_vcard(card: str, role: str) -> Agent | None:
-    """None if the card names nobody. Text that is no card at all is taken as a name."""
+    """Read an agent from a vCard, or None if it names nobody. Text that is not a vCard is taken as a name."""
     if not re.search(r"BEGIN:|\bFN:", card, re.IGNORECASE):
-        return named(card, role)
-    properties = _properties(card)
+        return agent_from_name(card, role)
+    properties = _parse_properties(card)
     first = {name: values[0] for name, values in properties.items()}
-    family, given, middle, *_ = (*_components(first.get("N", "")), "", "")
-    body = _components(first.get("ORG", ""))[0]
-    name = _components(first.get("FN", ""))[0].strip(" ,") or tidy(f"{given} {middle} {family}") or body
+    family, given, middle, *_ = (*_split_components(first.get("N", "")), "", "")
+    body = _split_components(first.get("ORG", ""))[0]
+    name = (
+        _split_components(first.get("FN", ""))[0].strip(" ,")
+        or normalise_text(f"{given} {middle} {family}")
+        or body
+    )
     kind = _KINDS.get(first.get("KIND", "").strip().lower(), "Agent")
     if kind == "Agent" and (name == body or _BODY.search(name)):
         kind = "Organization"
     elif kind == "Agent" and (body or (family and given)):
         kind = "Person"
     addresses = [value for key in ("URL", "UID", "SOURCE") for value in properties.get(key, ())]
-    return named(name, role, kind, addresses)
+    return agent_from_name(name, role, kind, addresses)
 
 
-def _properties(card: str) -> dict[str, list[str]]:
+def _parse_properties(card: str) -> dict[str, list[str]]:
     lines = card.strip().splitlines()
     if len(lines) == 1 or re.search(r"VCARD +\S", lines[0], re.IGNORECASE):
-        lines = _INLINE.split(tidy(card))
+        lines = _INLINE.split(normalise_text(card))
     found: list[list[str]] = []
     for line in lines:
         if opening := _PROPERTY.match(line):
@@ -91,11 +95,11 @@ def _properties(card: str) -> dict[str, list[str]]:
     for name, parameters, value in found:
         if value.strip():
             quoted = "QUOTED-PRINTABLE" in parameters.upper()
-            properties.setdefault(name, []).append(_unquoted(value) if quoted else value)
+            properties.setdefault(name, []).append(_decode_quoted_printable(value) if quoted else value)
     return properties
 
 
-def _unquoted(value: str) -> str:
+def _decode_quoted_printable(value: str) -> str:
     data = quopri.decodestring(value.encode())
     try:
         return data.decode()
@@ -103,5 +107,8 @@ def _unquoted(value: str) -> str:
         return data.decode("latin-1")
 
 
-def _components(value: str) -> list[str]:
-    return [tidy(re.sub(r"\\(.)", r"\1", part.replace("\\n", " "))) for part in re.split(r"(?<!\\);", value)]
+def _split_components(value: str) -> list[str]:
+    return [
+        normalise_text(re.sub(r"\\(.)", r"\1", part.replace("\\n", " ")))
+        for part in re.split(r"(?<!\\);", value)
+    ]

@@ -7,7 +7,7 @@ from lxml import etree
 
 from gbsflow.common.safe_xml import local_name
 from gbsflow.connectors.domains.learning.model import Text
-from gbsflow.connectors.domains.learning.values import is_placeholder, tidy
+from gbsflow.connectors.domains.learning.values import is_placeholder, normalise_text
 
 Element = etree._Element
 
@@ -37,7 +37,9 @@ def descendants(element: Element, name: str) -> Iterator[Element]:
 
 
 def attribute(element: Element, name: str) -> str:
-    return next((tidy(str(value)) for key, value in element.attrib.items() if _local(str(key)) == name), "")
+    return next(
+        (normalise_text(str(value)) for key, value in element.attrib.items() if _local(str(key)) == name), ""
+    )
 
 
 def content(element: Element) -> str:
@@ -48,7 +50,7 @@ def content(element: Element) -> str:
 
 
 def text_of(element: Element) -> Text:
-    return Text(tidy(content(element)), element.get("language") or element.get(_XML_LANG) or "")
+    return Text(normalise_text(content(element)), element.get("language") or element.get(_XML_LANG) or "")
 
 
 def texts(element: Element, path: str) -> list[Text]:

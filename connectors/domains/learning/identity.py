@@ -1,15 +1,15 @@
-"""Which descriptions and mentions are of one learning object, and the identifier that it gets."""
+"""Decides which records and mentions describe one learning object, and gives it an identifier."""
 
 import hashlib
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from gbsflow.connectors.domains.learning.model import LearningObject
-from gbsflow.connectors.domains.learning.values import comparable, is_global
+from gbsflow.connectors.domains.learning.values import is_global, normalise_identifier
 
 
 class Identities:
-    """The result does not depend on the order of the objects."""
+    """The identifier of each learning object. The result does not depend on the order of the objects."""
 
     def __init__(self, objects: Sequence[LearningObject]) -> None:
         self._keys: dict[LearningObject, str] = {}
@@ -24,28 +24,28 @@ class Identities:
             key = self._key(found)
             self._own.add(key)
             for name in _names(found):
-                self._by_name[comparable(name)].add(key)
+                self._by_name[normalise_identifier(name)].add(key)
             for title in _titles(found):
                 self._by_title[title].add(key)
         for found in objects:
             self._key(found)
 
     def of(self, found: LearningObject) -> str:
-        return self._spelt(self._keys[found])
+        return self._spelling_of(self._keys[found])
 
     def titled(self, title: str) -> str | None:
-        """The one described object with this title."""
-        key = _only(self._by_title.get(title.casefold(), ()))
-        return key and self._spelt(key)
+        """Return the identifier of the described object with this title, if there is exactly one."""
+        key = _single_or_none(self._by_title.get(title.casefold(), ()))
+        return key and self._spelling_of(key)
 
-    def _spelt(self, key: str) -> str:
+    def _spelling_of(self, key: str) -> str:
         if key in self._spellings:
             return self._spellings[key]
         whole, label = self._parts[key]
-        return f"{self._spelt(whole)}#{label}"
+        return f"{self._spelling_of(whole)}#{label}"
 
     def _name_records(self, records: Sequence[LearningObject]) -> None:
-        """Records with one identifier are one object. Those with one label are only if their titles agree."""
+        """Give each record a key. A shared identifier means one object; a label does if titles agree."""
         named: dict[str, set[str]] = defaultdict(set)
         labelled: dict[str, set[str]] = defaultdict(set)
         for found in records:
@@ -53,16 +53,16 @@ class Identities:
                 self._assign(found, found.identifiers[0])
                 named[self._keys[found]].update(_titles(found))
             elif found.labels:
-                labelled[comparable(found.labels[0])].add(_outline(found))
+                labelled[normalise_identifier(found.labels[0])].add(_distinguishing_text(found))
         for found in records:
             if found.identifiers:
                 continue
             if not found.labels:
-                self._assign(found, _digest(found))
+                self._assign(found, _name_by_content(found))
                 continue
-            label, title = comparable(found.labels[0]), _title(found)
+            label, title = normalise_identifier(found.labels[0]), _title(found)
             agrees = title in named[label] if label in named else len(labelled[label]) == 1
-            self._assign(found, found.labels[0], "" if agrees else f" ({_outline(found)})")
+            self._assign(found, found.labels[0], "" if agrees else f" ({_distinguishing_text(found)})")
 
     def _key(self, found: LearningObject) -> str:
         if found not in self._keys:
@@ -70,23 +70,23 @@ class Identities:
                 whole = self._key(found.within)
                 self._keys[found] = f"{whole}#{found.labels[0]}"
                 self._parts[self._keys[found]] = whole, found.labels[0]
-            elif key := self._referent(found):
+            elif key := self._resolve_mention(found):
                 self._keys[found] = key
             else:
-                self._assign(found, next(iter(_names(found)), None) or _digest(found))
+                self._assign(found, next(iter(_names(found)), None) or _name_by_content(found))
         return self._keys[found]
 
-    def _referent(self, mention: LearningObject) -> str | None:
-        names = [comparable(name) for name in _names(mention)]
+    def _resolve_mention(self, mention: LearningObject) -> str | None:
+        names = [normalise_identifier(name) for name in _names(mention)]
         by_key = (name for name in names if name in self._own)
-        by_other_name = (_only(self._by_name.get(name, ())) for name in names)
+        by_other_name = (_single_or_none(self._by_name.get(name, ())) for name in names)
         key = next(by_key, None) or next(filter(None, by_other_name), None)
         if key or any(map(is_global, _names(mention))):
             return key
-        return _only(self._by_title.get(_title(mention), ()))
+        return _single_or_none(self._by_title.get(_title(mention), ()))
 
     def _assign(self, found: LearningObject, name: str, distinction: str = "") -> None:
-        key = self._keys[found] = comparable(name) + distinction
+        key = self._keys[found] = normalise_identifier(name) + distinction
         self._spellings[key] = max(self._spellings.get(key, ""), name + distinction)
 
 
@@ -102,9 +102,9 @@ def _title(found: LearningObject) -> str:
     return next(iter(_titles(found)), "")
 
 
-def _outline(found: LearningObject) -> str:
-    """The title, and for a package its items too: a template leaves both its id and "Course" behind."""
-    items = [f"{part.labels[0]} {_title(part)}" for part in found.family() if part.within]
+def _distinguishing_text(found: LearningObject) -> str:
+    """Return the title, and for a package a hash of its items, since templates reuse both id and title."""
+    items = [f"{part.labels[0]} {_title(part)}" for part in found.reachable_objects() if part.within]
     return f"{_title(found)}, {_hash(items)[:6]}" if items else _title(found)
 
 
@@ -112,12 +112,12 @@ def _hash(texts: Sequence[str]) -> str:
     return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:16]
 
 
-def _only(keys: Collection[str]) -> str | None:
+def _single_or_none(keys: Collection[str]) -> str | None:
     return next(iter(keys)) if len(keys) == 1 else None
 
 
-def _digest(found: LearningObject) -> str:
-    """For an object that has no name at all."""
+def _name_by_content(found: LearningObject) -> str:
+    """Make a name from the content of an object that has no identifier or label."""
     texts = [text.value for text in (*found.titles, *found.descriptions)]
     texts += [agent.name for agent, _ in found.contributors]
     return f"unnamed-{_hash(texts)}"

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from gbsflow.connectors.domains.learning.model import Text
-from gbsflow.connectors.domains.learning.values import is_placeholder, tidy
+from gbsflow.connectors.domains.learning.values import is_placeholder, normalise_text
 
 _SCRIPT = re.compile(
     r"""<script\b[^<>]*?type\s*=\s*["']?application/ld\+json[^>]*>(.*?)(?:</script|\Z)""", re.I | re.S
@@ -39,7 +39,7 @@ class Node:
         return [value for value in self.values(*names) if isinstance(value, Node)]
 
     def texts(self, *names: str) -> list[Text]:
-        """A node stands for its id."""
+        """Return the values of these properties as text. A value that is a node gives its id."""
         found = (Text(value.id) if isinstance(value, Node) else value for value in self.values(*names))
         return [text for text in found if text.value]
 
@@ -77,7 +77,7 @@ class _Context:
         return self.terms[prefix] + rest if colon and prefix in self.terms and rest[:2] != "//" else text
 
 
-def blocks(text: str) -> Iterator[tuple[int, str]]:
+def split_documents(text: str) -> Iterator[tuple[int, str]]:
     """Each JSON document in a file or a web page, with the number of lines before it."""
     if text.lstrip().startswith("<"):
         yield from ((text.count("\n", 0, found.start(1)), found[1]) for found in _SCRIPT.finditer(text))
@@ -100,13 +100,13 @@ def parse(block: str) -> list[Node]:
     for part in document if isinstance(document, list) else [document]:
         # An array of documents may use an id such as "#me" for something else in each.
         known = {} if isinstance(part, dict) and "@context" in part else shared
-        tops += [value for value in _values(part, _Context(), known) if isinstance(value, Node)]
+        tops += [value for value in _parse_values(part, _Context(), known) if isinstance(value, Node)]
     return list(dict.fromkeys(tops))
 
 
-def _values(given: Any, context: _Context, known: dict[str, Node], name: str = "") -> list[Value]:
+def _parse_values(given: Any, context: _Context, known: dict[str, Node], name: str = "") -> list[Value]:
     if isinstance(given, list):
-        return [value for item in given for value in _values(item, context, known, name)]
+        return [value for item in given for value in _parse_values(item, context, known, name)]
     if not isinstance(given, dict):
         text = _clean(given)
         return [] if is_placeholder(text) else [Text(text, context.language)]
@@ -114,30 +114,32 @@ def _values(given: Any, context: _Context, known: dict[str, Node], name: str = "
         return [
             value
             for tag, item in given.items()
-            for value in _values(item, _Context(context.terms, tag), known)
+            for value in _parse_values(item, _Context(context.terms, tag), known)
         ]
     context = context.extended(given["@context"]) if "@context" in given else context
     entries = [(context.short(key), value) for key, value in given.items() if key != "@context"]
     keywords = dict(entries)
     if "@value" in keywords:
-        return _values(keywords["@value"], _Context(context.terms, _clean(keywords.get("@language"))), known)
+        return _parse_values(
+            keywords["@value"], _Context(context.terms, _clean(keywords.get("@language"))), known
+        )
     if "@list" in keywords or "@set" in keywords:
-        return _values(keywords.get("@list", keywords.get("@set")), context, known, name)
-    graph = _values(keywords.get("@graph"), context, known)
+        return _parse_values(keywords.get("@list", keywords.get("@set")), context, known, name)
+    graph = _parse_values(keywords.get("@graph"), context, known)
     if "@graph" in keywords and not keywords.keys() & {"@type", "type"}:
         return graph
     identifier = context.iri(_clean(keywords.get("@id", keywords.get("id"))))
     node = known.setdefault(identifier, Node(identifier)) if identifier else Node()
     for key, value in entries:
         if key in {"@type", "type"}:
-            kinds = _values(value, context, known)
+            kinds = _parse_values(value, context, known)
             node.types += [context.short(kind.value) for kind in kinds if isinstance(kind, Text)]
         elif key != "id" and not key.startswith("@"):
-            node.properties.setdefault(key, []).extend(_values(value, context, known, key))
+            node.properties.setdefault(key, []).extend(_parse_values(value, context, known, key))
     return [node, *graph]
 
 
 def _clean(given: Any) -> str:
     if isinstance(given, bool):
         return str(given).lower()
-    return tidy(_LONE_SURROGATE.sub("\ufffd", given)) if isinstance(given, str) else ""
+    return normalise_text(_LONE_SURROGATE.sub("\ufffd", given)) if isinstance(given, str) else ""

@@ -13,7 +13,14 @@ from gbsflow.connectors.domains.learning.elements import (
     texts,
 )
 from gbsflow.connectors.domains.learning.model import DateKind, LearningObject, Link, Term
-from gbsflow.connectors.domains.learning.values import folded, is_address, is_global, is_uri, last_word, tidy
+from gbsflow.connectors.domains.learning.values import (
+    fold_term,
+    is_global,
+    is_uri,
+    is_web_address,
+    last_word,
+    normalise_text,
+)
 from gbsflow.connectors.domains.learning.vocabulary import COURSES, PURPOSES, RELATIONS
 
 _CATEGORIES = "general|lifecycle|metametadata|technical|educational|rights|classification"
@@ -33,16 +40,16 @@ _PICTURE = re.compile(r"thumbnail|preview|vignette|aperçu", re.IGNORECASE)
 
 
 def is_lom(element: Element) -> bool:
-    """IMS Metadata 1.1 calls the root `record`, and content packages may leave it out."""
+    """Whether an element is a LOM record. IMS 1.1 calls the root `record`, and packages may leave it out."""
     name = name_of(element)
     return name == "lom" or (name in {"record", "metadata"} and bool(select(element, _CATEGORIES)))
 
 
 def read_lom(lom: Element, into: LearningObject | None = None) -> LearningObject:
-    """With `into`, adds to what is known of that object."""
+    """Read a LOM record as a new learning object, or add its values to `into`."""
     found = into or LearningObject()
     for general in select(lom, "general"):
-        _identify(general, found)
+        _read_identifiers(general, found)
     found.titles += texts(lom, "general/title")
     found.descriptions += texts(lom, "general/description")
     found.languages += strings(lom, "general/language")
@@ -52,44 +59,44 @@ def read_lom(lom: Element, into: LearningObject | None = None) -> LearningObject
         for element in select(lom, path):
             found.classify(relationship, Term(_term(element)))
     for name, path in _ATTRIBUTES.items():
-        found.note(name, [term.lower() for term in map(_term, select(lom, path)) if term])
-    types = {folded(_term(element)) for element in select(lom, "educational/learningresourcetype")}
+        found.set_attribute(name, [term.lower() for term in map(_term, select(lom, path)) if term])
+    types = {fold_term(_term(element)) for element in select(lom, "educational/learningresourcetype")}
     levels = {_term(element) for element in select(lom, "general/aggregationlevel")}
     found.container |= bool(types & COURSES or levels & {"3", "4", *COURSES})
-    found.note("version", strings(lom, "lifecycle/version")[:1])
-    found.note("ageRange", strings(lom, "educational/typicalagerange"))
-    found.note("format", [_media_type(text) for text in strings(lom, "technical/format")])
-    addresses = [location for location in strings(lom, "technical/location") if is_address(location)]
+    found.set_attribute("version", strings(lom, "lifecycle/version")[:1])
+    found.set_attribute("ageRange", strings(lom, "educational/typicalagerange"))
+    found.set_attribute("format", [_media_type(text) for text in strings(lom, "technical/format")])
+    addresses = [location for location in strings(lom, "technical/location") if is_web_address(location)]
     found.labels += addresses
-    found.note("url", addresses[:1])
+    found.set_attribute("url", addresses[:1])
     for element in select(lom, "technical/duration"):
         found.durations.append(("duration", _time(element)))
     for element in select(lom, "educational/typicallearningtime"):
         found.durations.append(("learningTime", _time(element)))
     # Dutch and Spanish profiles put the licence where LOM has only yes or no.
     restrictions = map(_term, select(lom, "rights/copyrightandotherrestrictions"))
-    found.rights += [term for term in restrictions if folded(term) not in {"", "yes", "no", "oui", "non"}]
+    found.rights += [term for term in restrictions if fold_term(term) not in {"", "yes", "no", "oui", "non"}]
     found.rights += strings(lom, "rights/description")
     for contribution in select(lom, "lifecycle/contribute"):
-        _contribute(contribution, found)
+        _read_contribution(contribution, found)
     for relation in select(lom, "relation"):
-        _relate(relation, found)
+        _read_relation(relation, found)
     for classification in select(lom, "classification"):
-        _classify(classification, found)
+        _read_classification(classification, found)
     return found
 
 
 def _term(element: Element) -> str:
     """A vocabulary's value. Where that is a URI, its end is the term unless it is only a number."""
-    value = string(element, "value|id") if len(element) else tidy(element.text)
-    word = last_word(value).replace("_", " ") if is_address(value) else value
-    if is_address(value) and not word.replace(" ", "").isalpha():
+    value = string(element, "value|id") if len(element) else normalise_text(element.text)
+    word = last_word(value).replace("_", " ") if is_web_address(value) else value
+    if is_web_address(value) and not word.replace(" ", "").isalpha():
         return string(element, "label|entry") or value
     return word or string(element, "label|entry|langstring|string")
 
 
 def _time(element: Element) -> str:
-    plain = tidy(element.text)
+    plain = normalise_text(element.text)
     return string(element, "duration|datetime") or plain or string(element, "description")
 
 
@@ -97,9 +104,9 @@ def _media_type(text: str) -> str:
     return text.rpartition("/mediatypes/")[2]
 
 
-def _identify(parent: Element, found: LearningObject) -> None:
+def _read_identifiers(parent: Element, found: LearningObject) -> None:
     for identifier in select(parent, "identifier|catalogentry"):
-        entry = string(identifier, "entry") or tidy(identifier.text)
+        entry = string(identifier, "entry") or normalise_text(identifier.text)
         catalog = string(identifier, "catalog|catalogue")
         if catalog.lower() in {"hdl", "handle"} and entry and not is_uri(entry):
             entry = f"hdl:{entry}"
@@ -111,7 +118,7 @@ def _identify(parent: Element, found: LearningObject) -> None:
             found.labels += [entry] if found.described else []
 
 
-def _contribute(contribution: Element, found: LearningObject) -> None:
+def _read_contribution(contribution: Element, found: LearningObject) -> None:
     role = next(map(_term, select(contribution, "role")), "").lower()
     for entity in select(contribution, "entity|centity"):
         for card in map(content, select(entity, "vcard") or [entity]):
@@ -124,33 +131,33 @@ def _contribute(contribution: Element, found: LearningObject) -> None:
         found.dates.append((_DATE_OF_ROLE.get(role, "createdIn"), date))
 
 
-def _relate(relation: Element, found: LearningObject) -> None:
+def _read_relation(relation: Element, found: LearningObject) -> None:
     kind = next(map(_term, select(relation, "kind")), "")
     if _PICTURE.search(kind):
         return
-    relationship = RELATIONS.get(folded(kind), "seeAlso")
+    relationship = RELATIONS.get(fold_term(kind), "seeAlso")
     for resource in select(relation, "resource"):
         target = LearningObject(described=False, titles=texts(resource, "description"))
-        _identify(resource, target)
-        if not target.nameless:
+        _read_identifiers(resource, target)
+        if not target.is_nameless:
             order = sum(link.relationship == "hasPart" for link in found.links) + 1
             found.links.append(Link(relationship, target, order if relationship == "hasPart" else None))
 
 
-def _classify(classification: Element, found: LearningObject) -> None:
+def _read_classification(classification: Element, found: LearningObject) -> None:
     purpose = next(map(_term, select(classification, "purpose")), "")
-    relationship = PURPOSES.get(folded(purpose), "concerns")
+    relationship = PURPOSES.get(fold_term(purpose), "concerns")
     paths = select(classification, "taxonpath")
     for path in paths:
         scheme = string(path, "source")
-        for terms in _branches(path, scheme):
+        for terms in _read_taxon_paths(path, scheme):
             found.classify(relationship, *terms)
     if not paths and relationship != "concerns":
         found.classify(relationship, Term(string(classification, "description")))
 
 
-def _branches(parent: Element, scheme: str) -> list[list[Term]]:
-    """IEEE lists a path's taxa side by side. IMS nests them, and so may fork."""
+def _read_taxon_paths(parent: Element, scheme: str) -> list[list[Term]]:
+    """Return each path of terms. IEEE lists a path's taxa side by side; IMS nests them, and so may fork."""
     taxa = select(parent, "taxon")
     terms = [Term(string(taxon, "entry"), scheme, string(taxon, "id")) for taxon in taxa]
     if name_of(parent) == "taxonpath" and not any(select(taxon, "taxon") for taxon in taxa):
@@ -158,5 +165,5 @@ def _branches(parent: Element, scheme: str) -> list[list[Term]]:
     return [
         [term, *rest]
         for taxon, term in zip(taxa, terms, strict=True)
-        for rest in _branches(taxon, scheme) or [[]]
+        for rest in _read_taxon_paths(taxon, scheme) or [[]]
     ]

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from gbsflow.connectors.domains.learning.agents import named
+from gbsflow.connectors.domains.learning.agents import agent_from_name
 from gbsflow.connectors.domains.learning.json_ld import Node, Value
 from gbsflow.connectors.domains.learning.model import AgentKind, DateKind, LearningObject, Link, Term, Text
-from gbsflow.connectors.domains.learning.values import folded, is_address, is_global, is_uri, last_word
+from gbsflow.connectors.domains.learning.values import fold_term, is_global, is_uri, is_web_address, last_word
 from gbsflow.connectors.domains.learning.vocabulary import COURSES, PURPOSES, RELATIONS
 
 _NAMES = ("name", "preflabel", "headline", "title", "targetname", "educationalrole", "audiencetype", "label")
@@ -48,7 +48,7 @@ _LINKS = {
 }
 _BODIES = ("organization", "university", "school", "corporation", "fundingscheme", "fundingagency", "ngo")
 _TERMS = {"alignmentobject", "concept", "definedterm", "educationaloccupationalcredential", "categorycode"}
-# What stands beside the resources in a page's @graph.
+# The types in a page's @graph that are not learning resources.
 _SURROUNDINGS = {
     *_TERMS,
     *("person", "website", "breadcrumblist", "listitem", "searchaction", "offer", "place", "postaladdress"),
@@ -57,12 +57,12 @@ _SURROUNDINGS = {
 }
 
 
-def resources(tops: Iterable[Node]) -> list[Node]:
+def find_resources(tops: Iterable[Node]) -> list[Node]:
     """The nodes to read as records. A list of courses, or a page about one, stands for its content."""
     found = []
     for node in tops:
         if "itemlist" in node.types:
-            found += [item for item in _in_order([node]) if isinstance(item, Node)]
+            found += [item for item in _sort_by_position([node]) if isinstance(item, Node)]
         elif not node.values("learningresourcetype") and "webpage" in node.types and node.nodes("mainentity"):
             found += node.nodes("mainentity")
         else:
@@ -73,42 +73,44 @@ def resources(tops: Iterable[Node]) -> list[Node]:
 
 
 def _is_resource(node: Node) -> bool:
-    return bool(node.properties) and _kind(node) == "Agent" and not _SURROUNDINGS.intersection(node.types)
+    return (
+        bool(node.properties) and _agent_kind(node) == "Agent" and not _SURROUNDINGS.intersection(node.types)
+    )
 
 
 def read_lrmi(node: Node) -> LearningObject:
-    """Resources inside it are read too, as objects that this record only mentions."""
+    """Read a node as a learning object. Resources inside it become objects that this record only mentions."""
     objects = {node: LearningObject()}
     waiting = [node]
     while waiting:
         found = objects[current := waiting.pop()]
-        _describe(current, found)
-        for relationship, value, order in _related(current):
+        _read_attributes(current, found)
+        for relationship, value, order in _find_related(current):
             if isinstance(value, Text):
-                target = _mention(value)
+                target = _make_mention(value)
             elif value in objects:
                 target = objects[value]
             else:
                 target = objects[value] = LearningObject(described=False)
-                _identify(value, target)
+                _read_identifiers(value, target)
                 if not value.record:
                     waiting.append(value)
                     if relationship == "hasPart" and not (target.identifiers or target.labels):
                         # Every course may have its own "Introduction".
                         target.within, target.labels = found, [f"part({order})"]
-            if not target.nameless:
+            if not target.is_nameless:
                 found.links.append(Link(relationship, target, order))
     return objects[node]
 
 
-def _mention(text: Text) -> LearningObject:
+def _make_mention(text: Text) -> LearningObject:
     if is_global(text.value):
         return LearningObject(labels=[text.value], described=False)
     return LearningObject(titles=[text], described=False)
 
 
-def _identify(node: Node, found: LearningObject) -> None:
-    if not found.nameless:
+def _read_identifiers(node: Node, found: LearningObject) -> None:
+    if not found.is_nameless:
         return
     values = [text for value in node.nodes("identifier") for text in value.strings("value")]
     found.identifiers += [node.id] if is_global(node.id) else []
@@ -119,22 +121,26 @@ def _identify(node: Node, found: LearningObject) -> None:
         found.labels.append(node.id)
 
 
-def _describe(node: Node, found: LearningObject) -> None:
-    _identify(node, found)
+def _read_attributes(node: Node, found: LearningObject) -> None:
+    _read_identifiers(node, found)
     types = [*node.types, *(_word(value) for value in node.values("learningresourcetype"))]
-    found.container = bool({"syllabus", "educationaloccupationalprogram", *COURSES} & set(map(folded, types)))
+    found.container = bool(
+        {"syllabus", "educationaloccupationalprogram", *COURSES} & set(map(fold_term, types))
+    )
     for value in node.values("inlanguage", "language"):
         found.languages.append(
             value.string("alternatename", "name") or value.id if isinstance(value, Node) else value.value
         )
-    found.note(
-        "url", list(filter(is_address, [*node.strings("url"), node.id, *node.strings("contenturl")]))[:1]
+    found.set_attribute(
+        "url", list(filter(is_web_address, [*node.strings("url"), node.id, *node.strings("contenturl")]))[:1]
     )
     media = [node, *node.nodes("encoding", "associatedmedia")]
-    found.note("format", [text for one in media for text in one.strings("encodingformat", "fileformat")])
-    found.note("interactivity", [_word(value).lower() for value in node.values("interactivitytype")])
+    found.set_attribute(
+        "format", [text for one in media for text in one.strings("encodingformat", "fileformat")]
+    )
+    found.set_attribute("interactivity", [_word(value).lower() for value in node.values("interactivitytype")])
     for attribute, name in _ATTRIBUTES.items():
-        found.note(attribute, node.strings(name))
+        found.set_attribute(attribute, node.strings(name))
     runs = node.nodes("hascourseinstance")
     workloads = [text for run in runs for text in run.strings("courseworkload")]
     found.durations += [("learningTime", text) for text in node.strings("timerequired") + workloads]
@@ -144,34 +150,36 @@ def _describe(node: Node, found: LearningObject) -> None:
     found.rights += [text for terms in node.nodes("license") for text in terms.strings("url", "name")]
     for name, role in _ROLES.items():
         for value in node.values(name) + [teacher for run in runs for teacher in run.values(name)]:
-            _credit(value, role, found)
-    _classify(node, found)
+            _add_contributor(value, role, found)
+    _read_classifications(node, found)
 
 
-def _kind(node: Node) -> AgentKind:
+def _agent_kind(node: Node) -> AgentKind:
     if "person" in node.types:
         return "Person"
     return "Organization" if any(kind.endswith(_BODIES) for kind in node.types) else "Agent"
 
 
-def _credit(value: Value, role: str, found: LearningObject) -> None:
+def _add_contributor(value: Value, role: str, found: LearningObject) -> None:
     if isinstance(value, Text):
-        agent = named(value.value, role)
+        agent = agent_from_name(value.value, role)
     else:
         name = value.string("name", "legalname") or " ".join(value.strings("givenname", "familyname"))
         addresses = [value.id, *value.strings("sameas", "url", "identifier")]
-        agent = named(name or (value.id if is_uri(value.id) else ""), role, _kind(value), addresses)
+        agent = agent_from_name(
+            name or (value.id if is_uri(value.id) else ""), role, _agent_kind(value), addresses
+        )
     if agent:
         found.contributors.append((agent, role))
     else:
         found.flaws.append("contributors without a name")
 
 
-def _classify(node: Node, found: LearningObject) -> None:
+def _read_classifications(node: Node, found: LearningObject) -> None:
     for name, relationship in _FACETS.items():
         for value in node.values(name):
             plain = relationship in {"hasType", "hasAudience"}
-            found.classify(relationship, *([Term(_word(value))] if plain else _path(value)))
+            found.classify(relationship, *([Term(_word(value))] if plain else _term_path(value)))
     if "course" in node.types:
         found.classify("hasType", Term("course"))
     keywords = node.values("keywords")
@@ -180,17 +188,19 @@ def _classify(node: Node, found: LearningObject) -> None:
             for word in keyword.value.split(","):
                 found.classify("concerns", Term(word.strip()))
         else:
-            found.classify("concerns", *_path(keyword))
+            found.classify("concerns", *_term_path(keyword))
     # Early LRMI examples use the class's name for the property.
     for alignment in node.nodes("educationalalignment", "alignmentobject"):
-        found.classify(PURPOSES.get(folded(alignment.string("alignmenttype")), "concerns"), *_path(alignment))
+        found.classify(
+            PURPOSES.get(fold_term(alignment.string("alignmenttype")), "concerns"), *_term_path(alignment)
+        )
     for value in node.values("courseprerequisites"):
         if not _is_work(value):
-            found.classify("requires", *_path(value))
+            found.classify("requires", *_term_path(value))
 
 
 def _label(node: Node) -> str:
-    """The English one if there are several, as the terms of LOM are English."""
+    """Return a node's label: the English one if there are several, as the terms of LOM are English."""
     names = sorted(node.texts(*_NAMES), key=lambda text: not text.language.startswith("en"))
     return names[0].value if names else node.string("targetdescription", "description")
 
@@ -199,12 +209,12 @@ def _word(value: Value) -> str:
     """The end of a URI if that is a word, so that a term is the same with and without its labels."""
     label, uri = (_label(value), value.id) if isinstance(value, Node) else (value.value, value.value)
     word = last_word(uri).replace("_", " ")
-    if is_address(uri) and word.replace(" ", "").isalpha():
+    if is_web_address(uri) and word.replace(" ", "").isalpha():
         return word
-    return last_word(label) if is_address(label) and label != uri else label or uri
+    return last_word(label) if is_web_address(label) and label != uri else label or uri
 
 
-def _path(value: Value) -> list[Term]:
+def _term_path(value: Value) -> list[Term]:
     if isinstance(value, Text):
         return [Term("", code=value.value) if is_uri(value.value) else Term(value.value)]
     chain = [value]
@@ -222,13 +232,13 @@ def _term(node: Node) -> Term:
 
 
 def _is_work(value: Value) -> bool:
-    """A prerequisite is a course, or else a competency in words."""
+    """Whether a prerequisite is a course, and not a competency in words."""
     return is_global(value.value) if isinstance(value, Text) else not _TERMS.intersection(value.types)
 
 
-def _related(node: Node) -> Iterator[tuple[str, Value, int | None]]:
+def _find_related(node: Node) -> Iterator[tuple[str, Value, int | None]]:
     parts = [value for name, kind in _LINKS.items() if kind == "hasPart" for value in node.values(name)]
-    for order, part in enumerate(_in_order(parts), 1):
+    for order, part in enumerate(_sort_by_position(parts), 1):
         yield "hasPart", part, order
     for name, relationship in _LINKS.items():
         for value in node.values(name) if relationship != "hasPart" else ():
@@ -242,8 +252,8 @@ def _position(value: Value) -> int | None:
     return int(position) if position.isdecimal() and len(position) < 10 else None
 
 
-def _in_order(values: list[Value]) -> list[Value]:
-    """By `position` where it is given, else as written, with lists opened."""
+def _sort_by_position(values: list[Value]) -> list[Value]:
+    """Expand item lists, and sort the values by `position` where it is given, else as written."""
     entries: list[Value] = []
     for value in values:
         is_list = isinstance(value, Node) and "itemlist" in value.types

@@ -1,4 +1,4 @@
-"""What a record says about a learning object, whatever its format."""
+"""The data of a learning object, whatever the format of its record."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Link(NamedTuple):
 
 @dataclass(eq=False)
 class LearningObject:
-    """Values stand as written, best first. They are read and settled once all records are known."""
+    """One record's values as written, best first. They are parsed and merged once all records are known."""
 
     identifiers: list[str] = field(default_factory=list)
     """Names that no other object can have."""
@@ -62,7 +62,7 @@ class LearningObject:
     descriptions: list[Text] = field(default_factory=list)
     languages: list[str] = field(default_factory=list)
     attributes: dict[str, str] = field(default_factory=dict)
-    """Those of learning.gbs that are plain text."""
+    """The attributes of learning.gbs that are plain text."""
     durations: list[tuple[Literal["duration", "learningTime"], str]] = field(default_factory=list)
     dates: list[tuple[DateKind, str]] = field(default_factory=list)
     rights: list[str] = field(default_factory=list)
@@ -71,14 +71,14 @@ class LearningObject:
     classifications: list[Classification] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
     flaws: list[str] = field(default_factory=list)
-    """What was wrong but does not cost the record, worded for the run's summary."""
+    """Problems that do not reject the record, worded for the run's summary."""
 
     @property
-    def nameless(self) -> bool:
+    def is_nameless(self) -> bool:
         return not (self.identifiers or self.labels or self.titles or self.descriptions)
 
-    def note(self, attribute: str, values: list[str]) -> None:
-        """Attributes have one value, so several are joined."""
+    def set_attribute(self, attribute: str, values: list[str]) -> None:
+        """Set an attribute, unless it is already set. Several values are joined into one."""
         if values:
             self.attributes.setdefault(attribute, "; ".join(dict.fromkeys(values)))
 
@@ -86,8 +86,8 @@ class LearningObject:
         if terms := tuple(term for term in path if term.name or term.code):
             self.classifications.append(Classification(relationship, terms))
 
-    def family(self) -> list[LearningObject]:
-        """Itself, and every object that its links lead to."""
+    def reachable_objects(self) -> list[LearningObject]:
+        """Return this object, and every object that its links lead to."""
         found, seen = [self], {self}
         for member in found:
             for link in member.links:

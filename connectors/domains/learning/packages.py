@@ -22,7 +22,7 @@ from gbsflow.connectors.domains.learning.elements import (
 )
 from gbsflow.connectors.domains.learning.lom import is_lom, read_lom
 from gbsflow.connectors.domains.learning.model import LearningObject, Link, Term, Text
-from gbsflow.connectors.domains.learning.values import is_address
+from gbsflow.connectors.domains.learning.values import is_web_address
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File
 
@@ -69,21 +69,21 @@ class Package:
         course.labels += filter(None, [attribute(manifest, "identifier")])
         self._describe(course, manifest)
         standard = strings(manifest, "metadata/schema") + strings(manifest, "metadata/schemaversion")
-        course.note("packaging", [" ".join(standard) or "IMS Content Packaging"])
+        course.set_attribute("packaging", [" ".join(standard) or "IMS Content Packaging"])
         organizations = _organizations(manifest)
         for default in organizations[:1]:
             self._describe(course, default)
-            self._include(course, default)
+            self._add_items(course, default)
         for organization in organizations[1:]:
             course.links.append(Link("hasVersion", self._item(organization)))
-        for resource in self._free_resources():
+        for resource in self._find_unlisted_lessons():
             course.links.append(Link("hasPart", self._item(resource)))
-        self._doubt_repeated_identifiers()
+        self._drop_repeated_identifiers()
         found = [
             *prerequisites.from_scripts(self._items),
             *prerequisites.from_sequencing(self._items, manifest),
         ]
-        if self._cartridge and (modules := self._beside(_CANVAS_MODULES)) is not None:
+        if self._cartridge and (modules := self._parse_file(_CANVAS_MODULES)) is not None:
             found += prerequisites.from_canvas_modules(modules)
         for item, required, condition in found:
             if item in self._objects and required in self._objects:
@@ -93,18 +93,18 @@ class Package:
             else:
                 course.flaws.append("prerequisites that name no item of their package")
 
-    def _doubt_repeated_identifiers(self) -> None:
-        """Authoring tools copy the course's metadata to each item, and items may share a resource."""
+    def _drop_repeated_identifiers(self) -> None:
+        """Drop identifiers that several objects share, since tools copy a course's metadata to items."""
         uses = Counter(
             name for one in (self.course, *self._objects.values()) for name in set(one.identifiers)
         )
         for item in self._objects.values():
             item.identifiers = [name for name in item.identifiers if uses[name] == 1]
 
-    def _include(self, container: LearningObject, parent: Element) -> None:
+    def _add_items(self, container: LearningObject, parent: Element) -> None:
         items = select(parent, "item")
         # A cartridge wraps its outline in one item that stands for nothing.
-        if len(items) == 1 and name_of(parent) == "organization" and not _says_anything(items[0]):
+        if len(items) == 1 and name_of(parent) == "organization" and not _has_title_or_resource(items[0]):
             items = select(items[0], "item")
         for order, item in enumerate(items, 1):
             container.container = True
@@ -117,7 +117,7 @@ class Package:
         item = self._objects[identifier] = LearningObject(labels=[identifier], within=self.course)
         self._items[identifier] = element
         self._describe(item, element)
-        self._include(item, element)
+        self._add_items(item, element)
         reference = attribute(element, "identifierref")
         target = element if name_of(element) == "resource" else self._targets.get(reference)
         # Opening a sub-manifest only once also ends one that refers to itself.
@@ -129,7 +129,7 @@ class Package:
         elif first_use:
             self._describe(item, target)
             for organization in _organizations(target)[:1]:
-                self._include(item, organization)
+                self._add_items(item, organization)
         return item
 
     def _add_resource(self, item: LearningObject, resource: Element, *, listed: bool) -> None:
@@ -137,21 +137,23 @@ class Package:
             self._describe(item, resource)
         location, tool = _location(resource), _tool(resource)
         if location:
-            item.note("url" if is_address(location) else "location", [location])
+            item.set_attribute("url" if is_web_address(location) else "location", [location])
         if tool:
             item.classify("hasType", Term(tool))
-            if (descriptor := self._beside(location)) is not None:
+            if (descriptor := self._parse_file(location)) is not None:
                 quizzes = [Text(attribute(quiz, "title")) for quiz in select(descriptor, "assessment")]
                 item.titles = (
                     item.titles or texts(descriptor, "title") or [quiz for quiz in quizzes if quiz.value]
                 )
                 links = [attribute(url, "href") for url in select(descriptor, "url")]
-                item.note("url", list(filter(is_address, links + strings(descriptor, "launch_url")))[:1])
+                item.set_attribute(
+                    "url", list(filter(is_web_address, links + strings(descriptor, "launch_url")))[:1]
+                )
         if not item.titles and location:
             item.titles.append(Text(PurePosixPath(unquote(location)).name or location))
 
-    def _free_resources(self) -> Iterator[Element]:
-        """A cartridge's pages and tools need not be in its outline. Pictures and settings are no lessons."""
+    def _find_unlisted_lessons(self) -> Iterator[Element]:
+        """Yield the pages and tools that the outline does not list, but not pictures or settings."""
         needed = {attribute(one, "identifierref") for one in descendants(self._manifest, "dependency")}
         for identifier, resource in list(self._unlisted.items()):
             if name_of(resource) != "resource" or identifier in needed or select(resource, "variant"):
@@ -168,7 +170,7 @@ class Package:
         for metadata in select(element, "metadata"):
             records = [metadata, *metadata]
             for location in strings(metadata, "location"):
-                if (root := self._beside(location)) is None:
+                if (root := self._parse_file(location)) is None:
                     log.info('%s: its metadata file "%s" cannot be read', self._file.name, location)
                     found.flaws.append("metadata files that a package names but that are missing or damaged")
                 else:
@@ -179,8 +181,8 @@ class Package:
                 elif is_dublin_core(record):
                     read_dublin_core(record, found)
 
-    def _beside(self, location: str) -> Element | None:
-        """An XML file of the package. Nothing outside its folder is opened."""
+    def _parse_file(self, location: str) -> Element | None:
+        """Parse an XML file of the package, or return None. No file outside its folder is opened."""
         folder = self._file.path.parent.resolve()
         relative = posixpath.normpath(unquote(location).replace("\\", "/"))
         try:
@@ -198,13 +200,13 @@ class Package:
 
 
 def _organizations(manifest: Element) -> list[Element]:
-    """The default one first."""
+    """Return a manifest's organizations, the default one first."""
     default = {attribute(element, "default") for element in select(manifest, "organizations")}
     found = select(manifest, "organizations/organization|tableofcontents")
     return sorted(found, key=lambda organization: attribute(organization, "identifier") not in default)
 
 
-def _says_anything(item: Element) -> bool:
+def _has_title_or_resource(item: Element) -> bool:
     return bool(strings(item, "title") or attribute(item, "identifierref"))
 
 
@@ -216,4 +218,4 @@ def _location(resource: Element) -> str:
     files = (attribute(file, "href") for file in select(resource, "file"))
     location = attribute(resource, "href") or next(files, "")
     bases = [attribute(element, "base") for element in reversed([resource, *resource.iterancestors()])]
-    return location if not location or is_address(location) else "".join([*bases, location])
+    return location if not location or is_web_address(location) else "".join([*bases, location])

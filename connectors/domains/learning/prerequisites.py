@@ -1,4 +1,4 @@
-"""Which items of a content package must be done before which."""
+"""Finds the prerequisites between the items of a content package."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -31,10 +31,11 @@ def from_scripts(items: Mapping[str, Element]) -> Iterator[Prerequisite]:
     for identifier, item in items.items():
         for script in strings(item, "prerequisites"):
             condition = script if re.search(r"[|*]", script) else ""
-            yield from (Prerequisite(identifier, name, condition) for name in _needed(script))
+            yield from (Prerequisite(identifier, name, condition) for name in _find_required_items(script))
 
 
-def _needed(script: str) -> Iterator[str]:
+def _find_required_items(script: str) -> Iterator[str]:
+    """Yield the items that a script requires to be done, but not the negated ones."""
     tokens = [*_TOKEN.findall(script), "", ""]
     negations, negated = [False], False
     for index, token in enumerate(tokens[:-2]):
@@ -63,18 +64,18 @@ def from_sequencing(items: Mapping[str, Element], manifest: Element) -> Iterator
         sequencing[identifier] = own + [
             shared[name] for one in own if (name := attribute(one, "idref")) in shared
         ]
-        for _, target in _mapped(sequencing[identifier], writing=True):
+        for _, target in _find_objective_mappings(sequencing[identifier], writing=True):
             writers.setdefault(target, []).append(identifier)
     for identifier, rules in sequencing.items():
-        awaited = dict(pair for one in rules for pair in _awaited(one))
-        for objective, target in _mapped(rules, writing=False):
+        awaited = dict(pair for one in rules for pair in _find_required_objectives(one))
+        for objective, target in _find_objective_mappings(rules, writing=False):
             if objective in awaited:
                 others = [writer for writer in dict.fromkeys(writers.get(target, ())) if writer != identifier]
                 condition = awaited[objective] or (" | ".join(others) if len(others) > 1 else "")
                 yield from (Prerequisite(identifier, writer, condition) for writer in others)
 
 
-def _mapped(sequencing: list[Element], *, writing: bool) -> Iterator[tuple[str, str]]:
+def _find_objective_mappings(sequencing: list[Element], *, writing: bool) -> Iterator[tuple[str, str]]:
     """Pairs of an item's own objective and the shared one. Reading is on unless it is turned off."""
     for rules in sequencing:
         for objective in select(rules, "objectives/objective|primaryobjective"):
@@ -84,7 +85,8 @@ def _mapped(sequencing: list[Element], *, writing: bool) -> Iterator[tuple[str, 
                     yield attribute(objective, "objectiveid"), attribute(mapping, "targetobjectiveid")
 
 
-def _awaited(sequencing: Element) -> Iterator[tuple[str, str]]:
+def _find_required_objectives(sequencing: Element) -> Iterator[tuple[str, str]]:
+    """Yield each objective that must be met to open an item, with its alternatives if it has any."""
     for rule in select(sequencing, "sequencingrules/preconditionrule"):
         if not any(attribute(action, "action") in _BARRING for action in select(rule, "ruleaction")):
             continue

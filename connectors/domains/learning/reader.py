@@ -1,4 +1,4 @@
-"""Tells each file's format by its content, and gathers the records."""
+"""Detects each file's format from its content, and gathers the records."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -10,10 +10,10 @@ from gbsflow.connectors.domains.learning import json_ld
 from gbsflow.connectors.domains.learning.dublin_core import is_dublin_core, read_dublin_core
 from gbsflow.connectors.domains.learning.elements import Element, name_of, select
 from gbsflow.connectors.domains.learning.lom import is_lom, read_lom
-from gbsflow.connectors.domains.learning.lrmi import read_lrmi, resources
+from gbsflow.connectors.domains.learning.lrmi import find_resources, read_lrmi
 from gbsflow.connectors.domains.learning.model import LearningObject
 from gbsflow.connectors.domains.learning.packages import Package, is_manifest
-from gbsflow.connectors.domains.learning.tables import Entry, tables
+from gbsflow.connectors.domains.learning.tables import Entry, make_tables
 from gbsflow.connectors.remote import oai_pmh
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Source
@@ -28,48 +28,50 @@ Found = Entry | Rejected | Note | Incomplete
 
 def read(source: Source) -> Iterator[Reading]:
     entries = []
-    for found in _everything(source):
+    for found in _read_all(source):
         if isinstance(found, Entry):
             entries.append(found)
         else:
             yield found
-    yield from tables(entries)
+    yield from make_tables(entries)
 
 
-def _everything(source: Source) -> Iterator[Entry | Reading]:
+def _read_all(source: Source) -> Iterator[Entry | Reading]:
     for found in oai_pmh.live_records(source):
-        yield _harvested(found) if isinstance(found, oai_pmh.Record) else found
-    yield from _files([file for file in source.files if not oai_pmh.is_response(file)])
+        yield _read_harvested(found) if isinstance(found, oai_pmh.Record) else found
+    yield from _read_files([file for file in source.files if not oai_pmh.is_response(file)])
 
 
-def _harvested(record: oai_pmh.Record) -> Entry | Rejected:
+def _read_harvested(record: oai_pmh.Record) -> Entry | Rejected:
     # A record in two formats at once is still one record.
     element = next(_records_in(record.metadata), None)
     if element is None:
-        return Rejected(record.origin, record.position, _foreign(record.metadata), as_xml(record.metadata))
+        return Rejected(
+            record.origin, record.position, _describe_unknown_format(record.metadata), as_xml(record.metadata)
+        )
     found = _read_element(element)
     (found.identifiers if ":" in record.identifier else found.labels).append(record.identifier)
     return Entry(record.origin, record.position, found)
 
 
-def _files(files: Sequence[File]) -> Iterator[Found]:
+def _read_files(files: Sequence[File]) -> Iterator[Found]:
     manifests = [file for file in files if file.path.name.lower() == _MANIFEST]
     folders = {file.path.parent for file in manifests}
     used: set[Path] = set()
     for file in manifests:
-        yield from _file(file, used)
+        yield from _read_file(file, used)
     for file in files:
         if file.path.name.lower() == _MANIFEST:
             continue
         if file.path.resolve() in used:
             yield Note("files read as part of a package")
         elif folders.isdisjoint(file.path.parents):
-            yield from _file(file, used)
+            yield from _read_file(file, used)
         else:
-            yield from _in_package(file)
+            yield from _read_package_file(file)
 
 
-def _in_package(file: File) -> Iterator[Found]:
+def _read_package_file(file: File) -> Iterator[Found]:
     """A package's pages, quizzes and data are its content, but a LOM record there is still a record."""
     try:
         root = parse_xml(file) if file.path.suffix.lower() == ".xml" else None
@@ -81,22 +83,22 @@ def _in_package(file: File) -> Iterator[Found]:
         yield Note("content files of packages, which hold no records")
 
 
-def _file(file: File, used: set[Path]) -> Iterator[Found]:
+def _read_file(file: File, used: set[Path]) -> Iterator[Found]:
     origin = Origin(file.name, unit="record")
     try:
-        yield from _json(file, origin) if _holds_json(file) else _xml_file(file, origin, used)
+        yield from _read_json_file(file, origin) if _has_json(file) else _read_xml_file(file, origin, used)
     except GbsflowError as error:
-        yield from _unread(Rejected(origin, 1, str(error)))
+        yield from _reject_file(Rejected(origin, 1, str(error)))
     except RecursionError:
-        yield from _unread(Rejected(origin, 1, "Its parts are nested too deeply to be read."))
+        yield from _reject_file(Rejected(origin, 1, "Its parts are nested too deeply to be read."))
 
 
-def _unread(rejected: Rejected) -> tuple[Rejected, Incomplete]:
-    """Nobody knows which objects a damaged file describes, so none may be deleted for being absent."""
+def _reject_file(rejected: Rejected) -> tuple[Rejected, Incomplete]:
+    """Reject a damaged file, and mark the source incomplete so that the file's objects are not deleted."""
     return rejected, Incomplete(f"{rejected.origin.file} could not be read to its end.")
 
 
-def _holds_json(file: File) -> bool:
+def _has_json(file: File) -> bool:
     with file.path.open("rb") as stream:
         head = stream.read(1024).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
     if head.startswith((b"{", b"[", b"<script", b"<!doctype html", b"<html")):
@@ -105,7 +107,7 @@ def _holds_json(file: File) -> bool:
     return suffix in _PAGES or (suffix in _JSON and not head.startswith(b"<"))
 
 
-def _xml_file(file: File, origin: Origin, used: set[Path]) -> Iterator[Found]:
+def _read_xml_file(file: File, origin: Origin, used: set[Path]) -> Iterator[Found]:
     root = parse_xml(file)
     if is_manifest(root):
         package = Package(file, root)
@@ -119,7 +121,7 @@ def _xml_file(file: File, origin: Origin, used: set[Path]) -> Iterator[Found]:
         else:
             yield _entry(origin, position, _read_element(element), element)
     if not position:
-        yield Rejected(origin, 1, _foreign(root))
+        yield Rejected(origin, 1, _describe_unknown_format(root))
 
 
 def _records_in(element: Element) -> Iterator[Element]:
@@ -145,12 +147,12 @@ def _read_element(element: Element) -> LearningObject:
 def _entry(origin: Origin, position: int, found: LearningObject, element: Element) -> Entry | Rejected:
     return (
         Rejected(origin, position, _NAMELESS, as_xml(element))
-        if found.nameless
+        if found.is_nameless
         else Entry(origin, position, found)
     )
 
 
-def _foreign(element: Element) -> str:
+def _describe_unknown_format(element: Element) -> str:
     namespace = str(element.tag).rpartition("}")[0].removeprefix("{")
     if "marc" in namespace.lower():
         return "This is a MARC record, not a learning object. Load it with the dataset library."
@@ -158,23 +160,25 @@ def _foreign(element: Element) -> str:
     return f"{what} holds no LOM, Dublin Core or package manifest. Convert it, or leave it out."
 
 
-def _json(file: File, origin: Origin) -> Iterator[Found]:
+def _read_json_file(file: File, origin: Origin) -> Iterator[Found]:
     text = read_unicode(file)
     position, context_only = 0, False
-    for lines_before, block in json_ld.blocks(text):
+    for lines_before, block in json_ld.split_documents(text):
         try:
             tops = json_ld.parse(block)
         except (json.JSONDecodeError, RecursionError) as error:
             position += 1
-            yield from _unread(Rejected(origin, position, _not_json(error, lines_before), block))
+            yield from _reject_file(
+                Rejected(origin, position, _describe_json_error(error, lines_before), block)
+            )
             continue
         context_only = '"@context"' in block and not any(top.properties or top.types for top in tops)
-        for node in resources(tops):
+        for node in find_resources(tops):
             position += 1
             found = read_lrmi(node)
             yield (
                 Rejected(origin, position, _NAMELESS, block)
-                if found.nameless
+                if found.is_nameless
                 else Entry(origin, position, found)
             )
     if position:
@@ -187,7 +191,7 @@ def _json(file: File, origin: Origin) -> Iterator[Found]:
         yield Rejected(origin, 1, "The file describes no learning object in JSON-LD. Leave it out.", text)
 
 
-def _not_json(error: Exception, lines_before: int) -> str:
+def _describe_json_error(error: Exception, lines_before: int) -> str:
     if isinstance(error, json.JSONDecodeError):
         return f"This is not JSON at line {lines_before + error.lineno}, column {error.colno}: {error.msg}."
     return "The JSON is nested too deeply to be read."

@@ -48,8 +48,8 @@ class Entry(NamedTuple):
     root: LearningObject
 
 
-def tables(entries: Sequence[Entry]) -> Iterator[Table | Note]:
-    catalogue = _Catalogue([found for entry in entries for found in entry.root.family()])
+def make_tables(entries: Sequence[Entry]) -> Iterator[Table | Note]:
+    catalogue = _Catalogue([found for entry in entries for found in entry.root.reachable_objects()])
     by_origin: dict[Origin, list[Entry]] = defaultdict(list)
     for entry in entries:
         by_origin[entry.origin].append(entry)
@@ -59,7 +59,7 @@ def tables(entries: Sequence[Entry]) -> Iterator[Table | Note]:
         positions: dict[str, list[int]] = defaultdict(list)
         for entry in own:
             for name, cells in dict.fromkeys(
-                row for one in entry.root.family() for row in catalogue.rows(one)
+                row for one in entry.root.reachable_objects() for row in catalogue.rows(one)
             ):
                 rows[name].append(
                     {column: cell or None for column, cell in zip(COLUMNS[name], cells, strict=True)}
@@ -88,36 +88,44 @@ class _Catalogue:
         self._attributes: dict[str, dict[str, str]] = defaultdict(dict)
         self._containers: set[str] = set()
         for found in sorted(
-            filter(self._is_believed, objects), key=lambda one: variants.standing(attributes[one])
+            filter(self._is_authoritative, objects), key=lambda one: variants.rank_record(attributes[one])
         ):
             self._attributes[self._id(found)] |= attributes[found]
             if found.container:
                 self._containers.add(self._id(found))
-        self._orders = self._settle_orders(objects, attributes)
-        self._agents = variants.settled_agents(agent for found in objects for agent, _ in found.contributors)
-        self._terms = variants.settled_terms(
+        self._orders = self._decide_orders(objects, attributes)
+        self._agents = variants.deduplicate_agents(
+            agent for found in objects for agent, _ in found.contributors
+        )
+        self._terms = variants.deduplicate_terms(
             variants.in_scheme(relationship, term)
             for found in objects
             for relationship, path in found.classifications
             for term in path
         )
 
-    def _is_believed(self, found: LearningObject) -> bool:
-        """What others say of an object counts only if it has no record of its own."""
+    def _is_authoritative(self, found: LearningObject) -> bool:
+        """Whether an object's values are used. A mention counts only if the object has no record."""
         return found.described or self._id(found) not in self._described
 
-    def _settle_orders(
+    def _decide_orders(
         self, objects: Sequence[LearningObject], attributes: Mapping[LearningObject, dict[str, str]]
     ) -> dict[tuple[str, str], int]:
-        """The whole knows the order of its parts better than a part does."""
-        claims = [
-            (link.relationship == "hasPart", variants.standing(attributes[found]), -link.order, found, link)
+        """Decide each part's order in its container. The container's record wins over the part's."""
+        candidates = [
+            (
+                link.relationship == "hasPart",
+                variants.rank_record(attributes[found]),
+                -link.order,
+                found,
+                link,
+            )
             for found in objects
             for link in found.links
             if link.order is not None
         ]
-        claims.sort(key=lambda claim: claim[:3])
-        return {self._whole_and_part(found, link): -order for _, _, order, found, link in claims}
+        candidates.sort(key=lambda candidate: candidate[:3])
+        return {self._whole_and_part(found, link): -order for _, _, order, found, link in candidates}
 
     def _whole_and_part(self, found: LearningObject, link: Link) -> tuple[str, str]:
         own, other = self._id(found), self._id(link.target)
@@ -128,7 +136,7 @@ class _Catalogue:
         for link in found.links:
             if self._id(link.target) != own:
                 yield self._link(found, link)
-        if not self._is_believed(found):
+        if not self._is_authoritative(found):
             return
         cells = self._attributes[own] | {
             "identifier": own,

@@ -41,7 +41,7 @@ _CREATIVE_COMMONS = re.compile(
 _CONDITIONS = {"nc": r"non.?commercial", "nd": r"no.?deriv", "sa": r"share.?alike"}
 
 
-def tidy(text: str | None) -> str:
+def normalise_text(text: str | None) -> str:
     return unicodedata.normalize("NFC", " ".join((text or "").split()))
 
 
@@ -53,11 +53,11 @@ def is_uri(text: str) -> bool:
     return _URI.fullmatch(text) is not None
 
 
-def is_address(text: str) -> bool:
+def is_web_address(text: str) -> bool:
     return text.lower().startswith(("http://", "https://"))
 
 
-def comparable(identifier: str) -> str:
+def normalise_identifier(identifier: str) -> str:
     """One form for the spellings of an identifier: with or without a resolver, `https` or a last slash."""
     for pattern, scheme in _RESOLVERS:
         if found := pattern.fullmatch(identifier):
@@ -66,21 +66,21 @@ def comparable(identifier: str) -> str:
 
 
 def is_global(identifier: str) -> bool:
-    return is_uri(identifier) or is_uri(comparable(identifier))
+    return is_uri(identifier) or is_uri(normalise_identifier(identifier))
 
 
 def last_word(term: str) -> str:
     """The end of a vocabulary's URI, which is often the term itself. Other text is left whole."""
-    return re.split(r"[/#]", term.rstrip("/"))[-1] if is_address(term) else term
+    return re.split(r"[/#]", term.rstrip("/"))[-1] if is_web_address(term) else term
 
 
-def folded(term: str) -> str:
-    """Bindings write one term as "ispartof", "is part of", "isPartOf" or a URI."""
+def fold_term(term: str) -> str:
+    """Return one form for a term that may be written "ispartof", "is part of", "isPartOf" or as a URI."""
     return re.sub(r"[\W_]", "", last_word(term)).lower()
 
 
-def seconds(duration: str) -> int | None:
-    """None for years and months too, which have no fixed length."""
+def parse_duration(duration: str) -> int | None:
+    """Return a duration in seconds. None if it is unreadable, or in years or months, whose length varies."""
     for pattern in (_ISO_DURATION, _CLOCK_DURATION, _WORDED_DURATION):
         if (found := pattern.fullmatch(duration)) and any(found.groups()):
             counts = (float(count.replace(",", ".")) if count else 0 for count in found.groups())
@@ -109,10 +109,10 @@ def _creative_commons(statement: str) -> str | None:
     if found := _CREATIVE_COMMONS.search(statement):
         terms = "-".join(["by", *(term for term in _CONDITIONS if term in found[1])])
         version = f"{found[2]}.{found[3]}" if found[2] else ""
-        return tidy(f"cc {terms} {version} {found[4] or ''}").upper()
+        return normalise_text(f"cc {terms} {version} {found[4] or ''}").upper()
     if re.search(r"(?:\bcc|creative commons)\W+attribution", statement):
         terms = "-".join(
             ["by", *(term for term, words in _CONDITIONS.items() if re.search(words, statement))]
         )
-        return tidy(f"cc {terms} {''.join(re.findall(r'[1-4][.][015]', statement)[:1])}").upper()
+        return normalise_text(f"cc {terms} {''.join(re.findall(r'[1-4][.][015]', statement)[:1])}").upper()
     return next((name for pattern, name in _PUBLIC_DOMAIN.items() if re.search(pattern, statement)), None)

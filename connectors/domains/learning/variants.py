@@ -6,7 +6,13 @@ from typing import TypeVar, get_args
 
 from gbsflow.connectors.domains.languages import language_code
 from gbsflow.connectors.domains.learning.model import Agent, DateKind, LearningObject, Term, Text
-from gbsflow.connectors.domains.learning.values import comparable, is_uri, licence, readable_date, seconds
+from gbsflow.connectors.domains.learning.values import (
+    is_uri,
+    licence,
+    normalise_identifier,
+    parse_duration,
+    readable_date,
+)
 
 S = TypeVar("S", bound=str)
 
@@ -15,7 +21,7 @@ _SCHEMES = {"hasType": "resource type", "hasLevel": "educational level", "hasAud
 
 
 def attributes_of(found: LearningObject) -> tuple[dict[str, str], list[str]]:
-    """An object's attributes, and its flaws. What cannot be read is kept as text in `remarks`."""
+    """An object's attributes, and its flaws. A value that cannot be read is kept as text in `remarks`."""
     attributes, flaws = dict(found.attributes), list(found.flaws)
     remarks = [attributes.pop("remarks")] if "remarks" in attributes else []
 
@@ -32,7 +38,7 @@ def attributes_of(found: LearningObject) -> tuple[dict[str, str], list[str]]:
     for name, readable in dates.items():
         attributes[name] = (max if name == "modifiedIn" else min)(readable)[1]
     for measure, text in found.durations:
-        if count := seconds(text):
+        if count := parse_duration(text):
             attributes.setdefault(measure, str(count))
         elif text and count is None:
             keep_as_text(measure, text, "durations")
@@ -56,15 +62,18 @@ def _in_language(texts: Sequence[Text], languages: set[str | None]) -> str:
     return next(own, texts[0]).value if texts else ""
 
 
-def standing(attributes: dict[str, str]) -> tuple[object, ...]:
-    """Of two records of one object, the later is believed, and then the fuller."""
+def rank_record(attributes: dict[str, str]) -> tuple[object, ...]:
+    """Return a sort key for the records of one object: the later wins, and then the fuller."""
     texts = [value for name, value in attributes.items() if name in get_args(DateKind)]
     latest = max((date[0] for text in texts if (date := readable_date(text))), default=())
     return latest, len(attributes), sorted(attributes.items())
 
 
-def settled_agents(agents: Iterable[Agent]) -> dict[Agent, Agent]:
-    """Agents are one by Wikidata id, else by ORCID, else by name. Namesakes with an id stay apart."""
+def deduplicate_agents(agents: Iterable[Agent]) -> dict[Agent, Agent]:
+    """Map each agent to its canonical form.
+
+    Agents are one by Wikidata id, else by ORCID, else by name. Namesakes with an id stay apart.
+    """
     counted = Counter(agents)
     items: dict[str, str] = {}
     for agent in counted:
@@ -74,13 +83,13 @@ def settled_agents(agents: Iterable[Agent]) -> dict[Agent, Agent]:
     for agent in counted.elements():
         item = agent.wikidata_id or items.get(agent.orcid)
         groups[(item,) if item else ("", agent.orcid) if agent.orcid else ("", "", agent.name)].append(agent)
-    settled: dict[Agent, Agent] = {}
+    canonical: dict[Agent, Agent] = {}
     for key, group in groups.items():
         name = _commonest([agent.name for agent in group]) or ""
         kind = _commonest([agent.kind for agent in group if agent.kind != "Agent"]) or "Agent"
         orcid = _commonest([agent.orcid for agent in group]) or ""
-        settled |= dict.fromkeys(group, Agent(name, kind, key[0], orcid))
-    return settled
+        canonical |= dict.fromkeys(group, Agent(name, kind, key[0], orcid))
+    return canonical
 
 
 def in_scheme(relationship: str, term: Term) -> Term:
@@ -90,19 +99,22 @@ def in_scheme(relationship: str, term: Term) -> Term:
     return Term(term.name.lower() if plain else term.name, _SCHEMES[relationship])
 
 
-def settled_terms(terms: Iterable[Term]) -> dict[Term, Term]:
-    """Terms are one by URI, else by code or name within a scheme. One with no label is named by its code."""
+def deduplicate_terms(terms: Iterable[Term]) -> dict[Term, Term]:
+    """Map each term to its canonical form.
+
+    Terms are one by URI, else by code or name within a scheme. One with no label is named by its code.
+    """
     groups: dict[tuple[str, ...], list[Term]] = defaultdict(list)
     for term in terms:
-        scheme, code = comparable(term.scheme).casefold(), comparable(term.code)
+        scheme, code = normalise_identifier(term.scheme).casefold(), normalise_identifier(term.code)
         # Without a scheme, the code "1" means nothing by itself.
         name = "" if code and scheme else term.name.casefold()
         groups[(code,) if is_uri(term.code) else (scheme, code, name)].append(term)
-    settled: dict[Term, Term] = {}
+    canonical: dict[Term, Term] = {}
     for group in groups.values():
         name, scheme, code = (_commonest(values) or "" for values in zip(*group, strict=True))
-        settled |= dict.fromkeys(group, Term(name or code, scheme, code))
-    return settled
+        canonical |= dict.fromkeys(group, Term(name or code, scheme, code))
+    return canonical
 
 
 def _commonest(values: Iterable[S]) -> S | None:

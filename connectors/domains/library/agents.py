@@ -1,4 +1,4 @@
-"""Deciding which headings name one agent, and settling on one form for each."""
+"""Decides which headings name one agent, and chooses one form of the name for each agent."""
 
 from __future__ import annotations
 
@@ -7,20 +7,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from gbsflow.connectors.domains.library.description import Agent, Description
-from gbsflow.connectors.domains.library.names import contradict, direct_order, name_words
+from gbsflow.connectors.domains.library.names import direct_order, has_conflict, name_words
 from gbsflow.connectors.domains.library.titles import title_key, words
 
 
 @dataclass(slots=True, eq=False)
 class Identity:
-    """One agent, with all that its headings say."""
+    """One agent, with the merged data of all its headings."""
 
     agent: Agent
     headings: list[Agent]
     words: tuple[str, ...]
     name: str = ""
     distinction: str = ""
-    """What tells it from its namesakes."""
+    """The dates, qualifier or authority number that distinguish it from its namesakes."""
     key: str = ""
 
     @property
@@ -29,7 +29,7 @@ class Identity:
 
     def absorb(self, other: Identity) -> None:
         self.headings += other.headings
-        best, *rest = sorted(self.headings, key=_preference)
+        best, *rest = sorted(self.headings, key=_rank_heading)
         numbers = dict(pair for heading in reversed([best, *rest]) for pair in heading.identifiers)
         variants = {name for heading in self.headings for name in (heading.name, *heading.variants)}
         self.agent = best._replace(
@@ -42,8 +42,8 @@ class Identity:
         self.words = name_words(best)
 
 
-def _preference(heading: Agent) -> tuple[object, ...]:
-    """The fullest heading first; the order of the records plays no part."""
+def _rank_heading(heading: Agent) -> tuple[object, ...]:
+    """Return a sort key that puts the fullest heading first, whatever the order of the records."""
     known = bool(heading.birth) + bool(heading.death)
     plain = heading.name.isascii() or heading.name.isupper()
     return (
@@ -68,7 +68,7 @@ def _headings(description: Description) -> Iterator[Agent]:
             yield reference.creator
 
 
-def identify(descriptions: Sequence[Description]) -> dict[Agent, Identity]:
+def identify_agents(descriptions: Sequence[Description]) -> dict[Agent, Identity]:
     """The agent behind each heading: by authority number, else by name and dates."""
     seen_in: dict[Agent, list[Description]] = defaultdict(list)
     for description in descriptions:
@@ -90,7 +90,7 @@ def identify(descriptions: Sequence[Description]) -> dict[Agent, Identity]:
 
     # Wikidata comes first, because its id is the node's key and so overrules any other evidence.
     for number in sorted(numbered, key=lambda number: (number[0] != "wikidata", number)):
-        first, *others = sorted(numbered[number], key=_preference)
+        first, *others = sorted(numbered[number], key=_rank_heading)
         for other in others:
             pair = identities[first], identities[other]
             if pair[0] is not pair[1] and len({wikidata_id(one.agent) for one in pair} - {None}) < 2:
@@ -98,16 +98,16 @@ def identify(descriptions: Sequence[Description]) -> dict[Agent, Identity]:
 
     for name in sorted(name for name, headings in named.items() if len(headings) > 1):
         namesakes: list[Identity] = []
-        for identity in dict.fromkeys(identities[h] for h in sorted(named[name], key=_preference)):
-            alike = [other for other in namesakes if _agree(identity, other)]
+        for identity in dict.fromkeys(identities[h] for h in sorted(named[name], key=_rank_heading)):
+            alike = [other for other in namesakes if _has_matching_dates(identity, other)]
             if not alike and not identity.dated:
-                alike = _by_shared_title(identity, namesakes, seen_in)
+                alike = _match_by_shared_title(identity, namesakes, seen_in)
             if len(alike) == 1:
                 merge(alike[0], identity)
             else:
                 namesakes.append(identity)
 
-    _name_all(list(dict.fromkeys(identities.values())))
+    _assign_keys(list(dict.fromkeys(identities.values())))
     return identities
 
 
@@ -115,20 +115,20 @@ def wikidata_id(agent: Agent) -> str | None:
     return dict(agent.identifiers).get("wikidata") if agent.identifiers else None
 
 
-def _agree(one: Identity, other: Identity) -> bool:
-    """Whether two bearers of a name have a year in common, or are equally bare."""
+def _has_matching_dates(one: Identity, other: Identity) -> bool:
+    """Whether two namesakes share a birth or death year, or are both undated and equally qualified."""
     a, b = one.agent, other.agent
-    if contradict(a, b):
+    if has_conflict(a, b):
         return False
     if one.dated or other.dated:
         return bool((a.birth and b.birth) or (a.death and b.death))
     return words(f"{a.dates} {a.qualifier}") == words(f"{b.dates} {b.qualifier}")
 
 
-def _by_shared_title(
+def _match_by_shared_title(
     undated: Identity, namesakes: list[Identity], seen_in: dict[Agent, list[Description]]
 ) -> list[Identity]:
-    """A bare name may be anyone's. It is the only dated namesake's if both stand with one title."""
+    """Match an undated name with its only dated namesake, if the two appear with the same title."""
 
     def titles(identity: Identity) -> set[str]:
         records = (description for heading in identity.headings for description in seen_in[heading])
@@ -137,14 +137,14 @@ def _by_shared_title(
     dated = [other for other in namesakes if other.dated]
     if (
         len(dated) == 1
-        and not contradict(undated.agent, dated[0].agent)
+        and not has_conflict(undated.agent, dated[0].agent)
         and titles(undated) & titles(dated[0])
     ):
         return dated
     return []
 
 
-def _name_all(identities: list[Identity]) -> None:
+def _assign_keys(identities: list[Identity]) -> None:
     bearers: dict[tuple[str, str], list[Identity]] = defaultdict(list)
     for identity in identities:
         agent = identity.agent

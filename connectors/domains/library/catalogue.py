@@ -1,4 +1,4 @@
-"""The records of one run, with repeats, deletions and holdings settled."""
+"""The records of one run, deduplicated, with deletions applied and holdings attached."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ class Entry(NamedTuple):
 class Catalogue:
     entries: list[Entry] = field(default_factory=list)
     repeats: list[Entry] = field(default_factory=list)
-    """Records that another stands for, each with that other's description."""
+    """The duplicate records, each with the description of the record that was kept."""
     holdings: list[tuple[Entry, Holdings]] = field(default_factory=list)
     """Holdings records, each with the description that it belongs to."""
     notes: Counter[str] = field(default_factory=Counter)
@@ -44,12 +44,14 @@ class Catalogue:
             return Skipped("holdings records without a copy")
         return None
 
-    def settle(self) -> Iterator[Rejected | Skipped]:
-        """Gives each description its key. Yields the records that come to nothing."""
+    def finish(self) -> Iterator[Rejected | Skipped]:
+        """Deduplicate the records, apply deletions, assign keys and attach holdings. Yield the records left
+        out.
+        """
         numbered: dict[tuple[str, str], list[Entry]] = defaultdict(list)
         for entry in self.entries:
             found = entry.description
-            numbered[found.agency, found.record_id or found.key or _digest(found)].append(entry)
+            numbered[found.agency, found.record_id or found.key or _hash_content(found)].append(entry)
         self.entries = []
         for (agency, number), entries in numbered.items():
             if deleted := self._withdrawn.get((agency, number)):
@@ -61,6 +63,7 @@ class Catalogue:
         yield from self._attach_holdings()
 
     def _keep(self, entries: list[Entry], number: str) -> None:
+        """Keep the latest record of each edition among the records that share a control number."""
         if len(entries) == 1:
             entries[0].description.key = entries[0].description.key or number
             self.entries += entries
@@ -111,8 +114,8 @@ def _fullness(description: Description) -> tuple[int, str]:
     return len(text), text
 
 
-def _digest(found: Description) -> str:
-    """Stands in for a missing control number."""
+def _hash_content(found: Description) -> str:
+    """Hash a record's content, to stand in for a missing control number."""
     names = [agent.name for agent in (*(credit.agent for credit in found.credits), *found.publishers)]
     title = [found.title, found.subtitle, found.part, found.responsibility, found.work_iri]
     issue = [found.edition, found.date, found.extent, found.carrier, *found.isbns, *found.languages]

@@ -1,4 +1,4 @@
-"""What a record says, in terms that no longer depend on its format."""
+"""The content of a library record, in terms that do not depend on its format."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Agent(NamedTuple):
     identifiers: tuple[tuple[str, str], ...] = ()
     """Pairs of an authority file and a number in it."""
     qualifier: str = ""
-    """What tells namesakes apart besides dates: "the Elder"."""
+    """The words that tell namesakes apart besides dates: "the Elder"."""
     variants: tuple[str, ...] = ()
 
 
@@ -116,7 +116,7 @@ class Description:
     references: tuple[Reference, ...] = ()
     items: tuple[Item, ...] = ()
     flaws: tuple[str, ...] = ()
-    """What was wrong but did not cost the record, worded for the run's summary."""
+    """Problems that did not reject the record, worded for the run's summary."""
 
 
 class Holdings(NamedTuple):
@@ -136,5 +136,5 @@ class Withdrawal(NamedTuple):
 
 
 def short_hash(text: str) -> str:
-    """The part of a key that stands for what a record says, where its number does not identify it."""
+    """Hash a record's content for use in a key, where its control number does not identify it."""
     return blake2b(text.encode(), digest_size=8).hexdigest()

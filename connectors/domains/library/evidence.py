@@ -1,4 +1,4 @@
-"""What each record offers for telling its work: who made it, and which of its titles counts."""
+"""Extracts from each record the evidence that identifies its work: its creators and the work's title."""
 
 import re
 from collections import Counter, defaultdict
@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from gbsflow.connectors.domains.library.agents import Identity
 from gbsflow.connectors.domains.library.description import UNTITLED, Agent, Description
-from gbsflow.connectors.domains.library.relations import says_adapted
+from gbsflow.connectors.domains.library.relations import has_adaptation_wording
 from gbsflow.connectors.domains.library.roles import CREATING, SECONDARY
-from gbsflow.connectors.domains.library.titles import division, is_collective, title_key, words
+from gbsflow.connectors.domains.library.titles import find_division, is_collective, title_key, words
 
 _YEAR_QUALIFIER = re.compile(r" \(\d{4}\)$")
 _BY = frozenset({"by", "par", "von", "de", "di", "por", "door", "av", "text", "texte"})
@@ -18,17 +18,19 @@ _ALTERNATIVE = re.compile(r" (?:or|ou|oder|ovvero),? (?=\S+ \S)", re.IGNORECASE)
 
 @dataclass(slots=True, eq=False)
 class Evidence:
+    """The creators and the title by which one record is assigned to a work."""
+
     description: Description
     creators: tuple[Identity, ...]
-    """Those under whom the work is entered."""
+    """The agents under whom the work is entered."""
     coauthors: tuple[Identity, ...]
     credited: frozenset[Identity]
-    """All who had a part in it, in any role."""
+    """All the agents who had a part in the work, in any role."""
     sources: tuple[Identity, ...]
     """The authors of the work that this one adapts."""
     uniform: list[str]
     surnames: list[str]
-    """Of the creators; one that is empty if there are none."""
+    """The creators' surnames, or one empty string if there are no creators."""
     title: str = ""
     key: str = ""
     established: bool = False
@@ -37,34 +39,41 @@ class Evidence:
     """The title of the work of which this is a part or a companion."""
 
 
-def weigh(descriptions: Sequence[Description], identities: Mapping[Agent, Identity]) -> list[Evidence]:
-    found = [_responsibility(description, identities) for description in descriptions]
-    usage = _Usage(found)
+def gather_evidence(
+    descriptions: Sequence[Description], identities: Mapping[Agent, Identity]
+) -> list[Evidence]:
+    """Return the evidence of each description, using the other records to choose its work's title."""
+    found = [_sort_credits(description, identities) for description in descriptions]
+    usage = _TitleUsage(found)
     for evidence in found:
         evidence.title = usage.work_title(evidence)
         description = evidence.description
         # Under a uniform title, volumes are only how one edition was bound.
         rest = f"{description.part} {description.subtitle}"
-        part = division(rest, volumes=not evidence.uniform) if len(rest) > 1 else None
+        part = find_division(rest, volumes=not evidence.uniform) if len(rest) > 1 else None
         if description.part and not evidence.uniform:
             part = description.part, title_key(description.part)
-        elif description.subtitle and not evidence.uniform and _is_official(evidence):
+        elif description.subtitle and not evidence.uniform and _has_corporate_author(evidence):
             evidence.title = f"{evidence.title} : {description.subtitle}"
             part = None
         evidence.key = title_key(evidence.title)
         evidence.established = (evidence.surnames[0], evidence.key) in usage.established
-        if part and not division(evidence.title, volumes=False):
+        if part and not find_division(evidence.title, volumes=False):
             evidence.whole = evidence.title
             evidence.title, evidence.key = f"{evidence.title}. {part[0]}", f"{evidence.key}.{part[1]}"
     return found
 
 
-def _is_official(evidence: Evidence) -> bool:
-    """A body issues many works under one title, such as "Report", and only the subtitle tells which."""
+def _has_corporate_author(evidence: Evidence) -> bool:
+    """Whether all the creators are organisations.
+
+    A body issues many works under one title, such as "Report", and only the subtitle tells which.
+    """
     return bool(evidence.creators) and not any(creator.agent.person for creator in evidence.creators)
 
 
-def _responsibility(description: Description, identities: Mapping[Agent, Identity]) -> Evidence:
+def _sort_credits(description: Description, identities: Mapping[Agent, Identity]) -> Evidence:
+    """Sort a record's credited agents into creators, coauthors and authors of an adapted source."""
     entered: list[Identity] = []
     added: list[Identity] = []
     stand_ins: list[Identity] = []
@@ -90,7 +99,7 @@ def _responsibility(description: Description, identities: Mapping[Agent, Identit
         if not is_collective(title)
     ]
     # A uniform title under the author's name says that the cataloguer still holds it to be that work.
-    if adapters and not (film or uniform or _only_abridged(description, creators)):
+    if adapters and not (film or uniform or _is_only_abridged(description, creators)):
         creators, added, sources = adapters, [], sources + creators
     credited = frozenset([identities[credit.agent] for credit in description.credits]).difference(sources)
     distinct = tuple(dict.fromkeys(creators))
@@ -98,8 +107,8 @@ def _responsibility(description: Description, identities: Mapping[Agent, Identit
     return Evidence(description, distinct, tuple(added), credited, tuple(sources), uniform, surnames)
 
 
-def _only_abridged(description: Description, creators: Sequence[Identity]) -> bool:
-    return is_issued_as_by(description, creators) and not says_adapted(description.responsibility)
+def _is_only_abridged(description: Description, creators: Sequence[Identity]) -> bool:
+    return is_issued_as_by(description, creators) and not has_adaptation_wording(description.responsibility)
 
 
 def is_issued_as_by(description: Description, agents: Iterable[Identity]) -> bool:
@@ -108,7 +117,7 @@ def is_issued_as_by(description: Description, agents: Iterable[Identity]) -> boo
     return any(agent.words[-1] in stated and stated.issubset(agent.words) for agent in agents)
 
 
-class _Usage:
+class _TitleUsage:
     """How each author's titles are used across the catalogue, which fills in what single records lack."""
 
     def __init__(self, found: Sequence[Evidence]) -> None:
@@ -137,7 +146,7 @@ class _Usage:
                 title = short
         if self.longer:
             for surname in evidence.surnames:
-                if longer := _only(self.longer.get((surname, title_key(title)))):
+                if longer := _single_title(self.longer.get((surname, title_key(title)))):
                     return longer
         return title
 
@@ -165,7 +174,7 @@ class _Usage:
             for candidate in candidates:
                 if (surname, title_key(candidate)) in self.established:
                     return candidate
-            if uniform := _only(self.uniform.get((surname, title_key(title)))):
+            if uniform := _single_title(self.uniform.get((surname, title_key(title)))):
                 return uniform
             for variant in description.variant_titles if surname else ():
                 if (surname, title_key(variant)) in self.established:
@@ -177,7 +186,7 @@ class _Usage:
         return title
 
 
-def _only(titles: set[str] | None) -> str | None:
+def _single_title(titles: set[str] | None) -> str | None:
     """The title, if all these are spellings of one."""
     return min(titles) if titles and len({title_key(title) for title in titles}) == 1 else None
 
@@ -188,5 +197,5 @@ def is_adaptation(evidence: Evidence) -> bool:
         evidence.sources
         or description.content == "moving image"
         or any("adapter" in credit.roles for credit in description.credits)
-        or says_adapted(f"{description.subtitle} {description.responsibility}")
+        or has_adaptation_wording(f"{description.subtitle} {description.responsibility}")
     )

@@ -22,7 +22,7 @@ _TURTLE = re.compile(
 _MARCXML = re.compile(r"<(?:[\w.-]+:)?(?:leader|controlfield|datafield)\b|MARC21/slim|marcxchange")
 
 
-def format_of(file: File) -> Format | None:
+def detect_format(file: File) -> Format | None:
     with file.path.open("rb") as stream:
         head = stream.read(_HEAD)
     if is_iso2709(head):

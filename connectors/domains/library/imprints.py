@@ -45,8 +45,8 @@ def isbns(texts: Iterable[str]) -> tuple[str, ...]:
     return tuple([match[0] for text in texts if (match := _ISBN.search(text.replace("-", "").upper()))])
 
 
-def _wordings(written: str) -> list[str]:
-    """What the transcription may mean, the most precise first."""
+def _candidate_dates(written: str) -> list[str]:
+    """Return the dates that a transcription may mean, the most precise first."""
     written = trim(written)
     found = [written] if _FULL_DATE.fullmatch(written) else []
     if match := _CORRECTED.search(written):
@@ -56,8 +56,8 @@ def _wordings(written: str) -> list[str]:
         if match[1] < last < "2100":
             found.append(f"{match[1]}-{last}")
     if match := _FIRST_YEAR.search(written):
-        doubtful = "?" in written or re.search(r"\b(?:ca|circa|approximately)\b", written)
-        found.append(f"ca. {match[1]}" if doubtful else match[1])
+        uncertain = "?" in written or re.search(r"\b(?:ca|circa|approximately)\b", written)
+        found.append(f"ca. {match[1]}" if uncertain else match[1])
     elif match := _VAGUE.search(written):
         known = match[1] + (match[2] or "")
         found.append(f"{known:0<4}-{known:9<4}")
@@ -65,15 +65,15 @@ def _wordings(written: str) -> list[str]:
 
 
 def publication_dates(written: Iterable[str], order: Order | None) -> dict[str, PublicationDate]:
-    """Reads one file's dates. A day and month whose order the file does not settle leave just the year."""
-    wordings = {text: _wordings(text) for text in written}
+    """Reads one file's dates. A day and month whose order the file does not show leave just the year."""
+    wordings = {text: _candidate_dates(text) for text in written}
     read = read_dates({wording for listed in wordings.values() for wording in listed}, order)
     dates = {}
     for text, listed in wordings.items():
         for wording in listed:
             if isinstance(date := read[wording], HistoricalDate):
-                # The engine sees all files as one column, so the order settled here must not reach it open.
-                settled = date.name if _FULL_DATE.fullmatch(wording) else wording
-                dates[text] = PublicationDate(settled, date.start.year)
+                # The engine sees all files as one column, so it gets a form that needs no day-month order.
+                unambiguous = date.name if _FULL_DATE.fullmatch(wording) else wording
+                dates[text] = PublicationDate(unambiguous, date.start.year)
                 break
     return dates

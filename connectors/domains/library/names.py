@@ -72,7 +72,7 @@ def life_dates(text: str) -> tuple[LifeYear | None, LifeYear | None]:
 
 def person(name: str, dates: str = "", qualifier: str = "", authorities: Iterable[str] = ()) -> Agent:
     """A person, whose dates may also stand in the name: "Szabó, Ákos (1936-....)"."""
-    name = trim(name.partition(" :")[0])  # What follows is a role.
+    name = trim(name.partition(" :")[0])  # The text after " :" is a role.
     # Chinese catalogues follow the transcription of a Western name with its own heading, in brackets.
     if qualifier and not _LATIN_LETTER.search(name) and (own := _OWN_HEADING.fullmatch(trim(qualifier))):
         return person(f"{own[1]}, {own[2]}", dates, authorities=authorities)._replace(variants=(name,))
@@ -82,7 +82,7 @@ def person(name: str, dates: str = "", qualifier: str = "", authorities: Iterabl
         name = name.partition(" (")[0]
     elif match := _REMARK_IN_NAME.fullmatch(name):
         name, qualifier = match[1], qualifier or match[2]
-    # Those entered under a forename have the rest of their name apart: "Chrétien, de Troyes".
+    # People entered under a forename have the rest of their name apart: "Chrétien, de Troyes".
     if qualifier and "," not in name and not _DESIGNATION.match(qualifier):
         byname, _, qualifier = trim(qualifier).partition(",")
         name = f"{name} {byname}"
@@ -111,10 +111,10 @@ def name_words(agent: Agent) -> tuple[str, ...]:
     return tuple(words(direct_order(agent))) or (agent.name,)
 
 
-def contradict(one: Agent, other: Agent) -> bool:
-    """Whether their dates or authority numbers show them to be two agents."""
-    for mine, theirs in ((one.birth, other.birth), (one.death, other.death)):
-        if mine and theirs and abs(mine.year - theirs.year) > 5 * (mine.approximate or theirs.approximate):
+def has_conflict(one: Agent, other: Agent) -> bool:
+    """Whether the dates or authority numbers of two agents show that they are different."""
+    for first, second in ((one.birth, other.birth), (one.death, other.death)):
+        if first and second and abs(first.year - second.year) > 5 * (first.approximate or second.approximate):
             return True
     for born, died in ((one.birth, other.death), (other.birth, one.death)):
         if born and died and not 0 <= died.year - born.year <= 125:
@@ -123,7 +123,7 @@ def contradict(one: Agent, other: Agent) -> bool:
     return any(numbers.get(authority, number) != number for authority, number in other.identifiers)
 
 
-def abbreviates(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
+def is_abbreviation(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
     """Whether two names in direct order differ only by initials or missing forenames."""
     return one[-1] == other[-1] and all(
         a == b or (min(len(a), len(b)) == 1 and a[0] == b[0])

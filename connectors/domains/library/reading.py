@@ -8,13 +8,13 @@ from lxml import etree
 from gbsflow.common.safe_xml import as_xml, local_name
 from gbsflow.connectors.domains.library.catalogue import Catalogue
 from gbsflow.connectors.domains.library.description import UnreadableRecord
-from gbsflow.connectors.domains.library.formats import SUFFIXES, format_of
+from gbsflow.connectors.domains.library.formats import SUFFIXES, detect_format
 from gbsflow.connectors.domains.library.marc import iso2709, marcxml
 from gbsflow.connectors.domains.library.marc.flavours import interpret
 from gbsflow.connectors.domains.library.marc.record import Record
 from gbsflow.connectors.domains.library.rdf.graph import Graph, InvalidRdf
 from gbsflow.connectors.domains.library.rdf.resources import describe_all
-from gbsflow.connectors.domains.library.tables import COLUMNS, tables
+from gbsflow.connectors.domains.library.tables import COLUMNS, make_tables
 from gbsflow.connectors.remote import oai_pmh
 from gbsflow.dates import Order
 from gbsflow.errors import GbsflowError
@@ -34,15 +34,15 @@ def read(source: Source) -> Iterator[Reading]:
     yield from (
         Table(name, [], Origin("", unit="record"), columns=names.split()) for name, names in COLUMNS.items()
     )
-    yield from tables(catalogue, source.options.imprint_date_order)
+    yield from make_tables(catalogue, source.options.imprint_date_order)
     yield from (Note(what, count) for what, count in sorted(catalogue.notes.items()) if count)
 
 
 def gather(source: Source, catalogue: Catalogue) -> Iterator[Reading]:
-    """Fills and settles the catalogue. Yields what does not go into it."""
+    """Read all files into the catalogue and finish it. Yield the rejects, skips and notes."""
     graph = Graph()
     files = [file for file in source.files if not oai_pmh.is_response(file)]
-    formats = [format_of(file) for file in files]
+    formats = [detect_format(file) for file in files]
     if files and len(files) == len(source.files) and not any(formats):
         others = f", nor are the {len(files) - 1} other files" if len(files) > 1 else ""
         raise GbsflowError(f"{files[0].name} {_UNKNOWN}{others}. Export the records in one of these.")
@@ -56,17 +56,17 @@ def gather(source: Source, catalogue: Catalogue) -> Iterator[Reading]:
             try:
                 graph.load(file, found)
             except InvalidRdf as error:
-                yield from _unread(Origin(file.name), error.line, error.reason)
+                yield from _reject_file(Origin(file.name), error.line, error.reason)
         elif file.path.suffix.lower() in SUFFIXES:
-            yield from _unread(origin, 1, f"The file {_UNKNOWN}.")
+            yield from _reject_file(origin, 1, f"The file {_UNKNOWN}.")
         else:
             yield Note("files that are neither MARC nor RDF")
     yield from _read_graph(graph, catalogue)
     yield from _read_harvest(source, catalogue)
-    yield from catalogue.settle()
+    yield from catalogue.finish()
 
 
-def _unread(origin: Origin, position: int, reason: str, text: str = "") -> Iterator[Reading]:
+def _reject_file(origin: Origin, position: int, reason: str, text: str = "") -> Iterator[Reading]:
     yield Rejected(origin, position, reason, text)
     yield Incomplete(f"{origin.file} could not be read to its end")
 
@@ -90,7 +90,7 @@ def _add_element(
 def _read_binary(file: File, origin: Origin, catalogue: Catalogue) -> Iterator[Reading]:
     left_out = None
     with file.path.open("rb") as stream:
-        for position, data in enumerate(iso2709.cut(stream), 1):
+        for position, data in enumerate(iso2709.split_records(stream), 1):
             text = partial(data.decode, errors="backslashreplace")
             if left_out := _add(catalogue, origin, position, partial(iso2709.parse, data), text):
                 yield left_out
@@ -104,7 +104,7 @@ def _read_xml(file: File, origin: Origin, catalogue: Catalogue) -> Iterator[Read
         if not isinstance(element, marcxml.Damage):
             yield from filter(None, [_add_element(catalogue, origin, position, element)])
         elif element.last:
-            yield from _unread(origin, position, f"At {element.reason}", element.text)
+            yield from _reject_file(origin, position, f"At {element.reason}", element.text)
         else:
             yield Rejected(origin, position, f"At {element.reason}", element.text)
 

@@ -1,4 +1,4 @@
-"""Relating works: finding the one that a reference means, or adding it if no record describes it."""
+"""Relates works: finds the work that a reference means, or adds it if no record describes it."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -7,11 +7,11 @@ from gbsflow.connectors.domains.library.agents import Identity
 from gbsflow.connectors.domains.library.description import Agent, Reference, Relation
 from gbsflow.connectors.domains.library.evidence import Evidence, is_adaptation
 from gbsflow.connectors.domains.library.titles import title_key, words
-from gbsflow.connectors.domains.library.works import Work, overlap, work_key
+from gbsflow.connectors.domains.library.works import Work, has_shared_agent, work_key
 
 
-class Shelf:
-    """The catalogue's works, by what a reference may say of them."""
+class WorkIndex:
+    """The catalogue's works, indexed by title, creator's surname and IRI."""
 
     def __init__(self, works: Sequence[Work], identities: Mapping[Agent, Identity]) -> None:
         self._identities = identities
@@ -28,7 +28,7 @@ class Shelf:
                     self._by_iri[record.description.work_iri] = work
 
     def relations(self, record: Evidence, work: Work) -> Iterator[tuple[Relation, Work]]:
-        """How the record's work stands to others."""
+        """Yield the relations of a record's work to other works."""
         for relation, other in self._stated_and_implied(record, work):
             if other is not work:
                 yield relation, other
@@ -38,30 +38,30 @@ class Shelf:
             relation = reference.relation
             if relation == "related" and reference.creator and is_adaptation(record):
                 relation = "adapts"
-            yield relation, self._meant(reference, work)
+            yield relation, self._resolve_reference(reference, work)
         if record.whole and not work.film:
             yield "containedIn", self._find(record.whole, work.creators)
         namesakes = self._by_title.get(title_key(record.whole) if record.whole else record.key, ())
         if (record.sources or any(other is not work for other in namesakes)) and is_adaptation(record):
             yield from (("adapts", original) for original in self._originals(record, work, namesakes))
 
-    def _meant(self, reference: Reference, work: Work) -> Work:
+    def _resolve_reference(self, reference: Reference, work: Work) -> Work:
         if reference.iri in self._by_iri:
             return self._by_iri[reference.iri]
         if reference.creator:
             return self._find(reference.title, (self._identities[reference.creator],))
-        # What a collection holds is by its author, unless the record says otherwise.
+        # The works in a collection are by its author, unless the record says otherwise.
         if reference.relation == "contains":
             return self._find(reference.title, work.creators)
         bearers = [other for other in self._by_title.get(title_key(reference.title), ()) if other is not work]
-        own = [other for other in bearers if overlap(other.creators, work.creators)]
+        own = [other for other in bearers if has_shared_agent(other.creators, work.creators)]
         if len(own) == 1 or (len(bearers) == 1 and (not bearers[0].creators or " " in reference.title)):
             return (own or bearers)[0]
         return self._find(reference.title, ())
 
     def _find(self, title: str, creators: tuple[Identity, ...]) -> Work:
         key = title_key(title)
-        bearers = [work for work in self._by_title.get(key, ()) if overlap(work.creators, creators)]
+        bearers = [work for work in self._by_title.get(key, ()) if has_shared_agent(work.creators, creators)]
         bearers = [work for work in bearers if not work.film] or bearers
         if len(bearers) == 1:
             return bearers[0]
@@ -81,7 +81,8 @@ class Shelf:
         by_name = [
             other
             for other in books
-            if overlap(other.creators, named) or any(one.words[-1] in stated for one in other.creators)
+            if has_shared_agent(other.creators, named)
+            or any(one.words[-1] in stated for one in other.creators)
         ]
         if by_name:
             return by_name
@@ -92,7 +93,7 @@ class Shelf:
             other
             for source in record.sources
             for other in self._by_surname.get(source.words[-1], ())
-            if overlap(other.creators, [source]) and len(telling & _long_words(other.title)) > 1
+            if has_shared_agent(other.creators, [source]) and len(telling & _long_words(other.title)) > 1
         ]
 
 

@@ -1,4 +1,4 @@
-"""The words by which records say how one work stands to another."""
+"""The wordings by which records state the relation of one work to another."""
 
 import re
 from functools import lru_cache
@@ -44,5 +44,5 @@ def original_title(note: str) -> str:
     return split_title(first_sentence)[0].strip('"“”«» ')
 
 
-def says_adapted(statement: str) -> bool:
+def has_adaptation_wording(statement: str) -> bool:
     return _ADAPTED.search(statement) is not None

@@ -1,4 +1,4 @@
-"""What an agent did, from MARC21 relator codes, UNIMARC codes or words."""
+"""Reads an agent's role from a MARC21 relator code, a UNIMARC code or a word."""
 
 from functools import lru_cache
 

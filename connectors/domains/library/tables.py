@@ -7,16 +7,16 @@ from itertools import groupby
 import pyarrow as pa
 
 from gbsflow.connectors.domains.languages import language_name
-from gbsflow.connectors.domains.library.agents import Identity, identify, wikidata_id
+from gbsflow.connectors.domains.library.agents import Identity, identify_agents, wikidata_id
 from gbsflow.connectors.domains.library.carriers import CONTENT
 from gbsflow.connectors.domains.library.catalogue import Catalogue, Entry
 from gbsflow.connectors.domains.library.description import Agent, Description, Item, LifeYear, Relation
-from gbsflow.connectors.domains.library.evidence import Evidence, weigh
+from gbsflow.connectors.domains.library.evidence import Evidence, gather_evidence
 from gbsflow.connectors.domains.library.imprints import PublicationDate, publication_dates
-from gbsflow.connectors.domains.library.related import Shelf
+from gbsflow.connectors.domains.library.related import WorkIndex
 from gbsflow.connectors.domains.library.roles import CREATING, REALIZING
 from gbsflow.connectors.domains.library.titles import title_key
-from gbsflow.connectors.domains.library.works import Work, cluster, overlap
+from gbsflow.connectors.domains.library.works import Work, cluster_into_works, has_shared_agent
 from gbsflow.dates import Order
 from gbsflow.source import Origin, Table
 
@@ -49,11 +49,11 @@ _HAND_PRESS_ENDS = 1830
 _NO_DATE = PublicationDate(None, None)
 
 
-def tables(catalogue: Catalogue, date_order: Order | None) -> Iterator[Table]:
+def make_tables(catalogue: Catalogue, date_order: Order | None) -> Iterator[Table]:
     descriptions = [entry.description for entry in catalogue.entries]
-    identities = identify(descriptions)
-    works = cluster(
-        weigh([found for found in descriptions if found.depth != "agent"], identities), identities
+    identities = identify_agents(descriptions)
+    works = cluster_into_works(
+        gather_evidence([found for found in descriptions if found.depth != "agent"], identities), identities
     )
     rows = _Rows(identities, works, _series_names(descriptions), catalogue.notes)
     entries: dict[Origin, list[Entry]] = defaultdict(list)
@@ -67,7 +67,9 @@ def tables(catalogue: Catalogue, date_order: Order | None) -> Iterator[Table]:
             for _, position, found in listed[start : start + _BATCH]:
                 rows.add(position, found)
             yield from rows.flush(origin)
-    for origin, repeats in groupby(sorted(catalogue.repeats, key=_place), lambda entry: entry.origin):
+    for origin, repeats in groupby(
+        sorted(catalogue.repeats, key=_source_position), lambda entry: entry.origin
+    ):
         for _, position, found in repeats:
             rows.repeat(position, found)
         yield from rows.flush(origin)
@@ -77,7 +79,7 @@ def tables(catalogue: Catalogue, date_order: Order | None) -> Iterator[Table]:
         yield from rows.flush(origin)
 
 
-def _place(entry: Entry) -> tuple[str, int]:
+def _source_position(entry: Entry) -> tuple[str, int]:
     return entry.origin.file, entry.position
 
 
@@ -97,7 +99,7 @@ def _life_year(year: LifeYear | None) -> str | None:
 
 
 class _Rows:
-    """Rows that begin with their record's position. What records share comes with the first of them."""
+    """Collects rows, each starting with its record's position. Shared facts go with their first record."""
 
     def __init__(
         self,
@@ -110,12 +112,12 @@ class _Rows:
         self._identities, self._series, self._notes = identities, series, notes
         self._rows: dict[str, list[tuple[object, ...]]] = {name: [] for name in COLUMNS}
         self._placed = {id(record.description): (record, work) for work in works for record in work.records}
-        shelf = Shelf(works, identities)
+        index = WorkIndex(works, identities)
         # All are resolved before any is written, since later references may change a mentioned work's title.
         self._relations = {
             record: found
             for record, work in self._placed.values()
-            if (found := list(shelf.relations(record, work)))
+            if (found := list(index.relations(record, work)))
         }
         self._written: set[object] = set()
         self._principal: dict[int, tuple[str, tuple[object, ...]]] = {}
@@ -143,17 +145,17 @@ class _Rows:
             made[2] = found.key
             self._manifestation(at, found, made[1])
         self._credits(at, record, work, made)
-        self._aboutness(at, record, work)
+        self._add_subjects_and_relations(at, record, work)
 
     def repeat(self, at: int, found: Description) -> None:
-        """Says again what the record that stands for this one said, so that it counts as a duplicate."""
+        """Repeat the main row of the record that was kept, so that this record is counted as a duplicate."""
         if principal := self._principal.get(id(found)):
             self._rows[principal[0]].append((at, *principal[1][1:]))
         else:
             self.add(at, found)
 
-    def _is_new(self, fact: object) -> bool:
-        """The editions of a work repeat what they say of it, and each row costs the engine time."""
+    def _record_if_new(self, fact: object) -> bool:
+        """Record a fact, and return whether it is new. Editions repeat the facts of their work."""
         new = fact not in self._written
         self._written.add(fact)
         return new
@@ -190,7 +192,7 @@ class _Rows:
     def _expression(self, at: int, found: Description, work: Work) -> str:
         language = " ".join(sorted(found.languages))
         key = f"{work.key}|{language}|{found.content}"
-        if self._is_new(key) or found.depth == "expression":
+        if self._record_if_new(key) or found.depth == "expression":
             entity = CONTENT[found.content].expression
             self._rows["expressions"].append((at, key, entity, work.key, work.title, language, found.content))
             self._rows["languages"] += [(at, key, code, language_name(code)) for code in found.languages]
@@ -239,21 +241,21 @@ class _Rows:
         for heading, roles, _ in record.description.credits:
             identity, agent = self._identities[heading], self._agent(at, heading)
             creates = identity in record.creators or identity in record.coauthors
-            if creates and identity not in work.creators and not overlap([identity], work.creators):
+            if creates and identity not in work.creators and not has_shared_agent([identity], work.creators):
                 self._rows["authors"].append((at, work.key, agent))
             for role in roles or ("author" if creates else "contributor",):
                 if role in CREATING or (creates and role in ("director", "adapter", "compiler")):
-                    if self._is_new((work, identity, role)):
+                    if self._record_if_new((work, identity, role)):
                         credits.append((at, made[0], agent, role))
                     continue
                 credits.append((at, made[2], agent, role))
                 if role in REALIZING:
                     credits.append((at, made[1], agent, role))
 
-    def _aboutness(self, at: int, record: Evidence, work: Work) -> None:
+    def _add_subjects_and_relations(self, at: int, record: Evidence, work: Work) -> None:
         found, rows = record.description, self._rows
         for subject in found.subjects:
-            if not self._is_new((work, subject)):
+            if not self._record_if_new((work, subject)):
                 continue
             if isinstance(subject, Agent):
                 rows["agent subjects"].append((at, work.key, self._agent(at, subject)))

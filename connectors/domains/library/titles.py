@@ -84,8 +84,8 @@ def is_collective(uniform_title: str) -> bool:
     return _COLLECTIVE.match(uniform_title) is not None
 
 
-def division(text: str, *, volumes: bool) -> tuple[str, str] | None:
-    """The wording and the key of what makes this only a part of a work, or a companion to it."""
+def find_division(text: str, *, volumes: bool) -> tuple[str, str] | None:
+    """Return the wording and key that mark a title as a part of a work, or as a companion to it."""
     numbered = _ANY_NUMBER.search(text)
     if numbered and (match := _DIVISION.search(text) or (volumes and _VOLUME.search(text))):
         return match[0], _NUMERALS.get(match[1].lower(), match[1])

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from gbsflow.connectors.domains.wikidata.queries import EVENTS, author_queries
 from gbsflow.connectors.domains.wikidata.rows import Row, read_results
-from gbsflow.connectors.domains.wikidata.times import covering, read_time
+from gbsflow.connectors.domains.wikidata.times import covering_span, read_time
 from gbsflow.connectors.formats.records import tables_by_origin
 from gbsflow.connectors.remote.sparql import EndpointOptions, fetch_results, is_endpoint
 from gbsflow.connectors.remote.sparql.results import SUFFIXES
@@ -46,14 +46,14 @@ def read(source: Source) -> Iterator[Reading]:
     authors = {row.cells.get("author") for row in tables["authors"]} - {None}
     for name in ("names", "occupations", "dates"):
         kept = [row for row in tables[name] if row.cells.get("author") in authors]
-        yield from _skipped("not among the authors", _records(tables[name]) - _records(kept))
+        yield from _skipped("not among the authors", _count_records(tables[name]) - _count_records(kept))
         tables[name] = kept
-    yield from _people(tables["authors"], tables["names"])
-    yield from _occupations(tables["occupations"], tables["labels"])
-    yield from _lives(tables["dates"])
+    yield from _make_authors_table(tables["authors"], tables["names"])
+    yield from _make_occupations_table(tables["occupations"], tables["labels"])
+    yield from _make_dates_table(tables["dates"])
 
 
-def _people(authors: Sequence[Row], names: Sequence[Row]) -> Iterator[Reading]:
+def _make_authors_table(authors: Sequence[Row], names: Sequence[Row]) -> Iterator[Reading]:
     forms: defaultdict[str, Counter[str]] = defaultdict(Counter)
     for row in names:
         if "form" in row.cells:
@@ -76,7 +76,7 @@ def _people(authors: Sequence[Row], names: Sequence[Row]) -> Iterator[Reading]:
     yield from _tables("authors", ["author", "name", "aliases", "prominence"], people)
 
 
-def _occupations(held: Sequence[Row], labelled: Sequence[Row]) -> Iterator[Reading]:
+def _make_occupations_table(held: Sequence[Row], labelled: Sequence[Row]) -> Iterator[Reading]:
     labels = _labels([*held, *labelled], "occupation")
     yield from _skipped("label joined to its occupation", len(labelled))
     known = [(row, row.cells["occupation"]) for row in held if "occupation" in row.cells]
@@ -94,8 +94,8 @@ def _labels(rows: Iterable[Row], column: str) -> dict[str, str]:
     return {item: label for item, label in sorted(pairs, reverse=True) if label and label != item}
 
 
-def _lives(statements: Sequence[Row]) -> Iterator[Reading]:
-    """Of several statements on one event, the preferred ones count, and of those the most precise."""
+def _make_dates_table(statements: Sequence[Row]) -> Iterator[Reading]:
+    """Choose a date for each life event: the preferred statements count, and of these the most precise."""
     candidates: defaultdict[tuple[str, str], list[tuple[tuple[bool, int], HistoricalDate, Row]]]
     candidates = defaultdict(list)
     rejected = []
@@ -115,26 +115,26 @@ def _lives(statements: Sequence[Row]) -> Iterator[Reading]:
             merit = (rank.endswith("PreferredRank"), int(precision))
             candidates[cells["author"], cells["event"]].append((merit, date, row))
 
-    settled: dict[tuple[str, str], HistoricalDate] = {}
+    chosen: dict[tuple[str, str], HistoricalDate] = {}
     used: list[tuple[Row, dict[str, object]]] = []
     for (author, event), rivals in candidates.items():
         top = max(merit for merit, _, _ in rivals)
         best = [(date, row) for merit, date, row in rivals if merit == top]
-        date = settled[author, event] = covering(date for date, _ in best)
+        date = chosen[author, event] = covering_span(date for date, _ in best)
         text = f"{date.name}?" if date.qualifier else date.name
         used += [(row, {"author": author, event: text}) for _, row in best]
     yield from _tables("dates", ["author", *EVENTS], used)
-    counted = _records([*rejected, *(row for row, _ in used)])
-    yield from _skipped("date that is unknown, deprecated or outranked", _records(statements) - counted)
+    counted = _count_records([*rejected, *(row for row, _ in used)])
+    yield from _skipped("date that is unknown, deprecated or outranked", _count_records(statements) - counted)
     if backwards := sum(
-        birth.start.earliest > settled[author, "death"].last.latest
-        for (author, event), birth in settled.items()
-        if event == "birth" and (author, "death") in settled
+        birth.start.earliest > chosen[author, "death"].last.latest
+        for (author, event), birth in chosen.items()
+        if event == "birth" and (author, "death") in chosen
     ):
         yield Note("authors whom the source has born after their death", backwards)
 
 
-def _records(rows: Iterable[Row]) -> int:
+def _count_records(rows: Iterable[Row]) -> int:
     return len({(row.origin, row.position) for row in rows})
 
 

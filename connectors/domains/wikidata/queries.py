@@ -14,7 +14,7 @@ EVENTS = {"birth": "P569", "death": "P570", "floruit": "P1317"}
 
 
 def author_queries(language: str) -> dict[str, str]:
-    """By table. `language` is an item's id, which the options have checked."""
+    """Return the query for each table. `language` is an item's id, which the options have checked."""
     authors = f"?author wdt:P6886 wd:{language} ."
     events = " UNION ".join(
         f'{{ ?author p:{code} ?statement . ?statement psv:{code} ?value . BIND("{event}" AS ?event) }}'

@@ -35,7 +35,7 @@ class Row:
     origin: Origin
     position: int
     cells: dict[str, str]
-    """Without the empty ones. Items are bare ids, such as Q1541."""
+    """The cells that are not empty. Items are bare ids, such as Q1541."""
 
     def rejected(self, reason: str) -> Rejected:
         return Rejected(self.origin, self.position, reason, "\t".join(self.cells.values()))
@@ -50,7 +50,7 @@ class Results:
 
 
 def read_results(files: Sequence[File]) -> Results:
-    """Files are told apart by their names. Those with other names are no part of the result."""
+    """Read the result files, which are recognised by their names. Other files are ignored."""
     results = Results()
     for file in files:
         name, columns = _HEADERLESS.get(file.path.stem, (file.path.stem, None))
@@ -63,11 +63,11 @@ def read_results(files: Sequence[File]) -> Results:
         kind = "dates" if name == "author_life_dates" else name
         results.found.add(kind)
         for row in _rows(readings, _REQUIRED[name]):
-            checked = _with_items(row) if isinstance(row, Row) else row
+            checked = _parse_item_ids(row) if isinstance(row, Row) else row
             if not isinstance(checked, Row):
                 results.others.append(checked)
             else:
-                results.tables[kind] += [checked] if kind == name else _statements(checked)
+                results.tables[kind] += [checked] if kind == name else _split_into_statements(checked)
     return results
 
 
@@ -92,7 +92,7 @@ def _rows(readings: Iterable[Reading], required: Sequence[str]) -> Iterator[Row 
             yield Row(table.origin, position, cells)
 
 
-def _with_items(row: Row) -> Row | Rejected:
+def _parse_item_ids(row: Row) -> Row | Rejected:
     cells = dict(row.cells)
     for column in ("author", "qid", "occupation"):
         if column not in cells:
@@ -106,8 +106,8 @@ def _with_items(row: Row) -> Row | Rejected:
     return replace(row, cells=cells)
 
 
-def _statements(row: Row) -> list[Row]:
-    """The saved file has one row an author, where the query has one a statement."""
+def _split_into_statements(row: Row) -> list[Row]:
+    """Split a saved row with all of an author's dates into one row for each date, as in the query."""
     author = {"author": row.cells["qid"]} if "qid" in row.cells else {}
     statements = [
         {"event": event, "time": year, "precision": row.cells.get(f"{event}_precision", "9")}

@@ -28,11 +28,11 @@ def read_time(time: str, precision: int, calendar: str = "") -> HistoricalDate:
     if precision == MONTH:
         return HistoricalDate(Point(from_astronomical(year), month))
     if calendar.endswith(_JULIAN):
-        year, month, day = _julian(year, month, day)
+        year, month, day = _to_julian(year, month, day)
     return HistoricalDate(Point(from_astronomical(year), month, day))
 
 
-def covering(dates: Iterable[HistoricalDate]) -> HistoricalDate:
+def covering_span(dates: Iterable[HistoricalDate]) -> HistoricalDate:
     """One date for statements that disagree: the span that holds them all, marked as uncertain."""
     distinct = set(dates)
     start = min((date.start for date in distinct), key=lambda point: (point.earliest, point.latest))
@@ -51,7 +51,7 @@ def _period(year: int, precision: int) -> HistoricalDate:
     return HistoricalDate(Point(first), Point(last))
 
 
-def _julian(year: int, month: int, day: int) -> tuple[int, int, int]:
+def _to_julian(year: int, month: int, day: int) -> tuple[int, int, int]:
     """Undoes the service's conversion of a Julian day, which moves Cicero's birth into the year before."""
     # Days are counted from 1 March of the astronomical year 0, so that a leap day ends its year.
     year, month = (year, month - 3) if month > 2 else (year - 1, month + 9)

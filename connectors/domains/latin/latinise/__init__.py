@@ -8,7 +8,12 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from gbsflow.connectors.domains.latin.latinise.sentences import Batch
 from gbsflow.connectors.domains.latin.latinise.vertical import Header, Sentence, Token, read_vertical
-from gbsflow.connectors.domains.latin.latinise.works import Work, documents, from_header, read_metadata
+from gbsflow.connectors.domains.latin.latinise.works import (
+    Work,
+    from_header,
+    make_documents_table,
+    read_metadata,
+)
 from gbsflow.names.folding import classical, without_accents
 from gbsflow.source import Connector, File, Note, Origin, Reading, Skipped, Source
 
@@ -34,17 +39,18 @@ class _Corpus:
 
     def __init__(self, options: LatiniseOptions) -> None:
         self.options = options
-        self.wanted = {_folded(lemma): lemma for lemma in options.lemmas or ()}
+        self.wanted = {_fold_lemma(lemma): lemma for lemma in options.lemmas or ()}
         self.found: set[str] = set()
-        self.batch = Batch(self.keeps)
+        self.batch = Batch(self.select_token)
         self.texts: dict[int, Work] = {}
         self.numbers: dict[str, int] = {}
         self.sentences: Counter[str] = Counter()
 
-    def keeps(self, token: Token) -> bool:
+    def select_token(self, token: Token) -> bool:
+        """Return whether the option `lemmas` keeps a token, and record which of the lemmas were found."""
         if not self.wanted:
             return True
-        lemma = _folded(token.lemma)
+        lemma = _fold_lemma(token.lemma)
         matches = self.wanted.keys() & {lemma, f"{lemma}#{token.homograph or 1}"}
         self.found |= matches
         return bool(matches)
@@ -63,7 +69,7 @@ class _Corpus:
                     self.batch.add(item, words, f"{corpus_id}:{self.sentences[corpus_id]}", era, number)
                 else:
                     passed_over += 1
-                if self.batch.full:
+                if self.batch.is_full:
                     yield from self.batch.drain(origin)
             elif isinstance(item, Header):
                 work = from_header(origin, item.line, item.attributes)
@@ -83,7 +89,7 @@ def read(source: Source) -> Iterator[Reading]:
     corpus = _Corpus(source.options)
     listed: list[Work] = []
     yield from corpus.batch.drain(Origin("corpus"))
-    for file in _without_notes(source.files):
+    for file in _drop_readme_files(source.files):
         if not _is_table(file):
             yield from corpus.read(file)
             continue
@@ -92,7 +98,7 @@ def read(source: Source) -> Iterator[Reading]:
                 listed.append(item)
             else:
                 yield item
-    yield from documents(corpus.texts, listed)
+    yield from make_documents_table(corpus.texts, listed)
     if absent := [lemma for key, lemma in corpus.wanted.items() if key not in corpus.found]:
         log.warning("The corpus has no lemma %s.", ", ".join(absent))
         yield Note("given lemmas that do not occur", len(absent))
@@ -102,13 +108,13 @@ def _is_table(file: File) -> bool:
     return file.path.suffix.lower() in (".csv", ".tsv")
 
 
-def _without_notes(files: Iterable[File]) -> list[File]:
-    """The corpus is published as .txt, and so are the read-me and the licence beside it."""
+def _drop_readme_files(files: Iterable[File]) -> list[File]:
+    """Leave out the read-me and the licence, which are .txt files like the corpus itself."""
     files = list(files)
     return [f for f in files if not f.path.stem.lower().startswith(("readme", "licen", "copying"))] or files
 
 
-def _folded(lemma: str) -> str:
+def _fold_lemma(lemma: str) -> str:
     return classical(without_accents(lemma.casefold()))
 
 

@@ -52,11 +52,13 @@ class Batch:
             self._numbers.clear()
 
     @property
-    def full(self) -> bool:
+    def is_full(self) -> bool:
         return self._tokens >= _BATCH_TOKENS or len(self._numbers) > _REMEMBERED_TOKENS
 
     def words_of(self, sentence: Sentence) -> set[int]:
-        """The numbers of its words that are kept. If there are any, the sentence must be added."""
+        """Return the numbers of a sentence's kept words. If there are any, the caller must `add` the
+        sentence.
+        """
         numbers = set(map(self._numbers.get, sentence.tokens))
         if None in numbers:
             numbers = {self._number(token, sentence.line) for token in sentence.tokens}
@@ -84,7 +86,9 @@ class Batch:
         self._tokens += len(sentence.tokens)
 
     def drain(self, origin: Origin) -> Iterator[Table]:
-        """All rows of a sentence are at its first line, so it is the record that is counted."""
+        """Yield the gathered tables and empty the batch. All rows of a sentence have the position of its
+        first line.
+        """
         yield _table("sentences", _SENTENCES, self._sentences, origin)
         yield _table("words", _WORDS, self._words, origin)
         lines, numbers = (

@@ -45,7 +45,7 @@ class Header:
 @dataclass(frozen=True)
 class Sentence:
     line: int
-    """That of its first token."""
+    """The line of its first token."""
     text: str
     tokens: list[Token]
 
@@ -61,13 +61,13 @@ def read_vertical(file: File, encoding: str | None) -> Iterator[Header | Sentenc
     def finish() -> Iterator[Sentence]:
         nonlocal tokens
         if tokens:
-            yield Sentence(start, _text(tokens, glued), tokens)
+            yield Sentence(start, _join_tokens(tokens, glued), tokens)
         tokens = []
         glued.clear()
 
     with io.TextIOWrapper(open_utf8(file, encoding), encoding="utf-8") as lines:
         for number, line in enumerate(lines, 1):
-            parsed = _parse(line)
+            parsed = _parse_line(line)
             if isinstance(parsed, Token) and opened:
                 if len(tokens) == LONGEST_SENTENCE:
                     yield from finish()
@@ -87,7 +87,7 @@ def read_vertical(file: File, encoding: str | None) -> Iterator[Header | Sentenc
                         yield from finish()
                         opened, in_sentence, any_document = 0 if closing else number, False, True
                         if opened:
-                            yield Header(number, _attributes(tag))
+                            yield Header(number, _parse_attributes(tag))
                     elif name == "s" or (name in _DIVISIONS and not in_sentence):
                         yield from finish()
                         in_sentence = name == "s" and not closing and not tag.endswith("/>")
@@ -102,14 +102,14 @@ def read_vertical(file: File, encoding: str | None) -> Iterator[Header | Sentenc
 
 # Most lines of a corpus are repeats of a few thousand.
 @lru_cache(maxsize=1 << 16)
-def _parse(line: str) -> Token | list[tuple[bool, str, str]] | str:
-    """A token; or tags, each as (closes, name, text); or what is wrong with the line."""
+def _parse_line(line: str) -> Token | list[tuple[bool, str, str]] | str:
+    """Parse a line into a token, a list of tags as (closes, name, text), or an error message."""
     cells = [cell.strip() for cell in line.rstrip("\n").split("\t")]
     while len(cells) > 3 and not cells[-1]:
         cells.pop()
     # An editor's supplement, such as <et>, is a token like any other.
     if len(cells) == 3 and cells[0] and (cells[1] or cells[0][0] != "<") and '="' not in line:
-        return _token(*cells)
+        return _make_token(*cells)
     text = line.strip()
     if not text or text.startswith(("<?", "<!")):
         return []
@@ -119,7 +119,7 @@ def _parse(line: str) -> Token | list[tuple[bool, str, str]] | str:
     return "This is neither a tag nor a token, its part of speech and its lemma with tabs between them."
 
 
-def _token(form: str, tag: str, lemma: str) -> Token:
+def _make_token(form: str, tag: str, lemma: str) -> Token:
     form, lemma = _unescape(form), _unescape(lemma)
     numbered = _HOMOGRAPH.fullmatch(lemma)
     lemma, homograph = numbered.groups() if numbered else (lemma, "")
@@ -127,7 +127,7 @@ def _token(form: str, tag: str, lemma: str) -> Token:
     return Token(form, tag, "" if lemma in _NO_LEMMA else lemma, homograph, is_word)
 
 
-def _attributes(tag: str) -> dict[str, str]:
+def _parse_attributes(tag: str) -> dict[str, str]:
     return {found[1].lower(): _unescape(found[3] or found[4] or "") for found in _ATTRIBUTE.finditer(tag)}
 
 
@@ -136,7 +136,7 @@ def _unescape(text: str) -> str:
     return _ENTITY.sub(lambda found: html.unescape(found[0]), text)
 
 
-def _text(tokens: list[Token], glued: set[int]) -> str:
+def _join_tokens(tokens: list[Token], glued: set[int]) -> str:
     forms = [token.form for token in tokens]
     for index in sorted(glued, reverse=True):
         if 0 < index < len(tokens):

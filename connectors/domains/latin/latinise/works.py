@@ -1,4 +1,4 @@
-"""What a `<doc>` and a row of the metadata table say about a work."""
+"""Describes each work from its `<doc>` tag and its row in the metadata table."""
 
 import logging
 from collections import Counter, defaultdict
@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
-from gbsflow.connectors.domains.latin.authors import author_entity, author_name, mend
+from gbsflow.connectors.domains.latin.authors import author_entity, author_name, fix_export_damage
 from gbsflow.connectors.formats.csv import DelimitedOptions, read_file
 from gbsflow.connectors.formats.records import tables_by_origin
 from gbsflow.dates import HistoricalDate, century, century_of, date_or_none
@@ -38,7 +38,7 @@ class Work:
 
     @property
     def citation(self) -> str:
-        """Ids repeat, and so do titles."""
+        """The text that identifies the work, since neither ids nor titles are unique."""
         return ", ".join(filter(None, (self.id, self.author, self.title, self.date)))
 
     @property
@@ -47,13 +47,13 @@ class Work:
 
     @property
     def era(self) -> str | None:
-        """None for a work that may be of either."""
+        """The era, "BC" or "AD". None if the work is undated or its date spans both."""
         eras = {"BC" if year < 0 else "AD" for year in self.time.years} if self.time else set()
         return eras.pop() if len(eras) == 1 else None
 
 
 def from_header(origin: Origin, line: int, attributes: Mapping[str, str]) -> Work:
-    cells = defaultdict(str, {name: mend(value) for name, value in attributes.items()})
+    cells = defaultdict(str, {name: fix_export_damage(value) for name, value in attributes.items()})
     return Work(
         origin,
         line,
@@ -78,15 +78,15 @@ def read_metadata(file: File, encoding: str | None) -> Iterator[Work | Reading]:
         if missing := [name for name in _METADATA if name not in rows.column_names]:
             raise GbsflowError(f'{file.name} has no column "{missing[0]}". It needs {", ".join(_METADATA)}.')
         for row, line in zip(rows.to_pylist(), pa.array(table.positions or []).to_pylist(), strict=True):
-            cells = [mend(row.get(name) or "") for name in (*_METADATA, "type")]
+            cells = [fix_export_damage(row.get(name) or "") for name in (*_METADATA, "type")]
             if cells[0]:
                 yield Work(table.origin, line, cells[0], cells[1], cells[2], cells[3], cells[4])
             else:
                 yield Rejected(table.origin, line, "This work has no id.", ",".join(cells))
 
 
-def documents(texts: Mapping[int, Work], listed: Sequence[Work]) -> Iterator[Reading]:
-    """The table of documents: the corpus's, by their numbers, and the listed works that it does not hold."""
+def make_documents_table(texts: Mapping[int, Work], listed: Sequence[Work]) -> Iterator[Reading]:
+    """Yield a table of the corpus's documents, and of the listed works that the corpus does not hold."""
     by_id: defaultdict[str, list[int]] = defaultdict(list)
     for number, work in texts.items():
         by_id[work.id].append(number)
@@ -97,7 +97,7 @@ def documents(texts: Mapping[int, Work], listed: Sequence[Work]) -> Iterator[Rea
         if len(numbers) > 1 or listings[listing.id] > 1:
             numbers = [number for number in numbers if texts[number].title.lower() == listing.title.lower()]
         for number in numbers:
-            described[number] = _completed(texts[number], listing)
+            described[number] = _complete_from_listing(texts[number], listing)
         if numbers:
             yield Skipped("metadata joined to its document")
         else:
@@ -106,13 +106,16 @@ def documents(texts: Mapping[int, Work], listed: Sequence[Work]) -> Iterator[Rea
     rows = []
     entries = [(number, texts[number].citation, work) for number, work in described.items()]
     for key, citation, work in [*entries, *((None, work.citation, work) for work in unmatched)]:
-        yield from _notes(work)
-        rows.append((work.origin, work.line, {"number": key, "citation": citation, **_cells(work)}))
+        yield from _note_missing_data(work)
+        rows.append((work.origin, work.line, {"number": key, "citation": citation, **_work_to_row(work)}))
     yield from tables_by_origin("documents", COLUMNS, rows)
 
 
-def _completed(text: Work, listing: Work) -> Work:
-    """The header stands, but it often has the author's life span where the table has the work's year."""
+def _complete_from_listing(text: Work, listing: Work) -> Work:
+    """Fill the gaps in a `<doc>` header from the metadata table.
+
+    The header wins, except that it often has the author's life span where the table has the work's year.
+    """
     given, year = date_or_none(text.date), date_or_none(listing.date)
     within = given and year and given.end and given.years[0] <= year.start.year <= given.years[1]
     return replace(
@@ -124,7 +127,7 @@ def _completed(text: Work, listing: Work) -> Work:
     )
 
 
-def _cells(work: Work) -> dict[str, object]:
+def _work_to_row(work: Work) -> dict[str, object]:
     author = author_name(work.author, work.title)
     centuries = work.century if date_or_none(work.century) else None
     if not centuries and (time := work.time):
@@ -143,7 +146,7 @@ def _cells(work: Work) -> dict[str, object]:
     }
 
 
-def _notes(work: Work) -> Iterator[Note]:
+def _note_missing_data(work: Work) -> Iterator[Note]:
     # Rejecting the document would take its whole text with it.
     for text in (work.date, work.century):
         if text and not date_or_none(text):

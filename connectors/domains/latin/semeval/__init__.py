@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 from gbsflow.connectors.domains.latin.authors import author_entity
-from gbsflow.connectors.domains.latin.semeval.metadata import Metadata, read_metadata, settle
+from gbsflow.connectors.domains.latin.semeval.metadata import Metadata, merge_versions, read_metadata
 from gbsflow.connectors.domains.latin.semeval.workbook import Passage, Workbook, headword, read_workbook
 from gbsflow.errors import GbsflowError
 from gbsflow.source import Connector, Note, Reading, Rejected, Skipped, Source, Table
@@ -24,7 +24,7 @@ _RATING_COLUMNS = ("reference", "sense", "grade")
 def read(source: Source) -> Iterator[Reading]:
     workbooks = [read_workbook(file) for file in source.files]
     _refuse_repeated_lemmas(workbooks)
-    documents = _documents(workbooks)
+    documents = _collect_documents(workbooks)
     for workbook in workbooks:
         yield from _read_tables(workbook, documents)
 
@@ -40,15 +40,15 @@ def _refuse_repeated_lemmas(workbooks: Sequence[Workbook]) -> None:
             )
 
 
-def _documents(workbooks: Sequence[Workbook]) -> dict[str, Metadata]:
-    """By Metadata cell, its document. Cells of one document differ, since some have lost a field."""
+def _collect_documents(workbooks: Sequence[Workbook]) -> dict[str, Metadata]:
+    """Map each Metadata cell to its document. One document's cells differ, since some have lost a field."""
     cells = Counter(passage.metadata for workbook in workbooks for passage in workbook.passages)
     described = {cell: read_metadata(cell) for cell in sorted(cells) if cell.strip()}
     versions: dict[str, list[Metadata]] = defaultdict(list)
     for cell, metadata in described.items():
         versions[metadata.citation] += [metadata] * cells[cell]
-    settled = {citation: settle(found) for citation, found in versions.items()}
-    return {cell: settled[metadata.citation] for cell, metadata in described.items()}
+    merged = {citation: merge_versions(found) for citation, found in versions.items()}
+    return {cell: merged[metadata.citation] for cell, metadata in described.items()}
 
 
 def _read_tables(workbook: Workbook, documents: dict[str, Metadata]) -> Iterator[Reading]:
@@ -67,11 +67,11 @@ def _read_tables(workbook: Workbook, documents: dict[str, Metadata]) -> Iterator
             if passage.comment:
                 yield Skipped("comment without a passage")
             continue
-        if fault := _fault(passage, workbook.senses):
-            yield Rejected(origin, passage.row, fault, _text(passage))
+        if fault := _find_fault(passage, workbook.senses):
+            yield Rejected(origin, passage.row, fault, _passage_text(passage))
             continue
         reference = f"{lemma}:{passage.number}"
-        sentences.append({"reference": reference, "lemma": lemma, **_describe(passage, documents)})
+        sentences.append({"reference": reference, "lemma": lemma, **_passage_to_row(passage, documents)})
         sentence_rows.append(passage.row)
         for code, rating in zip(codes, passage.ratings, strict=True):
             if not rating or rating[0] == _UNDECIDED:
@@ -86,7 +86,7 @@ def _read_tables(workbook: Workbook, documents: dict[str, Metadata]) -> Iterator
     yield from (Note(what, count) for what, count in notes.items())
 
 
-def _fault(passage: Passage, senses: Sequence[str]) -> str | None:
+def _find_fault(passage: Passage, senses: Sequence[str]) -> str | None:
     if not passage.target.strip():
         return "The target word is empty. Fill it in, or clear the row."
     for sense, rating in zip(senses, passage.ratings, strict=True):
@@ -95,16 +95,16 @@ def _fault(passage: Passage, senses: Sequence[str]) -> str | None:
     return None
 
 
-def _text(passage: Passage) -> str:
+def _passage_text(passage: Passage) -> str:
     right = _CORPUS_TAG.sub(" ", passage.right).strip()
     gap = "" if right.startswith(tuple(".,;:!?)")) else " "
     return " ".join(f"{_CORPUS_TAG.sub(' ', passage.left)} {passage.target.strip()}{gap}{right}".split())
 
 
-def _describe(passage: Passage, documents: dict[str, Metadata]) -> dict[str, str | None]:
+def _passage_to_row(passage: Passage, documents: dict[str, Metadata]) -> dict[str, str | None]:
     cells: dict[str, str | None] = {
         "word": passage.target.strip().lower(),
-        "text": _text(passage),
+        "text": _passage_text(passage),
         "era": re.sub(r"[.\s]", "", passage.era).upper(),
         "comment": passage.comment,
     }

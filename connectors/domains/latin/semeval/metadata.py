@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from gbsflow.connectors.domains.latin.authors import author_name, mend
+from gbsflow.connectors.domains.latin.authors import author_name, fix_export_damage
 from gbsflow.dates import date_or_none
 
 # A comma within a name or a title is followed by a space; one between fields is not.
@@ -24,14 +24,14 @@ class Metadata:
 
     @property
     def citation(self) -> str:
-        """What identifies the document. Titles alone do not: many poets wrote "carmina"."""
+        """The text that identifies the document. A title alone does not: many poets wrote "carmina"."""
         work = ": ".join(part for part in (self.author, self.title) if part) or "Anonymous"
         return f"{work} ({self.date})" if self.date else work
 
 
 def read_metadata(cell: str) -> Metadata:
-    """Any field after the author may be missing, with or without its comma, so the century is the anchor."""
-    author, *fields = (mend(field) for field in _SEPARATOR.split(cell))
+    """Parse a Metadata cell. Any field after the author may be missing, so the century is found first."""
+    author, *fields = (fix_export_damage(field) for field in _SEPARATOR.split(cell))
     centuries = [index for index, field in enumerate(fields) if _CENTURY.search(field)]
     dates = [index for index, field in enumerate(fields) if _is_date(field)]
     if centuries:
@@ -54,13 +54,13 @@ def read_metadata(cell: str) -> Metadata:
     )
 
 
-def settle(versions: Sequence[Metadata]) -> Metadata:
-    """One description of a document from those of its sentences: the commonest value of each field."""
-    settled = {}
+def merge_versions(versions: Sequence[Metadata]) -> Metadata:
+    """Merge the descriptions that a document's sentences give, taking the commonest value of each field."""
+    merged = {}
     for name in ("century", "genre", "period"):
         values = [value for version in versions if (value := getattr(version, name))]
-        settled[name] = max(sorted(set(values)), key=values.count, default=None)
-    return replace(versions[0], **settled)
+        merged[name] = max(sorted(set(values)), key=values.count, default=None)
+    return replace(versions[0], **merged)
 
 
 def _is_date(text: str) -> bool:

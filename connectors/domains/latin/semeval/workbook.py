@@ -19,9 +19,9 @@ _CONTEXT_HEADERS = ("era", "left context", "target", "right context")
 @dataclass(frozen=True)
 class Passage:
     row: int
-    """As the spreadsheet numbers it."""
+    """The row's number in the spreadsheet."""
     number: int
-    """Counted from the header."""
+    """The row's number, counted from the header."""
     metadata: str
     era: str
     left: str
@@ -46,13 +46,13 @@ class Workbook:
     passages: tuple[Passage, ...]
 
 
-def wording(text: str) -> str:
-    """A sense's wording without its no-break and trailing spaces."""
+def normalise_spaces(text: str) -> str:
+    """Remove the no-break, repeated and trailing spaces from a sense's wording."""
     return " ".join(text.split())
 
 
 def headword(lemma: str) -> str:
-    """The one spelling of `jus` and `ius`."""
+    """Return a lemma's classical spelling, so that `jus` and `ius` are equal."""
     return classical(lemma.strip().lower())
 
 
@@ -62,7 +62,7 @@ def read_workbook(file: File) -> Workbook:
     if not (named := _FILE_NAME.match(PurePosixPath(file.name.replace("\\", "/")).name)):
         raise GbsflowError(f"{file.name}: the name must give the lemma, as in annotation_task_beatus.xlsx.")
     top = next((index for index, row in enumerate(rows) if any(row)), 0)
-    header = [wording(cell) for cell in rows[top]] if rows else []
+    header = [normalise_spaces(cell) for cell in rows[top]] if rows else []
     folded = [cell.casefold().removesuffix(" word") for cell in header]
     if missing := [name for name in ("metadata", *_CONTEXT_HEADERS) if name not in folded]:
         raise GbsflowError(

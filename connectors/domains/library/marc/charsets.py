@@ -1,4 +1,4 @@
-"""Decoding a record by what its bytes are, since leaders are often wrong about it."""
+"""Decodes a record by inspecting its bytes, since leaders often name the wrong encoding."""
 
 import html
 import re
@@ -46,19 +46,19 @@ def decode(data: bytes, *, claims_unicode: bool) -> tuple[str, bool]:
         data = _UNESCAPED_EACC.sub(b"\x1b$1\\1\x1b(B", _unescape(data))
     if b"\x1b" not in data:
         try:
-            return mend(data.decode()), True
+            return fix_text(data.decode()), True
         except UnicodeDecodeError:
             pass
-    if _ISO_5426_SIGN.search(data) and _marc8_evidence(data) <= 0:
-        return mend(_from_iso5426(data)), False
+    if _ISO_5426_SIGN.search(data) and _score_marc8(data) <= 0:
+        return fix_text(_from_iso5426(data)), False
     # Union catalogues add fields in their own encoding, so each is judged alone, leaning to the whole.
-    evidence = _marc8_evidence(data)
+    evidence = _score_marc8(data)
     lean = -1 if evidence < 0 else 0 if claims_unicode else 2
     fields = [
         field.decode() if field.isascii() and b"\x1b" not in field else _decode_field(field, lean)
         for field in data.split(b"\x1e")
     ]
-    return mend("\x1e".join(fields)), False
+    return fix_text("\x1e".join(fields)), False
 
 
 def _decode_field(field: bytes, lean: int) -> str:
@@ -73,7 +73,7 @@ def _decode_field(field: bytes, lean: int) -> str:
             return holed
         if _ISO_5426_SIGN.search(field):
             return _from_iso5426(field)
-        if _marc8_evidence(field) + lean < 0:
+        if _score_marc8(field) + lean < 0:
             return field.decode("cp1252", "replace")
     return "\x1f".join([_from_marc8(subfield) for subfield in field.split(b"\x1f")])
 
@@ -97,7 +97,7 @@ def _unescape(data: bytes) -> bytes:
     return _ASCII_REFERENCE.sub(lambda match: html.unescape(match[0].decode()).encode(), data)
 
 
-def _marc8_evidence(data: bytes) -> int:
+def _score_marc8(data: bytes) -> int:
     """Above zero if the bytes beyond ASCII make sense as MARC-8, below if they look more like Latin-1."""
     score = 0
     for sign in _MARC8_SIGN.findall(data):
@@ -116,7 +116,7 @@ def _marc8_evidence(data: bytes) -> int:
     return score
 
 
-def mend(text: str) -> str:
+def fix_text(text: str) -> str:
     """Undoes repeated UTF-8 encoding and left-over XML escapes, and composes accents."""
     if "&" in text:
         text = _REFERENCE.sub(lambda match: html.unescape(match[0]), text)
@@ -127,8 +127,8 @@ def mend(text: str) -> str:
     if not unusual:
         return text
     if _MOJIBAKE.search(unusual):
-        while (mended := _MOJIBAKE.sub(_decode_again, text)) != text:
-            text = unusual = mended
+        while (fixed := _MOJIBAKE.sub(_decode_again, text)) != text:
+            text = unusual = fixed
     text = unicodedata.normalize("NFC", text.translate(_DOUBLE_ACCENTS) if _HALF.search(unusual) else text)
     if _NOT_TEXT.search(unusual):
         text = _NOT_TEXT.sub("", re.sub(r"[ ]*[\t\r\n][\t\r\n ]*", " ", text))

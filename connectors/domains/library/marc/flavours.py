@@ -1,4 +1,4 @@
-"""Telling a record's kind and flavour from its content."""
+"""Detects a record's kind (bibliographic, holdings or authority) and flavour (MARC21 or UNIMARC)."""
 
 from gbsflow.connectors.domains.library.description import (
     UNTITLED,

@@ -24,17 +24,17 @@ def is_iso2709(head: bytes) -> bool:
     return _START.search(head) is not None
 
 
-def cut(stream: BinaryIO) -> Iterator[bytes]:
+def split_records(stream: BinaryIO) -> Iterator[bytes]:
     """Each record's bytes, whatever state they are in."""
     rest = b""
     while block := stream.read(1 << 20):
         *whole, rest = (rest + block).split(b"\x1d")
         for chunk in whole:
-            yield from _separate(chunk.lstrip(_PADDING))
-    yield from _separate(rest.strip(_PADDING))
+            yield from _split_joined_records(chunk.lstrip(_PADDING))
+    yield from _split_joined_records(rest.strip(_PADDING))
 
 
-def _separate(chunk: bytes) -> Iterator[bytes]:
+def _split_joined_records(chunk: bytes) -> Iterator[bytes]:
     """A record that has lost its end runs into the next one, which is found by its leader."""
     if chunk[:5] != b"%05d" % (len(chunk) + 1):
         own = _START.match(chunk)
@@ -65,9 +65,9 @@ def parse(data: bytes) -> Record:
         found += 1  # Only the last terminator is missing.
     if found != listed or list(offsets) != sorted(offsets):
         lengths = list(map(int, _column(listed, 3, 7)(directory)))
-        rebuilt = _by_offsets(leader, directory, body, lengths) or _by_lengths(body, lengths)
+        rebuilt = _rebuild_by_offsets(leader, directory, body, lengths) or _rebuild_by_lengths(body, lengths)
         if not rebuilt and found > listed:
-            rebuilt = _by_subfields(body, tags)
+            rebuilt = _rebuild_by_subfields(body, tags)
             flaws += ("records whose broken fields were joined again",)
         if not rebuilt:
             problem = "is cut short" if found < listed else "does not match its directory"
@@ -98,7 +98,7 @@ def _column(entries: int, start: int, end: int) -> Callable[[str], Sequence[str]
     return itemgetter(*slices) if entries > 1 else lambda directory: [directory[start:end]]
 
 
-def _by_offsets(leader: str, directory: str, body: bytes, lengths: list[int]) -> bytes | None:
+def _rebuild_by_offsets(leader: str, directory: str, body: bytes, lengths: list[int]) -> bytes | None:
     """Edited records may store fields out of order or keep dead ones, which a sound directory sorts out."""
     offsets = map(int, _column(len(lengths), 7, 12)(directory))
     if any(
@@ -115,7 +115,7 @@ def _by_offsets(leader: str, directory: str, body: bytes, lengths: list[int]) ->
     return b"".join(field.replace(b"\x1e", b"") + b"\x1e" for field in raw)
 
 
-def _by_lengths(body: bytes, lengths: list[int]) -> bytes | None:
+def _rebuild_by_lengths(body: bytes, lengths: list[int]) -> bytes | None:
     """With the offsets wrong, the lengths still show which field holds a stray terminator."""
     pieces = body.split(b"\x1e")[:-1]
     for at, length in enumerate(lengths):
@@ -125,8 +125,8 @@ def _by_lengths(body: bytes, lengths: list[int]) -> bytes | None:
     return b"\x1e".join(pieces) if len(pieces) == len(lengths) and 2 * near > len(lengths) else None
 
 
-def _by_subfields(body: bytes, tags: Sequence[str]) -> bytes | None:
-    """A piece that opens with a subfield which never comes first is the rest of the field before it.
+def _rebuild_by_subfields(body: bytes, tags: Sequence[str]) -> bytes | None:
+    """Join a piece to the field before it if it opens with a subfield that never comes first.
 
     The result is believed only if it accounts for every field but the local ones at the end.
     """

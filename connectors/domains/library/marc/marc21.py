@@ -1,4 +1,4 @@
-"""What the fields of a MARC21 bibliographic record mean."""
+"""Reads the fields of a MARC21 bibliographic record into a `Description`."""
 
 import re
 from functools import lru_cache
@@ -16,7 +16,13 @@ from gbsflow.connectors.domains.library.description import (
 )
 from gbsflow.connectors.domains.library.languages import language_codes
 from gbsflow.connectors.domains.library.marc.holdings import marc21_items
-from gbsflow.connectors.domains.library.marc.record import DELIMITER, Record, unrepeated, value, values
+from gbsflow.connectors.domains.library.marc.record import (
+    DELIMITER,
+    Record,
+    split_repeated_heading,
+    value,
+    values,
+)
 from gbsflow.connectors.domains.library.relations import original_title, relation_named
 from gbsflow.connectors.domains.library.roles import role
 from gbsflow.connectors.domains.library.titles import is_collective, natural_order, split_title, trim
@@ -78,7 +84,7 @@ def describe(record: Record) -> Description:
 def _read_subjects(record: Record, found: Description) -> None:
     for tag in sorted(_SUBJECTS.intersection(record.fields)):
         for field in record.fields[tag]:
-            meant = _subject(tag, field)
+            meant = _parse_subject(tag, field)
             if isinstance(meant, Reference):
                 found.references += (meant,)
             else:
@@ -88,8 +94,10 @@ def _read_subjects(record: Record, found: Description) -> None:
 def _read_series(record: Record, found: Description) -> None:
     fields = record.fields
     # 490 is the series as printed; the other fields give the form under which the catalogue gathers it.
-    traced = [_series(field) for tag in fields if tag in _SERIES and tag != "490" for field in fields[tag]]
-    stated = [_series(field) for field in fields.get("490", ()) if not (traced and field[:1] == "1")]
+    traced = [
+        _parse_series(field) for tag in fields if tag in _SERIES and tag != "490" for field in fields[tag]
+    ]
+    stated = [_parse_series(field) for field in fields.get("490", ()) if not (traced and field[:1] == "1")]
     if len(traced) == len(stated) == 1 and "760" in fields:
         traced, stated = [(traced[0][0], traced[0][1] or stated[0][1])], []
     found.series = tuple([series for series in traced + stated if series[0]])
@@ -103,7 +111,7 @@ def _work_title(field: str, code: str) -> str:
 
 def _read_titles(record: Record, found: Description) -> None:
     fields = record.fields
-    statement = _merged(fields.get("245", []))
+    statement = _merge_fields(fields.get("245", []))
     proper = value(statement, "a") or value(statement, "k")
     found.title, found.subtitle, variants = split_title(proper)
     if remainder := trim(value(statement, "b")):
@@ -132,7 +140,7 @@ def _read_titles(record: Record, found: Description) -> None:
         _work_title(one, "a") or _work_title(one, "t")
         for tag in ("240", "130", "243")
         for field in fields.get(tag, ())
-        for one in unrepeated(field)
+        for one in split_repeated_heading(field)
     ]
     for field in fields.get("246", ()):
         title = trim(value(field, "a"))
@@ -149,7 +157,7 @@ def _read_titles(record: Record, found: Description) -> None:
     found.variant_titles = variants
 
 
-def _merged(statements: list[str]) -> str:
+def _merge_fields(statements: list[str]) -> str:
     """A repeated field as one, so that each subfield is taken from the first that has it."""
     if len(statements) == 1:
         return statements[0]
@@ -157,7 +165,7 @@ def _merged(statements: list[str]) -> str:
 
 
 @lru_cache(maxsize=1 << 16)
-def _credit(tag: str, field: str) -> Credit | None:
+def _parse_credit(tag: str, field: str) -> Credit | None:
     """The agent in a name field, with its roles."""
     name = field.partition(_TITLE)[0] if value(field.partition(_TITLE)[0], "a") else field
     authorities = values(name, "01")
@@ -176,8 +184,8 @@ def _read_names(record: Record, found: Description) -> None:
     for tag in _NAMES:
         if tag not in record.fields:
             continue
-        for field in chain.from_iterable(map(unrepeated, record.fields[tag])):
-            credit = _credit(tag, field)
+        for field in chain.from_iterable(map(split_repeated_heading, record.fields[tag])):
+            credit = _parse_credit(tag, field)
             if _TITLE in field and (title := _work_title(field[field.index(_TITLE) :], "t")):
                 if tag[0] == "7":
                     _add_related(found, field, title, credit.agent if credit else None)
@@ -231,7 +239,7 @@ def _read_imprint(record: Record, found: Description) -> None:
     statements = record.fields.get("264", [])
     # The second indicator of 264 tells publication (1) from making, distribution and copyright.
     published = [f for f in statements if f[1:2] == "1"] or record.fields.get("260") or statements[:1]
-    imprint = _merged(published)
+    imprint = _merge_fields(published)
     found.places = imprints.places(values(imprint, "a"))
     found.publishers = imprints.publishers(values(imprint, "b"))
     found.date = trim(value(imprint, "c") or record.value("264", "c"))
@@ -282,9 +290,9 @@ def _read_form(record: Record, found: Description) -> None:
 
 
 @lru_cache(maxsize=1 << 16)
-def _subject(tag: str, field: str) -> tuple[Subject | Agent, ...] | Reference:
+def _parse_subject(tag: str, field: str) -> tuple[Subject | Agent, ...] | Reference:
     if tag in ("600", "610", "611"):
-        credit = _credit(tag, field)
+        credit = _parse_credit(tag, field)
         title = _work_title(field[field.index(_TITLE) :], "t") if _TITLE in field else ""
         if title and not is_collective(title):
             return Reference("about", title, credit.agent if credit else None)
@@ -303,6 +311,6 @@ def _subject(tag: str, field: str) -> tuple[Subject | Agent, ...] | Reference:
 
 
 @lru_cache(maxsize=1 << 14)
-def _series(field: str) -> tuple[str, str]:
+def _parse_series(field: str) -> tuple[str, str]:
     title = " ".join(values(field, "tnp" if _TITLE in field else "anp"))
     return natural_order(trim(title)), trim(value(field, "v") or value(field, "g"))

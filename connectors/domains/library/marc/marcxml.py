@@ -10,7 +10,7 @@ from lxml import etree
 
 from gbsflow.common.safe_xml import iter_xml, parse_xml_bytes
 from gbsflow.connectors.domains.library.description import UnreadableRecord
-from gbsflow.connectors.domains.library.marc.charsets import mend
+from gbsflow.connectors.domains.library.marc.charsets import fix_text
 from gbsflow.connectors.domains.library.marc.record import DELIMITER, Record
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File
@@ -59,7 +59,7 @@ def parse(element: etree._Element) -> Record:
     if not tags:
         raise UnreadableRecord("The record has no fields.")
     fields: dict[str, list[str]] = {}
-    for tag, text in zip(tags, mend("\x1e".join(texts)).split("\x1e"), strict=True):
+    for tag, text in zip(tags, fix_text("\x1e".join(texts)).split("\x1e"), strict=True):
         fields.setdefault(tag, []).append(text)
     return Record(leader.ljust(24), fields)
 

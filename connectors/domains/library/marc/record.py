@@ -52,8 +52,8 @@ def _finder(codes: str) -> Callable[[str], list[str]]:
     return re.compile(rf"{DELIMITER}[{codes}][^\S{DELIMITER}]*([^{DELIMITER}]*\S)").findall
 
 
-def unrepeated(field: str) -> list[str]:
-    """A heading with several $a, which the format forbids, as the several fields that were meant."""
+def split_repeated_heading(field: str) -> list[str]:
+    """Split a heading with several $a, which the format forbids, into one field for each."""
     if field.count(DELIMITER + "a") < 2:
         return [field]
     start, *headings = field.split(DELIMITER + "a")

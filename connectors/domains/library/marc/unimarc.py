@@ -1,4 +1,4 @@
-"""What the fields of a UNIMARC bibliographic record mean."""
+"""Reads the fields of a UNIMARC bibliographic record into a `Description`."""
 
 from functools import lru_cache
 
@@ -54,7 +54,7 @@ def describe(record: Record) -> Description:
         places=imprints.places(record.values("210", "a") or record.values("214", "a")),
         publishers=imprints.publishers(record.values("210", "c") or record.values("214", "c")),
         credits=[
-            credit for tag in _NAMES for field in fields.get(tag, ()) if (credit := _credit(tag, field))
+            credit for tag in _NAMES for field in fields.get(tag, ()) if (credit := _parse_credit(tag, field))
         ],
         items=unimarc_items(record),
         flaws=record.flaws,
@@ -64,11 +64,11 @@ def describe(record: Record) -> Description:
     _read_subjects(record, found)
     for tag in fields:
         for field in fields[tag] if tag in _LINKS else ():
-            title, creator = _linked(field)
+            title, creator = _parse_link(field)
             if title:
                 found.references += (Reference(_LINKS[tag], title, creator),)
     stated = [(natural_order(trim(value(f, "a"))), trim(value(f, "v"))) for f in fields.get("225", ())]
-    traced = [(_linked(field)[0], trim(value(field, "v"))) for field in fields.get("410", ())]
+    traced = [(_parse_link(field)[0], trim(value(field, "v"))) for field in fields.get("410", ())]
     if len(traced) == len(stated) == 1:
         traced = [(traced[0][0] or stated[0][0], traced[0][1] or stated[0][1])]
     found.series = tuple(series for series in traced or stated if series[0])
@@ -90,7 +90,7 @@ def _read_titles(record: Record, found: Description) -> None:
         found.title = " ; ".join(titles)
         found.references += tuple(Reference("contains", title) for title in titles if title)
     uniform = [trim(". ".join(map(trim, values(field, "ahi")))) for field in record.fields.get("500", ())]
-    uniform += [_linked(field)[0] for field in record.fields.get("454", ())]
+    uniform += [_parse_link(field)[0] for field in record.fields.get("454", ())]
     if not uniform:
         uniform = [original_title(note) for tag in ("300", "304") for note in record.values(tag, "a")]
     found.uniform_titles = tuple(natural_order(title) for title in uniform if title)
@@ -113,7 +113,7 @@ def _read_form(record: Record, found: Description) -> None:
         found.carrier = "Printable"
 
 
-def _agent(field: str, *, person: bool) -> Agent | None:
+def _parse_agent(field: str, *, person: bool) -> Agent | None:
     authorities = values(field, "3o0")
     if person:
         name = ", ".join(filter(None, [trim(value(field, "a")), trim(value(field, "b"))]))
@@ -124,19 +124,19 @@ def _agent(field: str, *, person: bool) -> Agent | None:
 
 
 @lru_cache(maxsize=1 << 16)
-def _credit(tag: str, field: str) -> Credit | None:
-    agent = _agent(field, person=tag[1] == "0")
+def _parse_credit(tag: str, field: str) -> Credit | None:
+    agent = _parse_agent(field, person=tag[1] == "0")
     roles = tuple(dict.fromkeys(filter(None, map(role, values(field, "4")))))
     # 7X1 is for those who share the first responsibility, 7X2 for the others.
     implied = {"0": (), "1": ("author",), "2": ("contributor",)}[tag[2]]
     return Credit(agent, roles or implied, tag[2] == "0") if agent else None
 
 
-def _linked(field: str) -> tuple[str, Agent | None]:
+def _parse_link(field: str) -> tuple[str, Agent | None]:
     """The title and author in a linking field, given as subfields or as embedded fields."""
     if embedded := {part[:3]: part for part in field.split(DELIMITER + "1")[1:]}:
         title = value(embedded.get("500") or embedded.get("200") or embedded.get("530", ""), "a")
-        return split_title(title)[0], _agent(embedded.get("700", ""), person=True)
+        return split_title(title)[0], _parse_agent(embedded.get("700", ""), person=True)
     title, author = value(field, "t"), value(field, "a")
     # Without $t, $a holds the title, whatever the manual says.
     creator = names.person(author) if title and "," in trim(author) else None
@@ -149,13 +149,13 @@ def _read_subjects(record: Record, found: Description) -> None:
         for field in fields if "600" <= tag <= "610" else ():
             heading = trim(value(field, "a"))
             if tag == "604":
-                title, creator = _linked(field)
+                title, creator = _parse_link(field)
                 if title and not is_collective(title):
                     found.references += (Reference("about", title, creator),)
             elif not heading:
                 continue
             elif tag in ("600", "601", "602"):
-                subjects += filter(None, [_agent(field, person=tag == "600")])
+                subjects += filter(None, [_parse_agent(field, person=tag == "600")])
             elif tag == "605":
                 found.references += (Reference("about", heading),)
             elif tag == "610":

@@ -44,7 +44,7 @@ class Resource:
     file: str = ""
     """The first file that says something about it."""
     classes: set[str] = field(default_factory=set)
-    """Our terms, and for other classes the last part of their IRI in lower case."""
+    """The terms of `vocabularies`, and for other classes the last part of their IRI in lower case."""
     properties: dict[str, list[Resource | Text]] = field(default_factory=dict)
 
     def all(self, *terms: str) -> list[Resource | Text]:
@@ -108,7 +108,7 @@ class Graph:
 def _quads(file: File, syntax: str) -> Iterator[ox.Quad]:
     try:
         if syntax == "rdfxml":
-            # Entities and encodings are settled by the one parser that is configured for them.
+            # Entities and encodings are handled by the one parser that is configured for them.
             yield from ox.parse(
                 etree.tostring(parse_xml(file)), ox.RdfFormat.RDF_XML, base_iri=_BASE, lenient=True
             )

@@ -20,7 +20,7 @@ from gbsflow.connectors.domains.library.description import (
 from gbsflow.connectors.domains.library.languages import language_codes
 from gbsflow.connectors.domains.library.rdf import values
 from gbsflow.connectors.domains.library.rdf.graph import Graph, Resource, Text
-from gbsflow.connectors.domains.library.rdf.values import codes, each, text, texts
+from gbsflow.connectors.domains.library.rdf.values import codes, text, texts, texts_without_parallels
 from gbsflow.connectors.domains.library.relations import relation_named
 from gbsflow.connectors.domains.library.roles import role
 from gbsflow.connectors.domains.library.titles import trim
@@ -43,12 +43,12 @@ def describe_all(graph: Graph) -> Iterator[tuple[str, Description]]:
         found: list[Description] = []
         if "Manifestation" in resource.classes:
             expressions = resource.resources("expression") or [_NOTHING]
-            if not any(map(_only_mentioned, [resource, *expressions])) or resource.all("event", "date"):
+            if not any(map(_is_only_mentioned, [resource, *expressions])) or resource.all("event", "date"):
                 found = [_describe(expression, resource) for expression in expressions]
         elif "Expression" in resource.classes and not resource.all("^expression"):
-            found = [] if _only_mentioned(resource) else [_describe(resource, _NOTHING)]
+            found = [] if _is_only_mentioned(resource) else [_describe(resource, _NOTHING)]
         elif "Work" in resource.classes and not resource.all("^work", "^manifested"):
-            found = [] if _only_mentioned(resource) else [_describe(_NOTHING, _NOTHING, resource)]
+            found = [] if _is_only_mentioned(resource) else [_describe(_NOTHING, _NOTHING, resource)]
         elif "Person" in resource.classes and not any(name[0] == "^" for name in resource.properties):
             agent = values.agent(resource)
             found = [Description(depth="agent", credits=[Credit(agent)])] if agent else []
@@ -62,7 +62,7 @@ def _infer_class(resource: Resource) -> None:
             resource.classes.add(level)
 
 
-def _only_mentioned(resource: Resource) -> bool:
+def _is_only_mentioned(resource: Resource) -> bool:
     """Whether it is a series, or just something that BIBFRAME points at, and so belongs to that record."""
     return bool(resource.all("^inSeries", "^series", "^associated", "^related")) and not resource.all(
         "by:author"
@@ -165,7 +165,7 @@ def _read_subjects(level: Resource, found: Description) -> None:
     for value in level.all("subject"):
         classes = value.classes if isinstance(value, Resource) else set()
         if _is_work(value):
-            _refer(found, "about", value)
+            _add_reference(found, "about", value)
         elif classes & {"Person", "Body"}:
             subjects.append(values.agent(value))
         elif name := trim(re.sub(r" ?-- ?", " -- ", text([value]))):
@@ -175,7 +175,7 @@ def _read_subjects(level: Resource, found: Description) -> None:
     found.subjects += tuple(filter(None, subjects))
 
 
-def _refer(found: Description, relation: Relation, other: Resource | Text) -> None:
+def _add_reference(found: Description, relation: Relation, other: Resource | Text) -> None:
     if isinstance(other, Text):
         other = Resource(properties={"label": [other]})
     work = _work_of(other)
@@ -190,7 +190,7 @@ def _read_relations(level: Resource, found: Description) -> None:
     for name in level.properties.keys() & _RELATIONS:
         for other in level.all(name):
             if isinstance(other, Text) or "Manifestation" not in other.classes:
-                _refer(found, _RELATIONS[name], other)
+                _add_reference(found, _RELATIONS[name], other)
     series = [(value, text(level.all("number"))) for value in level.all("series", "inSeries")]
     # BIBFRAME qualifies a relation by a resource of its own; the older extension calls that a relationship.
     for link in level.resources("relation", "relationship"):
@@ -201,7 +201,7 @@ def _read_relations(level: Resource, found: Description) -> None:
             elif re.search("translation ?of", wording, re.IGNORECASE) and isinstance(other, Resource):
                 found.uniform_titles = tuple(filter(None, [values.title(other)])) or found.uniform_titles
             elif not re.search("other ?(?:physical|edition)", wording, re.IGNORECASE):
-                _refer(found, relation_named(wording) or "related", other)
+                _add_reference(found, relation_named(wording) or "related", other)
     for value, number in series:
         if title := (values.title(value) if isinstance(value, Resource) else "") or trim(text([value])):
             found.series += ((title, trim(number)),)
@@ -217,8 +217,8 @@ def _read_manifestation(manifestation: Resource, found: Description) -> None:
         return [value for holder in holders for value in holder.all(*terms)]
 
     found.subtitle = trim(text(stated([manifestation, *titles], "subtitle")))
-    found.part = " ".join(each(stated(titles, "part")))
-    found.responsibility = " ; ".join(each(manifestation.all("responsibility")))
+    found.part = " ".join(texts_without_parallels(stated(titles, "part")))
+    found.responsibility = " ; ".join(texts_without_parallels(manifestation.all("responsibility")))
     found.edition = text(manifestation.all("edition"))
     found.extent = text(manifestation.all("extent"))
     found.url = next(iter(codes(manifestation.all("url"))), "")
@@ -227,13 +227,17 @@ def _read_manifestation(manifestation: Resource, found: Description) -> None:
     found.date = values.date(stated(imprint, "date"))
     if not re.search(r"\d", found.date):
         found.date = text(stated(imprint, "otherDate")) or found.date
-    found.places = imprints.places(each(stated(imprint, "place") or stated(imprint, "country")))
+    found.places = imprints.places(
+        texts_without_parallels(stated(imprint, "place") or stated(imprint, "country"))
+    )
     issuers = stated(imprint, "publisher", "agent")
     bodies = [values.agent(one, person=False) for one in issuers if isinstance(one, Resource)]
     # An author who is credited with the making of an edition is not its publisher.
     credited = {credit.agent for credit in found.credits}
     found.publishers = tuple(body for body in bodies if body and body not in credited)
-    found.publishers += imprints.publishers(each(one for one in issuers if isinstance(one, Text)))
+    found.publishers += imprints.publishers(
+        texts_without_parallels(one for one in issuers if isinstance(one, Text))
+    )
     carriers = [*codes(manifestation.all("carrier")), *sorted(manifestation.classes)]
     named = sorted(filter(None, map(carrier_named, carriers)), key=lambda entity: entity == "ComputerFile")
     found.carrier = named[0] if named else CONTENT[found.content].manifestation

@@ -35,7 +35,7 @@ def text(values: Iterable[Resource | Text], depth: int = 3) -> str:
     return next(iter(texts(values, depth)), "")
 
 
-def each(values: Iterable[Resource | Text]) -> list[str]:
+def texts_without_parallels(values: Iterable[Resource | Text]) -> list[str]:
     """As `texts`, without the forms that repeat another in the original script."""
     listed = list(values)
     plain = [value for value in listed if not (isinstance(value, Text) and "-" in value.language)]

@@ -3,9 +3,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gbsflow.connectors.domains.languages import language_code
-from gbsflow.connectors.domains.learning.agents import from_vcard, named
+from gbsflow.connectors.domains.learning.agents import agent_from_name, from_vcard
 from gbsflow.connectors.domains.learning.model import Agent
-from gbsflow.connectors.domains.learning.values import comparable, licence, readable_date, seconds
+from gbsflow.connectors.domains.learning.values import (
+    licence,
+    normalise_identifier,
+    parse_duration,
+    readable_date,
+)
 from gbsflow.dates import read_date
 
 
@@ -24,7 +29,7 @@ from gbsflow.dates import read_date
     ],
 )
 def test_durations(text: str, count: int | None) -> None:
-    assert seconds(text) == count
+    assert parse_duration(text) == count
 
 
 @pytest.mark.parametrize(
@@ -66,13 +71,13 @@ def test_vcards(card: str, agent: Agent | None) -> None:
 
 
 def test_a_body_with_a_comma_is_not_turned_round() -> None:
-    assert named("Example University, Turin") == Agent("Example University, Turin", "Organization")
+    assert agent_from_name("Example University, Turin") == Agent("Example University, Turin", "Organization")
 
 
 def test_spellings_of_one_identifier_compare_equal() -> None:
-    assert comparable("https://doi.org/10.1234/AB") == comparable("doi:10.1234/ab")
-    assert comparable("http://a.example/x/") == comparable("https://a.example/x")
-    assert comparable("https://a.example/X") != comparable("https://a.example/x")
+    assert normalise_identifier("https://doi.org/10.1234/AB") == normalise_identifier("doi:10.1234/ab")
+    assert normalise_identifier("http://a.example/x/") == normalise_identifier("https://a.example/x")
+    assert normalise_identifier("https://a.example/X") != normalise_identifier("https://a.example/x")
 
 
 def test_spellings_of_one_language_share_a_code() -> None:
