@@ -9,16 +9,19 @@ MAKE_VENV = $(if $(UV),$(UV) venv --python $(PYTHON),$(PYTHON) -m venv)
 INSTALL = $(if $(UV),$(UV) pip install --python $(BIN)/python,$(BIN)/python -m pip install --disable-pip-version-check)
 PYTEST = $(BIN)/pytest --numprocesses 2
 
-.PHONY: demo quick test lint bench clean
+.PHONY: demo quick test real-services lint bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/gbsflow demo
 
 quick: $(VENV)/.installed-dev
-	$(PYTEST) --dist worksteal -m 'not (neo4j or prefect or browser)' $(ARGS)
+	$(PYTEST) --dist worksteal -m 'not (neo4j or prefect or browser or real_service)' $(ARGS)
 
 test: $(VENV)/.installed-dev
 	$(PYTEST) --dist loadfile --no-loadscope-reorder $(ARGS)
+
+real-services: $(VENV)/.installed-dev
+	$(BIN)/pytest -m real_service -rs tests/real_services $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
