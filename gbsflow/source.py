@@ -25,6 +25,7 @@ class File:
     Args:
         path: Where the file can be opened. It may be a download or an unpacked copy.
         name: The path, URL or archive member to show in messages.
+        charset: The encoding that the file's server declared, if any. The option `encoding` overrides it.
 
     Example:
         File(source.scratch / "page-1.json", "https://example.org/letters?page=1")
@@ -32,6 +33,7 @@ class File:
 
     path: Path
     name: str
+    charset: str | None = None
 
 
 @dataclass(frozen=True)

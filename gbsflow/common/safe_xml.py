@@ -9,6 +9,7 @@ from typing import IO, Any
 
 from lxml import etree
 
+from gbsflow.common.text import declared_codec
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File
 
@@ -47,7 +48,7 @@ _CAUSES = (
 def parse_xml(file: File, encoding: str | None = None) -> etree._Element:
     """The root of a whole document, without comments. `encoding` overrides the declaration."""
     with _explained(file.name), file.path.open("rb") as stream:
-        return _parse(stream, file.name, encoding)
+        return _parse(stream, file.name, encoding, declared_codec(file))
 
 
 def parse_xml_bytes(data: bytes, name: str, encoding: str | None = None) -> etree._Element:
@@ -73,7 +74,7 @@ def iter_xml(file: File, tags: str | Sequence[str], encoding: str | None = None)
                 _forget(element)
 
     with _explained(file.name), file.path.open("rb") as stream:
-        for chunk in _utf8_chunks(stream, file.name, encoding):
+        for chunk in _utf8_chunks(stream, file.name, encoding, declared_codec(file)):
             parser.feed(chunk)
             yield from finished()
         parser.close()
@@ -97,17 +98,17 @@ def _forget(element: etree._Element) -> None:
             del parent[0]
 
 
-def _parse(stream: IO[bytes], name: str, encoding: str | None) -> etree._Element:
+def _parse(stream: IO[bytes], name: str, encoding: str | None, served: str | None = None) -> etree._Element:
     parser = etree.XMLParser(**_SETTINGS)
-    for chunk in _utf8_chunks(stream, name, encoding):
+    for chunk in _utf8_chunks(stream, name, encoding, served):
         parser.feed(chunk)
     root: etree._Element = parser.close()
     return root
 
 
-def _utf8_chunks(stream: IO[bytes], name: str, encoding: str | None) -> Iterator[bytes]:
+def _utf8_chunks(stream: IO[bytes], name: str, encoding: str | None, served: str | None) -> Iterator[bytes]:
     """The document as UTF-8 with plain line ends and no declaration, each line still at its number."""
-    encoding = _encoding(stream, name, encoding)
+    encoding = _encoding(stream, name, encoding, served)
     stream.seek(0)
     text = io.TextIOWrapper(stream, encoding)
     try:
@@ -127,14 +128,19 @@ def _utf8_chunks(stream: IO[bytes], name: str, encoding: str | None) -> Iterator
         text.detach()
 
 
-def _encoding(stream: IO[bytes], name: str, given: str | None) -> str:
-    """Editors change a file's encoding and leave its declaration, so the bytes are believed first."""
+def _encoding(stream: IO[bytes], name: str, given: str | None, served: str | None) -> str:
+    """Editors change a file's encoding and leave its declaration, so the bytes are believed first.
+
+    `served` is the charset that a server declared. It counts unless the document names a code page itself.
+    """
     head = stream.read(1024)
     for signature, encoding in _SIGNATURES:
         if head.startswith(signature):
             return encoding
     declared = _DECLARED.match(head)
     label = given or (declared[1].decode("ascii", "replace") if declared else "utf-8")
+    if served and not given and label.lower().startswith("utf"):
+        label = served
     try:
         "".encode(label)
         encoding = codecs.lookup(label).name

@@ -2,7 +2,7 @@
 
 What a file says about itself comes first: a byte-order mark, or the zero bytes of UTF-16 and UTF-32. Then
 comes UTF-8, which other encodings hardly ever pass for. A code page cannot be told from its neighbours, so
-it is never guessed: it takes the option `encoding`.
+it is never guessed: it takes the option `encoding`, or else the charset that the file's server declared.
 """
 
 import codecs
@@ -33,6 +33,7 @@ _UNMARKED = {
     "utf-16-be": re.compile(rb"(?:\0[^\0]){2}|.{0,200}?(?:\0[^\0]){4}", re.DOTALL),
 }
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
+_CHARSET_ALIASES = {"windows-874": "cp874", "windows-31j": "cp932", "iso-8859-8-i": "iso8859-8"}
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or a workbook",
     b"\xd0\xcf\x11\xe0": "an old Microsoft Office file",
@@ -94,7 +95,7 @@ def open_utf8(file: File, encoding: str | None = None) -> BinaryIO:
 
 def _choose_codec(stream: BinaryIO, file: File, encoding: str | None) -> tuple[str, int]:
     """The codec, and the offset at which the text starts."""
-    asked = _codec_named(encoding, file) if encoding else None
+    asked = _codec_named(encoding, file) if encoding else declared_codec(file)
     head = stream.read(256)
     for mark, codec in _MARKS.items():
         if head.startswith(mark):
@@ -110,9 +111,25 @@ def _choose_codec(stream: BinaryIO, file: File, encoding: str | None) -> tuple[s
     if asked in ("utf-16", "utf-32"):
         return f"{asked}-le", 0
     if asked and asked != "utf-8" and _is_plainly_utf8(stream):
-        logging.getLogger(__name__).info("%s is UTF-8, and is read so instead of as %s.", file.name, encoding)
+        logging.getLogger(__name__).info("%s is UTF-8, and is read so instead of as %s.", file.name, asked)
         return "utf-8", 0
     return asked or "utf-8", 0
+
+
+def declared_codec(file: File) -> str | None:
+    """Return the codec of the charset that the file's server declared, or None if that tells nothing."""
+    label = (file.charset or "").strip(" '\"").lower().removeprefix("x-")
+    try:
+        codec = _codec_named(_CHARSET_ALIASES.get(label, label), file)
+    except GbsflowError:
+        return None
+    if codec == "iso8859-1":
+        # Windows writes its curly quotes and euro signs into files that servers label Latin-1.
+        with file.path.open("rb") as stream, suppress(UnicodeDecodeError):
+            while chunk := stream.read(_CHUNK):
+                chunk.decode("cp1252")
+            return "cp1252"
+    return None if codec == "ascii" else codec
 
 
 def _codec_named(encoding: str, file: File) -> str:

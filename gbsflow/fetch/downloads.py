@@ -17,6 +17,7 @@ from gbsflow.common.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch.http import receive
 from gbsflow.fetch.urls import redact
+from gbsflow.source import File
 
 if TYPE_CHECKING:
     import httpx
@@ -30,15 +31,21 @@ _SCRIPTS = {"", ".php", ".asp", ".aspx", ".jsp", ".cgi"}
 
 @dataclass(frozen=True)
 class _Receipt:
-    """A cached file's name, checksum and HTTP validators. Written last, so a partial download has none."""
+    """A cached file's name, checksum and HTTP metadata. Written last, so a partial download has none."""
 
     name: str
     sha256: str
     conditions: dict[str, str]
+    charset: str | None = None
 
 
 def download(url: str, cache: Path, *, sha256: str | None = None, once: bool = False) -> Path:
     """The cached copy of a URL. With `once`, or a checksum that the copy has, the server is not asked."""
+    return download_file(url, cache, sha256=sha256, once=once).path
+
+
+def download_file(url: str, cache: Path, *, sha256: str | None = None, once: bool = False) -> File:
+    """As `download`, with what the server said about the file."""
     from filelock import FileLock
 
     folder = _cache_folder(url, cache)
@@ -50,7 +57,7 @@ def download(url: str, cache: Path, *, sha256: str | None = None, once: bool = F
                 receipt = None
             if not (receipt and (once or sha256)):
                 receipt = _refresh(url, folder, receipt, sha256)
-            return folder / "file" / receipt.name
+            return File(folder / "file" / receipt.name, redact(url), receipt.charset)
     except OSError as error:
         raise GbsflowError(
             f"{redact(url)} cannot be saved in {cache}: {error.strerror or error}; "
@@ -92,10 +99,13 @@ def _refresh(url: str, folder: Path, cached: _Receipt | None, sha256: str | None
         chunks = response.iter_raw() if name.endswith((".gz", ".tgz")) else response.iter_bytes()
         with partial.open("wb") as stream:
             stream.writelines(chunks)
+        # A validator must go back byte for byte, and only Latin-1 keeps every byte.
+        response.headers.encoding = "latin-1"
         receipt = _Receipt(
             _with_suffix(name, partial, response.headers.get("Content-Type", "")),
             checksum(partial),
             {ask: response.headers[told] for told, ask in _CONDITIONS.items() if told in response.headers},
+            response.charset_encoding,
         )
         if sha256 and receipt.sha256 != sha256:
             raise FetchError(

@@ -56,10 +56,12 @@ def receive(
     shown = redact(url)
     logging.getLogger("httpx").addFilter(_hide_secrets)
 
+    named = {"User-Agent": "gbsflow", **(headers or {})}
+    sent = [(name.encode(), _encode_header(value)) for name, value in named.items()]
+
     def attempt() -> T:
         try:
             target = httpx.URL(url).copy_merge_params(params) if params else httpx.URL(url)
-            sent = {"User-Agent": "gbsflow", **(headers or {})}
             with httpx.stream("GET", target, headers=sent, timeout=timeout, follow_redirects=True) as answer:
                 _check_status(answer, shown)
                 return consume(answer)
@@ -81,6 +83,14 @@ def receive(
             f"{shown} could not be fetched in {ATTEMPTS} attempts: {failure}; check the address and your "
             "connection, or try later."
         ) from None
+
+
+def _encode_header(value: str) -> bytes:
+    """Encode a header as Latin-1, in which each character stands for the byte that a server sent."""
+    try:
+        return value.encode("latin-1")
+    except UnicodeError:
+        return value.encode(errors="replace")
 
 
 def _check_status(response: httpx.Response, shown: str) -> None:

@@ -109,7 +109,7 @@ class _Search:
 
     def remote(self, location: str, sha256: str | None, once: bool) -> list[File]:
         url, _, inside = location.partition("#")
-        file = File(downloads.download(url, self.cache, sha256=sha256, once=once), redact(url))
+        file = downloads.download_file(url, self.cache, sha256=sha256, once=once)
         try:
             return self._opened(file, unquote(inside))
         except DamagedArchive:

@@ -7,6 +7,7 @@ import traceback
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib.resources import files as package_files
 from pathlib import Path
 from tempfile import mkdtemp
@@ -85,7 +86,7 @@ def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
             unfetched.append(location)
         else:
             # A file's name is shown and stored, and a connector may have named it after the whole URL.
-            found += [File(file.path, file.name.replace(location, redact(location))) for file in fetched]
+            found += [replace(file, name=file.name.replace(location, redact(location))) for file in fetched]
     if unfetched:
         from_mapping = not run.request.paths
         found += gather(
@@ -108,7 +109,7 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
         link.decisions_file(dataset.path.parent, run.context.settings) for link in dataset.mapping.links
     ]
     with ThreadPoolExecutor(2) as pool:
-        sources = list(pool.map(lambda file: (file.name, checksum(file.path)), run.files))
+        sources = list(pool.map(lambda file: (file.name, checksum(file.path), file.charset), run.files))
     parts = [
         dataset.mapping.model_dump_json(exclude={"description", "schedule"}),
         dataset.schema.model_dump_json(exclude={"files", "warnings"}),
