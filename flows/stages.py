@@ -1,5 +1,6 @@
 """One run of one dataset, with a Prefect task for each stage."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,12 +13,15 @@ from gbsflow import pipeline
 from gbsflow.claims.summary import Summary
 from gbsflow.database.context import Context
 from gbsflow.errors import FetchError, HttpStatusError, Refused
+from gbsflow.fetch import retries
 from gbsflow.flows import artifacts
 
 T = TypeVar("T")
 
 FETCH_WAITS = [3.0, 15.0, 60.0]
 """Seconds before each further attempt at fetching."""
+LONGEST_FETCH_WAIT = 7200
+"""If a source asks for a longer wait, in seconds, the run fails instead of holding its worker."""
 
 
 def load(context: Context, request: pipeline.Request) -> Summary:
@@ -59,8 +63,29 @@ def _run_as_task(name: str, label: str, stage: Callable[[Any], T], given: object
         retries=len(FETCH_WAITS) if stage is pipeline.fetch else 0,
         retry_delay_seconds=FETCH_WAITS,
         retry_condition_fn=_is_transient,
-    )(lambda: stage(given))()
+    )(_wait_as_asked(lambda: stage(given)))()
+
+
+def _wait_as_asked(attempt: Callable[[], T]) -> Callable[[], T]:
+    """Make each further attempt wait for the time that the source named, since Prefect's delays are fixed."""
+    not_before = 0.0
+
+    def call() -> T:
+        nonlocal not_before
+        if (remaining := not_before - time.monotonic()) > 0:
+            get_run_logger().info("Waiting %.0f s more, as the source asks", remaining)
+            retries.sleep(remaining)
+        try:
+            return attempt()
+        except FetchError as error:
+            not_before = time.monotonic() + (error.retry_after or 0)
+            raise
+
+    return call
 
 
 def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
-    return isinstance(state.data, FetchError) and not isinstance(state.data, HttpStatusError)
+    error = state.data
+    if not isinstance(error, FetchError) or isinstance(error, HttpStatusError):
+        return False
+    return (error.retry_after or 0) <= LONGEST_FETCH_WAIT

@@ -67,9 +67,16 @@ class NeedsOption(GbsflowError):
 class FetchError(GbsflowError):
     """A source could not be reached, or arrived incomplete. Trying again later may help.
 
+    Attributes:
+        retry_after: The seconds for which the server asked not to be called, or None if it did not ask.
+
     Example:
         >>> gbsflow.ingest("letters.yaml", "http://localhost:1/letters.csv")  # raises FetchError
     """
+
+    def __init__(self, *args: object, retry_after: float | None = None) -> None:
+        super().__init__(*args)
+        self.retry_after = retry_after
 
 
 class HttpStatusError(FetchError):

@@ -104,6 +104,14 @@ def cli():
 
 
 @pytest.fixture
+def waits(monkeypatch):
+    """The seconds of each wait for a server, which is recorded instead of being made."""
+    recorded = []
+    monkeypatch.setattr("gbsflow.fetch.retries.sleep", recorded.append)
+    return recorded
+
+
+@pytest.fixture
 def letters(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return Letters(tmp_path)

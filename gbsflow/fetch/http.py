@@ -7,13 +7,14 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, TypeVar
 
 from gbsflow.errors import FetchError, GbsflowError, HttpStatusError
+from gbsflow.fetch.agent import user_agent
 from gbsflow.fetch.retries import (
-    ATTEMPTS,
-    LONGEST_WAIT,
+    DEFAULT_POLICY,
     TRANSIENT_STATUSES,
+    RetryPolicy,
     TransientError,
     call_with_retries,
-    retry_after,
+    requested_wait,
 )
 from gbsflow.fetch.urls import redact
 
@@ -48,22 +49,27 @@ def receive(
     params: Mapping[str, str] | None = None,
     headers: Mapping[str, str] | None = None,
     timeout: float = TIMEOUT,
+    policy: RetryPolicy = DEFAULT_POLICY,
+    is_answer: Callable[[httpx.Response], bool] | None = None,
 ) -> T:
-    """Give a streamed answer to `consume`, which is called afresh if the answer breaks off."""
+    """Give a streamed answer to `consume`, which is called afresh if the answer breaks off.
+
+    An answer with an error status is consumed only if `is_answer` says that it belongs to the protocol.
+    """
     # It costs a fifth of a second to import, which a run on local files need not pay.
     import httpx
 
     shown = redact(url)
     logging.getLogger("httpx").addFilter(_hide_secrets)
 
-    named = {"User-Agent": "gbsflow", **(headers or {})}
-    sent = [(name.encode(), _encode_header(value)) for name, value in named.items()]
-
     def attempt() -> T:
         try:
             target = httpx.URL(url).copy_merge_params(params) if params else httpx.URL(url)
+            named = {"User-Agent": user_agent(target.host), **(headers or {})}
+            sent = [(name.encode(), _encode_header(value)) for name, value in named.items()]
             with httpx.stream("GET", target, headers=sent, timeout=timeout, follow_redirects=True) as answer:
-                _check_status(answer, shown)
+                if not (answer.is_error and is_answer and is_answer(answer)):
+                    _check_status(answer, shown)
                 return consume(answer)
         except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError):
             raise GbsflowError(f"{shown} is not a valid web address, or redirects to none.") from None
@@ -77,10 +83,17 @@ def receive(
             raise TransientError("the answer broke off before its end") from None
 
     try:
-        return call_with_retries(attempt, shown)
+        return call_with_retries(attempt, shown, policy)
     except TransientError as failure:
+        tried = f" in {failure.attempts} attempts" if failure.attempts > 1 else ""
+        if failure.wait:
+            raise FetchError(
+                f"{shown} could not be fetched{tried}: {failure}, and asks for a wait of "
+                f"{failure.wait:.0f} seconds; try again then.",
+                retry_after=failure.wait,
+            ) from None
         raise FetchError(
-            f"{shown} could not be fetched in {ATTEMPTS} attempts: {failure}; check the address and your "
+            f"{shown} could not be fetched{tried}: {failure}; check the address and your "
             "connection, or try later."
         ) from None
 
@@ -100,10 +113,8 @@ def _check_status(response: httpx.Response, shown: str) -> None:
     if response.status_code not in TRANSIENT_STATUSES:
         what = "your access to it" if response.status_code in (401, 403) else "the address"
         raise HttpStatusError(f"{shown} could not be fetched: {cause}; check {what}.", response.status_code)
-    wait = retry_after(response.headers.get("Retry-After", ""))
-    if wait is not None and wait > LONGEST_WAIT:
-        raise FetchError(f"{shown} could not be fetched: {cause}, and asks for a wait of {wait:.0f} seconds.")
-    raise TransientError(cause, wait)
+    times = (response.headers.get(name, "") for name in ("Retry-After", "Date"))
+    raise TransientError(cause, requested_wait(response.status_code, *times))
 
 
 def _hide_secrets(record: logging.LogRecord) -> bool:

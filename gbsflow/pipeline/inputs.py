@@ -16,6 +16,7 @@ from gbsflow.claims.model import ClaimsVersion
 from gbsflow.common.checksum import checksum
 from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.fetch import as_path, gather, is_url, redact
+from gbsflow.fetch.agent import using_contact
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.run import Request, Run
@@ -71,9 +72,14 @@ def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
 
     If the mapping names no connector, a URL's scheme or the files' suffixes choose it.
     """
-    section = dataset.mapping.source
     if run.request.frames:
         return "", run.request.frames
+    with using_contact(run.context.settings.contact):
+        return _fetch_locations(run, dataset)
+
+
+def _fetch_locations(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
+    section = dataset.mapping.source
     registry, given = Registry(), locations(run.request, dataset)
     name = section.connector or choose_by_scheme(registry, given)
     connector = find_connector(dataset, name) if name else None

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from gbsflow.common.checksum import checksum
 from gbsflow.errors import FetchError, GbsflowError, HttpStatusError
 from gbsflow.fetch import http, is_url, is_web_url, redact
+from gbsflow.fetch.agent import using_contact
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.pipeline import templates
 from gbsflow.pipeline.inputs import locations
@@ -87,9 +88,13 @@ class Series:
 
     def _is_served(self, url: str) -> bool:
         try:
-            if not (url.endswith("/") and self._fetch_folder(url)):
-                http.receive(url.partition("#")[0], lambda answer: None)
+            with using_contact(self.settings.contact):
+                if not (url.endswith("/") and self._fetch_folder(url)):
+                    http.receive(url.partition("#")[0], lambda answer: None)
         except FetchError as error:
+            # The day's run would ask again at once, which the server has forbidden.
+            if error.retry_after:
+                raise
             # Any other failure is for the day's run to retry, and to record.
             return not (isinstance(error, HttpStatusError) and error.status in (404, 410))
         return True

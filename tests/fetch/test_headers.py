@@ -1,12 +1,14 @@
-"""What a server says about a download: its validators and its charset."""
+"""What a server says about a download: its validators, its charset and the waits that it asks for."""
 
 import codecs
 
 import pytest
 from support.http import Reply, in_turn, serve
 
+import gbsflow
 from gbsflow.connector_tools import open_utf8, parse_xml
 from gbsflow.fetch import gather
+from gbsflow.fetch.retries import requested_wait
 
 
 @pytest.fixture
@@ -50,3 +52,29 @@ def test_the_declared_charset_decodes_xml_that_names_no_code_page(fetch, charset
     body = f"{declaration}<town>Псков</town>".encode("koi8-r")
     with serve(in_turn(Reply(body, headers={"Content-Type": f"text/xml; charset={charset}"}))) as server:
         assert parse_xml(fetch(f"{server.url}/a.xml")).text == "Псков"
+
+
+@pytest.mark.parametrize(
+    ("status", "headers", "seconds"),
+    [(429, {}, 60), (429, {"Retry-After": "soon"}, 60), (503, {"Retry-After": "2.5"}, 2.5), (503, {}, 0.5)],
+)
+def test_a_download_waits_as_the_server_asks(fetch, waits, status, headers, seconds):
+    with serve(in_turn(Reply(status=status, headers=headers), Reply("x"))) as server:
+        fetch(f"{server.url}/a.csv")
+    assert waits == [seconds]
+
+
+def test_a_time_to_wait_for_is_measured_by_the_servers_clock():
+    assert requested_wait(503, "Sun Nov  6 08:51:00 1994", "Sun, 06 Nov 1994 08:49:00 GMT") == 120
+
+
+def test_a_download_names_the_projects_contact_and_keeps_its_login_through_a_308(tmp_path):
+    mapping = tmp_path / "people.yaml"
+    mapping.write_text(
+        "name: people\nschema: general\nnodes: {p: {entity: Person, key: [name], attributes: {name: n}}}"
+    )
+    project = gbsflow.Project(cache=tmp_path / "cache", contact="me@example.org")
+    with serve(in_turn(Reply(status=308, headers={"Location": "/b.csv"}), Reply("n\nAnna\n"))) as server:
+        project.check(mapping, server.url.replace("//", "//me:hush@") + "/a.csv")
+    assert all("(me@example.org)" in asked.headers["User-Agent"] for asked in server.requests)
+    assert server.requests[-1].headers["Authorization"]

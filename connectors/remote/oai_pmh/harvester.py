@@ -9,16 +9,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import Self
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from lxml import etree
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
-from gbsflow.common.safe_xml import parse_xml_bytes
+from gbsflow.connectors.remote.oai_pmh.client import Client
 from gbsflow.connectors.remote.oai_pmh.responses import (
     HEAD_SIZE,
     Response,
+    is_cut_short,
     is_response_start,
     read_response,
     repository_of,
@@ -26,12 +26,8 @@ from gbsflow.connectors.remote.oai_pmh.responses import (
 )
 from gbsflow.connectors.remote.oai_pmh.state import HARVEST_FILE, Bookmark, Harvest, State
 from gbsflow.errors import FetchError, GbsflowError, HttpStatusError, UsageError, suggest
-from gbsflow.fetch import get, redact
-from gbsflow.fetch.http import receive
+from gbsflow.fetch import redact
 from gbsflow.source import File, Source
-
-if TYPE_CHECKING:
-    import httpx
 
 log = logging.getLogger(__name__)
 
@@ -55,6 +51,8 @@ class HarvestOptions(BaseModel):
     set: str | None = None
     full: bool = False
     """Harvest the whole list again, and delete the records that it lacks."""
+    max_wait: float = Field(3600, ge=0, le=86400)
+    """The longest wait, in seconds, that the repository may ask for without failing the run."""
 
     @field_validator("from_", "until", mode="before")
     @classmethod
@@ -99,12 +97,13 @@ def harvest(source: Source, url: str, prefixes: Sequence[str]) -> list[File] | N
         option: query.pop(argument) for argument, option in _OPTIONS_IN_URL.items() if argument in query
     }
     base = parts._replace(query=urlencode(query), fragment="").geturl()
-    if (identity := _identify(base)) is None:
+    client = Client(base, source.options.max_wait)
+    if (identity := client.identify()) is None:
         return None
     options = _merge_options(source.options, in_url, url)
     repository = repository_of(base)
     mark = State.load(source.recalled).bookmarks.get(repository)
-    prefix = options.metadata_prefix or _choose_format(base, prefixes)
+    prefix = options.metadata_prefix or _choose_format(client, prefixes)
     window = bool(options.from_ or options.until)
     since = None
     if mark and (mark.metadata_prefix, mark.set) == (prefix, options.set) and not (window or options.full):
@@ -121,7 +120,7 @@ def harvest(source: Source, url: str, prefixes: Sequence[str]) -> list[File] | N
         "until": _fit_granularity(options.until, seconds, "T23:59:59Z"),
     }
     folder = Path(tempfile.mkdtemp(prefix="oai-pmh-", dir=source.scratch))
-    listing = _list_records(base, {name: value for name, value in arguments.items() if value}, folder)
+    listing = _list_records(client, {name: value for name, value in arguments.items() if value}, folder)
     # After an incomplete list the bookmark stays where it was, so that the next run asks again.
     complete = not (window or listing.damaged or listing.short)
     bookmark = None
@@ -162,31 +161,9 @@ def _fit_granularity(stamp: str | None, seconds: bool, time_of_day: str) -> str 
     return stamp if len(stamp) > _DAY else stamp + time_of_day
 
 
-def _identify(base: str) -> etree._Element | None:
-    """Return the endpoint's answer to Identify, or None if the address is not an OAI-PMH endpoint."""
-
-    def if_response(answer: httpx.Response) -> bytes | None:
-        # A file server ignores the question, and its file may be large.
-        chunks = answer.iter_bytes(HEAD_SIZE)
-        head = next(chunks, b"")
-        return head + b"".join(chunks) if is_response_start(head) else None
-
+def _choose_format(client: Client, prefixes: Sequence[str]) -> str:
     try:
-        body = receive(base, if_response, params={"verb": "Identify"})
-    except HttpStatusError:
-        return None
-    root = parse_xml_bytes(body, redact(base)) if body else None
-    return root if root is not None and root.find("{*}Identify") is not None else None
-
-
-def _list_formats(base: str) -> list[str]:
-    root = parse_xml_bytes(get(base, {"verb": "ListMetadataFormats"}).content, redact(base))
-    return [(prefix.text or "").strip() for prefix in root.iter("{*}metadataPrefix")]
-
-
-def _choose_format(base: str, prefixes: Sequence[str]) -> str:
-    try:
-        offered = _list_formats(base)
+        offered = client.list_formats()
     except HttpStatusError:
         # Only a refusal says that the verb is missing. After an outage, a guess could change the format.
         offered = []
@@ -198,60 +175,60 @@ def _choose_format(base: str, prefixes: Sequence[str]) -> str:
             if prefix.lower() == wanted.lower():
                 return prefix
     raise GbsflowError(
-        f"{redact(base)} offers the formats {', '.join(offered)}, and this dataset asks for "
+        f"{client.name} offers the formats {', '.join(offered)}, and this dataset asks for "
         f"{', '.join(prefixes)}. If one of them is the same under another name, give it as the option "
         "metadata_prefix."
     )
 
 
-def _list_records(base: str, arguments: Mapping[str, str], folder: Path) -> _Listing:
+def _list_records(client: Client, arguments: Mapping[str, str], folder: Path) -> _Listing:
     """Save every page of a list, and start again if a resumption token expires."""
     for _ in range(_ATTEMPTS):
-        if listing := _follow_tokens(base, arguments, folder):
+        if listing := _follow_tokens(client, arguments, folder):
             return listing
         # A list is in no particular order, so there is no date from which to go on.
-        log.info("%s: the resumption token has expired; starting the list again", redact(base))
+        log.info("%s: the resumption token has expired; starting the list again", client.name)
     raise FetchError(
-        f"{redact(base)} refused its own resumption token (badResumptionToken) in {_ATTEMPTS} attempts. "
+        f"{client.name} refused its own resumption token (badResumptionToken) in {_ATTEMPTS} attempts. "
         "Try later, or harvest shorter windows with the options from and until."
     )
 
 
-def _follow_tokens(base: str, arguments: Mapping[str, str], folder: Path) -> _Listing | None:
+def _follow_tokens(client: Client, arguments: Mapping[str, str], folder: Path) -> _Listing | None:
     """Save each page of a list by following its resumption tokens. Return None if a token has expired."""
-    name = f"{redact(base)}{'&' if '?' in base else '?'}{urlencode(arguments, safe=':')}"
+    name = f"{client.name}{'&' if '?' in client.name else '?'}{urlencode(arguments, safe=':')}"
     files: list[File] = []
     tokens: set[str] = set()
-    began, damaged, count, promised = None, False, 0, 0
+    began, damaged, count, estimate = None, False, 0, 0
     while True:
         number = len(files) + 1
         files.append(File(folder / f"{number}.xml", f"{name} (page {number})"))
-        page = _fetch_page(base, arguments, files[-1])
+        page = _fetch_page(client, arguments, files[-1])
         if "badResumptionToken" in page.errors and tokens:
             return None
         if page.fault:
-            remedy = _suggest_remedy(base, page, arguments)
+            remedy = _suggest_remedy(client, page, arguments)
             raise GbsflowError(f"{files[-1].name}: the repository answered {page.fault}. {remedy}")
         began = began if tokens else _parse_datestamp(page.answered)
         damaged |= bool(page.rejected)
         count += len(page.versions) + len(page.rejected)
-        promised = page.list_size or promised
-        log.info("%s: page %d, %d records so far", redact(base), number, count)
+        estimate = page.list_size or estimate
+        log.info("%s: page %d, %d records so far", client.name, number, count)
         if not page.token:
             break
         if page.token in tokens:
             raise FetchError(f"{files[-1].name} repeats a resumption token, so the list would never end.")
         tokens.add(page.token)
         arguments = {"verb": "ListRecords", "resumptionToken": page.token}
-    if short := count < promised or bool(tokens and page.errors):
+    if short := is_cut_short(page, count, estimate, resumed=bool(tokens)):
         log.warning("%s ended early, after %d records, so only marked deletions are applied", name, count)
     return _Listing(files, began, damaged, short)
 
 
-def _fetch_page(base: str, arguments: Mapping[str, str], file: File) -> Response:
+def _fetch_page(client: Client, arguments: Mapping[str, str], file: File) -> Response:
     """Save and parse one page. Retry, since proxies may send a web page or half a response as status 200."""
     for _ in range(_ATTEMPTS):
-        body = get(base, arguments).content
+        body = client.ask(arguments)
         file.path.write_bytes(body)
         if is_response_start(body[:HEAD_SIZE]):
             page = read_response(file)
@@ -260,8 +237,8 @@ def _fetch_page(base: str, arguments: Mapping[str, str], file: File) -> Response
     raise FetchError(f"{file.name} was cut off, or no list of records, in {_ATTEMPTS} attempts. Try later.")
 
 
-def _suggest_remedy(base: str, page: Response, arguments: Mapping[str, str]) -> str:
+def _suggest_remedy(client: Client, page: Response, arguments: Mapping[str, str]) -> str:
     if "cannotDisseminateFormat" in page.errors:
-        guess = suggest(arguments.get("metadataPrefix", ""), _list_formats(base))
+        guess = suggest(arguments.get("metadataPrefix", ""), client.list_formats())
         return f"Change the option metadata_prefix. {guess}"
     return "Check the options set, from and until."

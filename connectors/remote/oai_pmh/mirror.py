@@ -14,7 +14,13 @@ from typing import IO
 from lxml import etree
 
 from gbsflow.common.safe_xml import parse_xml_bytes
-from gbsflow.connectors.remote.oai_pmh.responses import RecordVersion, Response, is_response, read_response
+from gbsflow.connectors.remote.oai_pmh.responses import (
+    RecordVersion,
+    Response,
+    is_cut_short,
+    is_response,
+    read_response,
+)
 from gbsflow.connectors.remote.oai_pmh.state import HARVEST_FILE, Harvest, State
 from gbsflow.source import File, Incomplete, Note, Origin, Rejected, Skipped, Source
 
@@ -117,6 +123,13 @@ def _is_whole_list(pages: Sequence[Response]) -> bool:
     resumed = {page.arguments.get("resumptionToken") for page in pages}
     if any(page.rejected or page.fault or (page.token and page.token not in resumed) for page in pages):
         return False
+    count, estimate = sum(page.records for page in pages), max(page.list_size for page in pages)
+    for page in pages:
+        ends_list = not page.token and (page.verb == "ListRecords" or page.errors)
+        if ends_list and is_cut_short(
+            page, count, page.list_size or estimate, resumed="resumptionToken" in page.arguments
+        ):
+            return False
     return any(
         page.verb == "ListRecords"
         and page.cursor == 0

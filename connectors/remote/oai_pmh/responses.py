@@ -55,8 +55,11 @@ class Response:
     errors: dict[str, str] = field(default_factory=dict)
     token: str = ""
     """The resumption token for the next page; empty on the last."""
+    has_token_element: bool = False
     cursor: int = 0
     list_size: int = 0
+    """The size of the whole list, which may be an estimate."""
+    records: int = 0
     versions: list[RecordVersion] = field(default_factory=list)
     rejected: list[Rejected] = field(default_factory=list)
     cut: bool = False
@@ -70,6 +73,20 @@ class Response:
             if code != "noRecordsMatch"
         ]
         return ", ".join(faults) or None
+
+
+def is_cut_short(last: Response, count: int, estimate: int, *, resumed: bool) -> bool:
+    """Whether a list stopped before its end.
+
+    `last` is the page that names no next one, and `resumed` says that a token led to it. `count` is the
+    number of records received, and `estimate` the last `completeListSize`, or 0.
+    """
+    if resumed and (last.errors or not (last.records or last.has_token_element or estimate)):
+        return True
+    if count >= estimate:
+        return False
+    # An empty token ends a list whatever the estimate, unless something else shows that records are missing.
+    return not (last.has_token_element and last.records) or last.cursor > count or 2 * count < estimate
 
 
 def repository_of(url: str) -> str:
@@ -123,12 +140,14 @@ def _parse_envelope(root: etree._Element, repository: str | None) -> Response:
         elif name != "responseDate":
             response.verb = name
     if (token := root.find("*/{*}resumptionToken")) is not None:
+        response.has_token_element = True
         counts = (token.get(name, "") for name in ("cursor", "completeListSize"))
         response.cursor, response.list_size = (int(count) if count.isdecimal() else 0 for count in counts)
     return response
 
 
 def _add_record(response: Response, record: etree._Element, file: File, position: int) -> None:
+    response.records += 1
     identifier = text_at(record, "{*}header/{*}identifier")
     deleted = record.find("{*}header[@status='deleted']") is not None
     metadata = record.find("{*}metadata/*")

@@ -2,32 +2,37 @@
 
 import hashlib
 import logging
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from http.client import HTTPException, InvalidURL
-from importlib.metadata import version
 from typing import Any
 from urllib.error import HTTPError
 from urllib.parse import parse_qsl, quote, unquote, urlsplit
+from urllib.request import build_opener
 
 from filelock import FileLock, Timeout
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveInt
 
+from gbsflow.connectors.remote.sparql.reasons import find_reason
+from gbsflow.connectors.remote.sparql.redirects import QueryRedirects
 from gbsflow.connectors.remote.sparql.results import Answer, parse_answer
 from gbsflow.errors import FetchError, GbsflowError, UsageError
-from gbsflow.fetch import redact
+from gbsflow.fetch import redact, retries
+from gbsflow.fetch.agent import user_agent
 from gbsflow.fetch.retries import (
-    ATTEMPTS,
     LONGEST_WAIT,
     TRANSIENT_STATUSES,
     TransientError,
     call_with_retries,
-    retry_after,
+    requested_wait,
 )
 from gbsflow.settings import Settings
 
 _LONGEST_GET = 2000
+_LONGEST_ERROR = 1 << 20
+_OUT_OF_TIME = re.compile(r"time[d -]*out|out of time|execution time", re.IGNORECASE)
 _REMEDIES = {
     400: "Correct the query.",
     401: "Put a user and a password in the URL.",
@@ -49,14 +54,16 @@ class EndpointOptions(BaseModel):
     refresh: bool = Field(False, description="Whether to ask again even if the result is cached.")
 
 
-def user_agent(host: str, contact: str | None) -> str:
+class SortLimitError(GbsflowError):
+    """Virtuoso refused to sort beside a LIMIT and an OFFSET that reach past its limit, by default 10,000."""
+
+
+def require_contact(host: str, contact: str | None) -> None:
     if not contact and f".{host}".endswith(".wikidata.org"):
         raise UsageError(
             "Wikidata asks its clients for a contact. Give your e-mail address with "
             "`--option contact=ADDRESS` or in GBSFLOW_CONTACT, or give the path of a saved result."
         )
-    product = f"gbsflow/{version('gbsflow')}"
-    return f"{product} ({quote(contact, safe='@:/+ ?=&#%,;<>')})" if contact else product
 
 
 class Endpoint:
@@ -69,7 +76,15 @@ class Endpoint:
             raise GbsflowError(f"{self.name} is not a valid web address.") from None
         self._parts = parts
         self._server = parts.netloc.rpartition("@")[2]
-        self._agent = user_agent(parts.hostname or "", options.contact or settings.contact)
+        host, contact = parts.hostname or "", options.contact or settings.contact
+        require_contact(host, contact)
+        self._agent = user_agent(host, contact)
+        hidden = {value for _, value in parse_qsl(parts.query)} - {
+            value for _, value in parse_qsl(self.name.partition("?")[2])
+        }
+        self._secrets = [
+            form for s in (unquote(parts.password or ""), *hidden) for form in (s, quote(s, safe=""))
+        ]
         # On disk, because a wait that the server asks for also applies to later and concurrent runs.
         self._not_before = settings.cache / "sparql" / hashlib.sha256(self._server.encode()).hexdigest()[:16]
 
@@ -92,27 +107,26 @@ class Endpoint:
         try:
             return call_with_retries(lambda: self._attempt(query), self.name)
         except TransientError as failure:
+            if failure.wait:
+                raise self._error_for_wait(failure.wait, f" ({failure})") from None
+            remedy = (
+                "Try later, or split the query into smaller ones."
+                if _OUT_OF_TIME.search(str(failure))
+                else "Check the address and the query, or try later."
+            )
             raise FetchError(
-                f"{self.name} gave no whole answer in {ATTEMPTS} attempts: {failure}. Nothing was "
-                "loaded. Check the address, try later, or ask for less with the option `page_size`."
+                f"{self.name} gave no whole answer in {failure.attempts} attempts: {failure}. Nothing was "
+                f"loaded. {remedy}"
             ) from None
 
     def _attempt(self, query: str) -> Answer:
-        from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException
-
         self._wait()
         try:
             with self._make_client(query).query().response as response:
                 body, headers = response.read(), response.headers
         except HTTPError as error:
             with error:
-                raise self._error_for_status(error, "") from None
-        except SPARQLWrapperException as error:
-            # SPARQLWrapper has read the body of these statuses, and left the rest on the context.
-            cause = error.__context__
-            assert isinstance(cause, HTTPError)
-            with cause:
-                raise self._error_for_status(cause, str(error).partition("Response:")[2]) from None
+                raise self._error_for_status(error) from None
         except (InvalidURL, ValueError):
             raise GbsflowError(f"{self.name} is not a valid web address, or redirects to none.") from None
         except (OSError, HTTPException) as error:
@@ -131,12 +145,9 @@ class Endpoint:
         from SPARQLWrapper import JSON, POST, SELECT, SPARQLWrapper
 
         class Client(SPARQLWrapper):  # type: ignore[misc]
-            def _createRequest(self) -> Any:
-                # urllib would pass an ordinary header on to whatever host a redirect names.
-                request = super()._createRequest()
-                if credentials := request.headers.pop("Authorization", None):
-                    request.add_unredirected_header("Authorization", credentials)
-                return request
+            def _query(self) -> tuple[Any, str]:
+                opener = build_opener(QueryRedirects)
+                return opener.open(self._createRequest(), timeout=self.timeout), self.returnFormat
 
         parts = self._parts
         address = parts._replace(netloc=self._server, query="", fragment="").geturl()
@@ -159,15 +170,34 @@ class Endpoint:
             return f"the server was silent for {self._options.timeout} seconds"
         return f"the server cannot be reached ({reason})" if reason else "the answer broke off before its end"
 
-    def _error_for_status(self, error: HTTPError, body: str) -> Exception:
-        cause = f"the server answered {error.code} {error.reason}".rstrip()
+    def _error_for_status(self, error: HTTPError) -> Exception:
+        if error.code < 400 and "Location" in error.headers:
+            return GbsflowError(
+                f"{self.name} redirects without end, or to no web address. Check the address."
+            )
+        cause, reason = f"the server answered {error.code} {error.reason}".rstrip(), ""
+        with suppress(OSError, HTTPException):
+            reason = find_reason(error.read(_LONGEST_ERROR), self._secrets)
+        if reason and reason not in cause:
+            cause += f" ({reason})"
+        if "SR353" in reason:
+            return SortLimitError(
+                f"{self.name} refused the query: {cause}. Remove its own ORDER BY and LIMIT."
+            )
         if error.code in TRANSIENT_STATUSES:
-            self._delay_next_request(retry_after(error.headers.get("Retry-After", "")) or 0)
-            return TransientError(cause)
-        if error.code == 400 and body.strip():
-            cause += f" ({_find_error_line(body)})"
+            wait = requested_wait(
+                error.code, *(str(error.headers.get(h, "")) for h in ("Retry-After", "Date"))
+            )
+            self._delay_next_request(wait or 0)
+            return TransientError(cause, wait)
         remedy = _REMEDIES.get(error.code, "Check the address.")
+        if error.code == 401 and self._parts.username:
+            remedy = "Check the user and password. They do not follow a redirect to another server."
         return GbsflowError(f"{self.name} refused the query: {cause}. {remedy}")
+
+    def _error_for_wait(self, seconds: float, cause: str = "") -> FetchError:
+        message = f"{self.name} has asked not to be called for {seconds:.0f} seconds{cause}. Try again then."
+        return FetchError(message, retry_after=seconds)
 
     def _delay_next_request(self, seconds: float) -> None:
         self._not_before.write_text(str(time.time() + seconds))
@@ -177,15 +207,7 @@ class Endpoint:
         with suppress(FileNotFoundError, ValueError):
             wait = float(self._not_before.read_text()) - time.time()
         if wait > max(LONGEST_WAIT, self._options.pause):
-            raise FetchError(
-                f"{self.name} has asked not to be called for {wait:.0f} seconds. Try again then."
-            )
+            raise self._error_for_wait(wait)
         if wait > self._options.pause:
             log.info("%s: waiting %.0f s, as it asks", self.name, wait)
-        time.sleep(max(wait, 0))
-
-
-def _find_error_line(body: str) -> str:
-    """Return the line that states the error. Blazegraph puts it between the query and a Java trace."""
-    lines = body.strip().removeprefix("b")[1:-1].split("\\n")
-    return next((line for line in lines if "Exception" in line), lines[0])[:200]
+        retries.sleep(max(wait, 0))

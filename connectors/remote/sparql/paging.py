@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from urllib.parse import unquote
 
-from gbsflow.connectors.remote.sparql.endpoint import Endpoint, EndpointOptions
+from gbsflow.connectors.remote.sparql.endpoint import Endpoint, EndpointOptions, SortLimitError
 from gbsflow.connectors.remote.sparql.results import CACHED, SUFFIXES, Answer, Solution
 from gbsflow.connectors.remote.sparql.select import COUNT, Select, scan_query
 from gbsflow.errors import FetchError, GbsflowError
@@ -76,9 +76,16 @@ def _fetch_pages(endpoint: Endpoint, select: Select, name: str, size: int) -> It
     """Yield every page, checked against the endpoint's row count, since a short page may be a capped one."""
     expected = _count_rows(endpoint, select, name)
     seen: set[bytes] = set()
+    sort_inside = False
     while True:
         offset = len(seen)
-        page = endpoint.ask(select.page(offset, size))
+        try:
+            page = endpoint.ask(select.page(offset, size, sort_inside=sort_inside))
+        except SortLimitError:
+            if sort_inside:
+                raise
+            sort_inside = True
+            continue
         seen.update(_digest(solution, offset + index) for index, solution in enumerate(page.solutions))
         if len(seen) != offset + len(page.solutions):
             raise FetchError(

@@ -21,7 +21,10 @@ CACHED = ".solutions"
 """JSON Lines: the variables, then one solution a line, so that a large result is never held whole."""
 
 _BATCH = 20_000
-_GYEAR = "http://www.w3.org/2001/XMLSchema#gYear"
+_XSD = "http://www.w3.org/2001/XMLSchema#"
+_GYEAR = f"{_XSD}gYear"
+_WITH_MONTH = {f"{_XSD}{name}" for name in ("date", "dateTime", "dateTimeStamp", "gYearMonth")}
+_SHORT_YEAR = re.compile(r"^(-?)(\d{1,3})(?=-\d\d)")
 
 
 @dataclass(frozen=True)
@@ -144,4 +147,7 @@ def _term_to_cell(term: Term) -> str | None:
     # Bare, XSD's year -1500 would pass for 1500 BC. With a month, its form shows that it is astronomical.
     if term.get("datatype") == _GYEAR and (year := re.match(r"-?\d{1,12}", value)):
         return Point(from_astronomical(int(year[0]))).name
+    if term.get("datatype") in _WITH_MONTH:
+        # Virtuoso writes -0069 as -069, and only a year of four digits is read as astronomical.
+        return _SHORT_YEAR.sub(lambda found: found[1] + found[2].zfill(4), value)
     return value

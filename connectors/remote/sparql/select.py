@@ -35,13 +35,20 @@ class Select:
         distinct = f"SELECT DISTINCT * WHERE {{ {{\n{self.body}\n}} }}"
         return f"{self.prologue}SELECT (COUNT(*) AS ?{COUNT}) {self.dataset} WHERE {{ {{ {distinct} }} }}"
 
-    def page(self, offset: int, limit: int) -> str:
+    def page(self, offset: int, limit: int, *, sort_inside: bool = False) -> str:
+        """Build the query for one page.
+
+        `sort_inside` sorts in a subquery, which Virtuoso does not limit. It is not the default, because
+        SPARQL does not promise that a subquery's order is kept.
+        """
         # Without a total order, one row may be on two pages and another on none.
         order = " ".join(f"?{name}" for name in self.variables)
-        return (
-            f"{self.prologue}SELECT DISTINCT * {self.dataset} WHERE {{ {{\n{self.body}\n}} }}\n"
-            f"ORDER BY {order} LIMIT {limit} OFFSET {offset}"
-        )
+        rows = f"WHERE {{ {{\n{self.body}\n}} }}\nORDER BY {order}"
+        if sort_inside:
+            query = f"SELECT * {self.dataset} WHERE {{ {{ SELECT DISTINCT * {rows} }} }}"
+        else:
+            query = f"SELECT DISTINCT * {self.dataset} {rows}"
+        return f"{self.prologue}{query} LIMIT {limit} OFFSET {offset}"
 
 
 def scan_query(query: str, name: str) -> Select:

@@ -16,6 +16,7 @@ from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.source import Rejected
 
 ALL = {f"oai:x:{letter}": letter for letter in "abcde"}
+LAST = record("oai:x:e", "2024-01-10T12:00:00Z", dublin_core("e"))
 
 
 @pytest.fixture
@@ -148,7 +149,13 @@ def test_a_list_without_an_end_fails(runs: Runs, repository: Repository, page: s
 
 @pytest.mark.parametrize(
     "ending",
-    ['<ListRecords><resumptionToken completeListSize="5"/></ListRecords>', '<error code="noRecordsMatch"/>'],
+    [
+        '<ListRecords><resumptionToken completeListSize="5"/></ListRecords>',
+        '<error code="noRecordsMatch"/>',
+        "<ListRecords/>",
+        f'<ListRecords>{LAST}<resumptionToken completeListSize="5" cursor="4"/></ListRecords>',
+        f'<ListRecords>{LAST}<resumptionToken completeListSize="500"/></ListRecords>',
+    ],
 )
 def test_a_list_that_ends_early_deletes_nothing(runs: Runs, repository: Repository, ending: str) -> None:
     def respond(request: Request) -> Reply:
@@ -158,6 +165,78 @@ def test_a_list_that_ends_early_deletes_nothing(runs: Runs, repository: Reposito
     with serve(respond) as server:
         runs.harvest(server.url)
         assert runs.harvest(server.url, full="true") == ALL
+
+
+@pytest.mark.parametrize(("size", "has_end"), [(2, True), (7, True), (5, False)])
+def test_an_empty_token_ends_a_list_whose_size_was_an_estimate(
+    runs: Runs, repository: Repository, size: int, has_end: bool
+) -> None:
+    def respond(request: Request) -> Reply:
+        body = str(repository(request).body)
+        body = body if has_end else body.replace("<resumptionToken></resumptionToken>", "")
+        return Reply(body.replace("<resumptionToken>", f'<resumptionToken completeListSize="{size}">'))
+
+    with serve(respond) as server:
+        runs.harvest(server.url)
+        del repository.records["oai:x:c"]
+        assert runs.harvest(server.url, full="true") == (without("c") if has_end else ALL)
+
+
+@pytest.mark.parametrize("status", [400, 404, 422])
+def test_errors_are_understood_under_an_error_status(runs: Runs, repository: Repository, status: int) -> None:
+    def respond(request: Request) -> Reply:
+        body = str(repository(request).body)
+        return Reply(body, status if "<error" in body else 200)
+
+    repository.expiries = 1
+    with serve(respond) as server:
+        assert runs.harvest(server.url) == runs.harvest(server.url) == ALL
+        with pytest.raises(GbsflowError, match="cannotDisseminateFormat"):
+            runs.harvest(server.url, metadata_prefix="mets")
+
+
+@pytest.mark.parametrize("status", [403, 500])
+def test_an_empty_list_is_not_believed_from_a_failing_server(
+    runs: Runs, repository: Repository, status: int, waits: list[float]
+) -> None:
+    empty = Reply(response('<error code="noRecordsMatch"/>', {}), status)
+    with (
+        serve(lambda asked: empty if "metadataPrefix" in asked.params else repository(asked)) as server,
+        pytest.raises(FetchError, match=str(status)),
+    ):
+        runs.harvest(server.url)
+
+
+def test_a_harvest_pauses_as_often_as_it_is_asked(
+    runs: Runs, repository: Repository, waits: list[float]
+) -> None:
+    asked = [5, 5, 1800, 0, 5, 5, 5]
+    pauses = [Reply(status=503, headers={"Retry-After": str(seconds)}) for seconds in asked]
+    with serve(lambda request: pauses.pop(0) if pauses else repository(request)) as server:
+        assert runs.harvest(server.url) == ALL
+    assert waits == asked
+
+
+@pytest.mark.parametrize(("seconds", "count"), [(1, 53), (100, 3), (101, 0)])
+def test_pauses_have_a_limit(runs: Runs, waits: list[float], seconds: int, count: int) -> None:
+    busy = Reply(status=503, headers={"Retry-After": str(seconds)})
+    with serve(lambda _: busy) as server, pytest.raises(FetchError) as failure:
+        runs.harvest(server.url, max_wait="100")
+    assert (len(waits), failure.value.retry_after) == (count, seconds)
+
+
+@pytest.mark.parametrize("status", [401, 403, 404])
+def test_a_refusal_of_identify_is_reported(runs: Runs, repository: Repository, status: int) -> None:
+    with (
+        serve(lambda asked: Reply(status=status) if asked.params else repository(asked)) as server,
+        pytest.raises(FetchError, match=f"refused the request Identify: the server answered {status}"),
+    ):
+        runs.harvest(server.url)
+
+
+def test_a_signed_address_that_refuses_other_parameters_is_left_to_the_download(runs: Runs) -> None:
+    with serve(lambda asked: Reply(status=403) if "verb" in asked.params else Reply("<lom/>")) as server:
+        assert harvest(runs.source(), server.url + "/export?sig=1", ["lom"]) is None
 
 
 def test_a_damaged_record_keeps_its_last_version(runs: Runs, repository: Repository, server: Server) -> None:

@@ -1,9 +1,10 @@
 """An endpoint's result arrives whole, or not at all."""
 
+import json
 import logging
 import re
 from pathlib import Path
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import pyoxigraph as ox
 import pytest
@@ -12,7 +13,8 @@ from support.projects import cache
 from support.sparql import Engine
 
 from gbsflow.connectors.remote.sparql import EndpointOptions, fetch_results, read_result
-from gbsflow.connectors.remote.sparql.endpoint import user_agent
+from gbsflow.connectors.remote.sparql.endpoint import require_contact
+from gbsflow.connectors.remote.sparql.redirects import may_share_login
 from gbsflow.errors import FetchError, GbsflowError, UsageError
 from gbsflow.settings import Settings
 from gbsflow.source import File, Table
@@ -86,9 +88,7 @@ def test_rows_that_appear_after_the_count_are_noticed() -> None:
         ask(server.url)
 
 
-def test_retry_after_is_waited_for(monkeypatch: pytest.MonkeyPatch) -> None:
-    waits: list[float] = []
-    monkeypatch.setattr("time.sleep", waits.append)
+def test_retry_after_is_waited_for(waits: list[float]) -> None:
     with serve(Engine(PEOPLE, faults={2: Reply(status=429, headers={"Retry-After": "120"})})) as server:
         assert ask(server.url) == ALL
     assert 60 < max(waits) <= 120
@@ -174,9 +174,99 @@ def test_credentials_do_not_follow_a_redirect() -> None:
     assert not any(request.headers["Authorization"] for request in mirror.requests)
 
 
+@pytest.mark.parametrize("status", [301, 302, 307, 308])
+@pytest.mark.parametrize("padding", ["", " # " + "long " * 900], ids=["GET", "POST"])
+@pytest.mark.parametrize("elsewhere", [False, True])
+def test_a_query_follows_a_redirect_and_secrets_stay_on_their_server(
+    status: int, padding: str, elsewhere: bool
+) -> None:
+    engine = Engine(PEOPLE)
+
+    def respond(request: Request) -> Reply:
+        moved = Reply(status=status, headers={"Location": f"{mirror.url if elsewhere else ''}/new"})
+        return engine(request) if request.path == "/new" else moved
+
+    with serve(respond) as mirror, serve(respond) as server:
+        assert ask(server.url.replace("//", "//me:hush@") + "/old?key=hush", QUERY + padding) == ALL
+    last = (mirror if elsewhere else server).requests[-1]
+    assert last.method == ("POST" if padding else "GET")
+    assert ["Authorization" in last.headers, "key" in last.params] == [not elsewhere] * 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "shared"),
+    [
+        ("http://a.example/x", "https://A.example/y", True),
+        ("https://a.example", "https://a.example:443/y", True),
+        ("https://a.example", "http://a.example", False),
+        ("https://a.example:8", "http://a.example:8", False),
+        ("https://a.example", "https://b.a.example", False),
+    ],
+)
+def test_a_login_never_moves_to_another_host_or_to_plain_http(old: str, new: str, shared: bool) -> None:
+    assert may_share_login(urlsplit(old), urlsplit(new)) == shared
+
+
+def test_endless_redirects_are_named() -> None:
+    with (
+        serve(lambda _: Reply(status=308, headers={"Location": "/"})) as server,
+        pytest.raises(GbsflowError, match="redirects without end"),
+    ):
+        ask(server.url)
+
+
+def test_a_bare_429_is_followed_by_a_minute_of_silence(waits: list[float]) -> None:
+    with serve(lambda _: Reply(status=429)) as server, pytest.raises(FetchError, match="429") as failure:
+        ask(server.url)
+    assert (waits.count(60), failure.value.retry_after) == (3, 60)
+
+
+@pytest.mark.parametrize(
+    ("body", "shown"),
+    [
+        (
+            "queryStr=SELECT\njava.lang.RuntimeException: java.util.concurrent.TimeoutException\n\tat x",
+            r"\(java.util.concurrent.TimeoutException\).*split the query",
+        ),
+        ('{\n"exception": "Operation timed out"}', "Operation timed out.*split the query"),
+        ("<html><title>Store offline</title></html>", "Store offline.*try later"),
+        ("No index for /?token=hush", r"token=\*\*\*\)"),
+    ],
+)
+def test_the_reason_for_a_500_is_shown(body: str, shown: str) -> None:
+    with serve(lambda _: Reply(body, 500)) as server, pytest.raises(FetchError, match=shown):
+        ask(server.url + "?token=hush")
+
+
+def test_a_limit_on_sorting_moves_the_order_into_a_subquery() -> None:
+    def respond(request: Request) -> Reply:
+        if re.search(r"\?name LIMIT 10 OFFSET [1-9]", request.params["query"]):
+            return Reply("Virtuoso 22023 Error SR353: too many rows to sort", 500)
+        return Engine(PEOPLE)(request)
+
+    with serve(respond) as server:
+        assert ask(server.url) == ALL
+    assert len(server.requests) == 5
+
+
+@pytest.mark.parametrize(
+    ("kind", "value", "cell"),
+    [
+        ("date", "-007-02-03", "-0007-02-03"),
+        ("gYearMonth", "-099-02", "-0099-02"),
+        ("string", "-1-02", "-1-02"),
+    ],
+)
+def test_a_short_year_is_padded(kind: str, value: str, cell: str, tmp_path: Path) -> None:
+    term = {"value": value, "datatype": f"http://www.w3.org/2001/XMLSchema#{kind}"}
+    path = tmp_path / "saved.srj"
+    path.write_text(json.dumps({"head": {"vars": ["d"]}, "results": {"bindings": [{"d": term}]}}))
+    assert rows_of(File(path, path.name)) == [{"d": cell}]
+
+
 def test_there_is_no_user_agent_for_wikidata_without_a_contact() -> None:
     with pytest.raises(UsageError, match="contact=ADDRESS"):
-        user_agent("query.wikidata.org", None)
+        require_contact("query.wikidata.org", None)
 
 
 @pytest.mark.parametrize("suffix", ["srj", "srx", "tsv"])
