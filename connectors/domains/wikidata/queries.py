@@ -16,10 +16,7 @@ EVENTS = {"birth": "P569", "death": "P570", "floruit": "P1317"}
 def author_queries(language: str) -> dict[str, str]:
     """Return the query for each table. `language` is an item's id, which the options have checked."""
     authors = f"?author wdt:P6886 wd:{language} ."
-    events = " UNION ".join(
-        f'{{ ?author p:{code} ?statement . ?statement psv:{code} ?value . BIND("{event}" AS ?event) }}'
-        for event, code in EVENTS.items()
-    )
+    events = " UNION ".join(_dates_of(authors, event, code) for event, code in EVENTS.items())
     queries = {
         "authors": f"SELECT ?author ?authorLabel WHERE {{ {authors} {_label('author')} }}",
         "names": f"""SELECT ?author ?form (COUNT(*) AS ?uses) WHERE {{
@@ -30,15 +27,24 @@ def author_queries(language: str) -> dict[str, str]:
         "occupations": f"""SELECT ?author ?occupation ?occupationLabel WHERE {{
             {authors} ?author wdt:P106 ?occupation . {_label("occupation")}
         }}""",
-        # The path to a date's precision passes by its rank, so the rank is asked for too.
-        "dates": f"""SELECT ?author ?event ?time ?precision ?calendar ?rank WHERE {{
-            {authors} {events}
-            ?value wikibase:timeValue ?time ; wikibase:timePrecision ?precision .
-            OPTIONAL {{ ?value wikibase:timeCalendarModel ?calendar }}
-            OPTIONAL {{ ?statement wikibase:rank ?rank }}
-        }}""",
+        "dates": f"SELECT ?author ?event ?time ?precision ?calendar ?rank WHERE {{ {events} }}",
     }
     return {name: _PREFIXES + query for name, query in queries.items()}
+
+
+def _dates_of(authors: str, event: str, code: str) -> str:
+    """Build one branch of the union of dates.
+
+    Each branch holds every pattern. Blazegraph runs the patterns outside a union first, which would join
+    each author with each time value in the store. The path to a precision ignores rank, so rank is asked for.
+    """
+    return f"""{{
+        {authors} ?author p:{code} ?statement . ?statement psv:{code} ?value .
+        ?value wikibase:timeValue ?time ; wikibase:timePrecision ?precision .
+        OPTIONAL {{ ?value wikibase:timeCalendarModel ?calendar }}
+        OPTIONAL {{ ?statement wikibase:rank ?rank }}
+        BIND("{event}" AS ?event)
+    }}"""
 
 
 def _label(item: str) -> str:
