@@ -34,6 +34,12 @@ or a functional relationship's. `same` says that two nodes are one. `ids` are th
 CHECKSUMS = "checksums.parquet"
 """An optional file of a claims folder. It is left out of the backup, since the other files determine it."""
 
+VERSION = "version.json"
+"""The file of a claims folder that holds its `ClaimsVersion`. It is written last."""
+
+INVENTORY = "inventory.json"
+"""The file of a claims folder that lists the other files. Claims of earlier releases lack it."""
+
 encoder = partial(json.JSONEncoder, ensure_ascii=False, sort_keys=True, separators=(",", ":"))
 """Writes JSON in the one spelling that claims use, so that equal values compare equal as text."""
 

@@ -11,6 +11,7 @@ The graph never depends on these files, so an unreachable URL is only a warning.
 import json
 import logging
 import secrets
+import shutil
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +19,9 @@ from functools import partial
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from tempfile import TemporaryDirectory
 
+from gbsflow.claims.durable import flush, write_with_spare
+from gbsflow.claims.inventory import is_damaged
+from gbsflow.claims.model import VERSION
 from gbsflow.errors import UsageError
 from gbsflow.fetch import redact
 
@@ -34,16 +38,22 @@ class SharedState:
         # Some file systems connect as they are made, so that waits until one is needed.
         self._open = partial(fsspec.url_to_fs, url, use_listings_cache=False)
         self._warned = False
+        protocol = fsspec.utils.get_protocol(url)
         try:
-            fsspec.get_filesystem_class(fsspec.utils.get_protocol(url))
+            fsspec.get_filesystem_class(protocol)
         except (ImportError, ValueError) as error:
+            if protocol in ("s3", "s3a"):
+                raise UsageError(
+                    f"GBSFLOW_STATE is {self.shown}, and S3 needs an extra package. Install it with: "
+                    "pip install 'gbsflow[s3]'"
+                ) from None
             raise UsageError(f"GBSFLOW_STATE is {self.shown}, which cannot be opened: {error}") from None
 
     def send(self, run: str) -> None:
         folder = self.runs / run
         with self._warning_on_failure():
             # The claims go first, so that a run which is listed has them.
-            if (folder / "claims" / "version.json").exists():
+            if (folder / "claims" / VERSION).exists() and not is_damaged(folder / "claims"):
                 self._upload("claims", run, folder / "claims", (folder / "claims").rglob("*"))
             self._upload("accounts", run, folder, [folder / _SUMMARY, *folder.glob("*.csv")])
 
@@ -61,6 +71,8 @@ class SharedState:
     def fetch_claims(self, run: str) -> None:
         with self._warning_on_failure(), suppress(FileNotFoundError), self._download("claims", run) as claims:
             (self.runs / run).mkdir(exist_ok=True)
+            flush([*claims.rglob("*"), claims])
+            shutil.rmtree(self.runs / run / "claims", ignore_errors=True)
             claims.replace(self.runs / run / "claims")
 
     def discard(self, claims: set[str], summaries: set[str]) -> None:
@@ -78,10 +90,10 @@ class SharedState:
                 if summary[key]:
                     # The sender's path, in either kind of slash.
                     summary[key] = str(self.runs.joinpath(*PureWindowsPath(summary[key]).parts[-2:]))
-            (files / _SUMMARY).write_text(json.dumps(summary, indent=2), "utf-8")
             (self.runs / run).mkdir(exist_ok=True)
-            for file in [*files.glob("*.csv"), files / _SUMMARY]:
+            for file in files.glob("*.csv"):
                 file.replace(self.runs / run / file.name)
+            write_with_spare(self.runs / run / _SUMMARY, json.dumps(summary, indent=2).encode())
 
     def _listed(self, kind: str) -> set[str]:
         filesystem, root = self._open()

@@ -1,7 +1,6 @@
 """The state folder: the summary, the claims and the rejected rows of each run."""
 
 import json
-import os
 import re
 import secrets
 import shutil
@@ -16,7 +15,15 @@ from tempfile import TemporaryDirectory
 from filelock import FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
-from gbsflow.claims.model import FORMAT, ClaimsVersion, State
+from gbsflow.claims.durable import (
+    discard_spare,
+    read_if_possible,
+    read_or_restore,
+    write_atomically,
+    write_with_spare,
+)
+from gbsflow.claims.inventory import record_claims, verify_claims
+from gbsflow.claims.model import FORMAT, VERSION, ClaimsVersion, State
 from gbsflow.claims.shared_state import SharedState
 from gbsflow.claims.summary import Action, Summary
 from gbsflow.errors import GbsflowError, UsageError, suggest
@@ -33,19 +40,6 @@ _IDLE_SECONDS = 300
 
 _STATE = TypeAdapter(State)
 _RUN = re.compile(r"[\w-]+")
-
-
-def write_atomically(path: Path, data: bytes) -> None:
-    """Replace a file whole or not at all."""
-    partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}")
-    try:
-        with partial.open("wb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def _is_idle(path: Path) -> bool:
@@ -66,8 +60,7 @@ class StateFolder:
         self.shared = (
             SharedState(settings.shared_state, self.path / "runs") if settings.shared_state else None
         )
-        with suppress(FileNotFoundError, ValueError):
-            check_format(json.loads((self.path / "format.json").read_bytes())["format"], self.path)
+        self._check_stamp()
 
     def folder(self, run: str) -> Path:
         if not _RUN.fullmatch(run):
@@ -99,13 +92,15 @@ class StateFolder:
         return summary
 
     def save(self, summary: Summary) -> None:
-        self._write(self.folder(summary.run) / "run.json", summary.model_dump_json(indent=2).encode())
+        path = self._summary_file(summary.run)
+        discard_spare(path)
+        write_atomically(path, summary.model_dump_json(indent=2).encode())
 
     def end(self, summary: Summary) -> None:
         """Save a run's final summary, and delete its temporary files."""
         # First, so that a full disk has room for the summary.
         shutil.rmtree(self.work(summary.run), ignore_errors=True)
-        self.save(summary)
+        write_with_spare(self._summary_file(summary.run), summary.model_dump_json(indent=2).encode())
         if self.shared:
             self.shared.send(summary.run)
 
@@ -123,48 +118,65 @@ class StateFolder:
             yield
 
     def version(self, run: str) -> ClaimsVersion | None:
-        """Read the version of a run's claims. It is written last, so claims that have one are complete."""
+        """Read the version of a run's claims, without checking the claims themselves."""
         try:
-            return ClaimsVersion.model_validate_json((self.claims(run) / "version.json").read_bytes())
-        except (FileNotFoundError, ValidationError):
+            version = ClaimsVersion.model_validate_json((self.claims(run) / VERSION).read_bytes())
+        except (OSError, ValidationError):
             return None
+        return version if version.run == run else None
+
+    def verified_version(self, run: str) -> ClaimsVersion | None:
+        """Like `version`, but return None unless all the files of the claims are intact."""
+        version = self.version(run)
+        return version if version and verify_claims(self.claims(run), version) else None
 
     def fetch_version(self, run: str) -> ClaimsVersion | None:
-        """Like `version`, but first download the claims if another machine made them."""
-        if self.shared and not self.version(run):
-            self.shared.fetch_claims(run)
-        return self.version(run)
+        """Like `verified_version`, but download missing or damaged claims from the shared state."""
+        version = self.verified_version(run)
+        if version or not self.shared:
+            return version
+        self.shared.fetch_claims(run)
+        return self.verified_version(run)
 
     def schema(self, run: str) -> Schema:
         """The schema under which a run made its claims."""
         return Schema.model_validate_json((self.claims(run) / "schema.json").read_bytes())
 
     def write_version(self, version: ClaimsVersion) -> None:
-        self._write(self.claims(version.run) / "version.json", version.model_dump_json().encode())
+        """Record that a run's claims are complete, once they are on disk."""
+        self._make_folder(self.claims(version.run))
+        record_claims(self.claims(version.run), version)
 
     def last_seen(self) -> State:
-        """The state of the graph when this folder last saw it, for commands that need no database."""
-        try:
-            state = _STATE.validate_json((self.path / "graph.json").read_bytes())
-        except (FileNotFoundError, ValidationError):
-            return {}
-        return {name: version for name, version in state.items() if self.version(version.run)}
+        """The state of the graph when this folder last saw it, or nothing if that record is damaged."""
+        return self._read_state() or {}
+
+    def find_damage(self) -> Path | None:
+        """Return the file or folder, if any, whose damage makes `last_seen` unusable without the graph."""
+        state = self._read_state()
+        if state is None:
+            return self.path / "graph.json"
+        return next((self.claims(v.run) for v in state.values() if not self.fetch_version(v.run)), None)
 
     def record_state(self, state: State) -> None:
         """Remember the state that the graph is in now, for `last_seen`."""
-        if state != self.last_seen():
-            self._write(self.path / "graph.json", _STATE.dump_json(state))
+        if state != self._read_state():
+            self._make_folder(self.path)
+            with FileLock(self.path / "graph.lock"):
+                write_with_spare(self.path / "graph.json", _STATE.dump_json(state))
 
     def runs(self) -> list[Summary]:
         """The summaries of all runs, oldest first."""
         if self.shared:
             self.shared.exchange()
-        found = (self._read(path) for path in self.path.glob("runs/*/run.json"))
+        found = (self._read(folder / "run.json") for folder in self.path.glob("runs/*/"))
         return sorted(filter(None, found), key=lambda summary: summary.started)
 
     def run(self, name: str) -> Summary:
         """Find a run by its name, by the start or end of its name, or as the word "last"."""
         runs = self.runs()
+        if name == "last":
+            self.require_summaries_after(runs[-1] if runs else None)
         found = (
             runs[-1:]
             if name == "last"
@@ -172,10 +184,20 @@ class StateFolder:
         )
         if len(found) == 1:
             return found[0]
+        for run in self._damaged_summaries():
+            if not found and (run.startswith(name) or run.endswith(name)):
+                raise self._lost_summary(run)
         problem = "More than one run is" if found else f"No run in {self.path} is"
         raise UsageError(
             f'{problem} called "{name}". {suggest(name, [r.run for r in (found or runs)[-12:]])}'
         )
+
+    def require_summaries_after(self, summary: Summary | None) -> None:
+        """Refuse to take a run for the last one if the summary of a later run is damaged."""
+        for run in self._damaged_summaries():
+            # A run's name starts with the second in which it began.
+            if summary is None or run.rpartition("-")[0] >= summary.run.rpartition("-")[0]:
+                raise self._lost_summary(run)
 
     def prune(self, state: State) -> None:
         """Delete the files of old runs. The claims that `state` needs are always kept."""
@@ -194,7 +216,7 @@ class StateFolder:
         listed = {summary.run for summary in runs[:KEPT_SUMMARIES]}
         for folder in self.path.glob("runs/*/"):
             if folder.name not in keep and (folder.name in listed or _is_idle(folder)):
-                (folder / "claims" / "version.json").unlink(missing_ok=True)
+                (folder / "claims" / VERSION).unlink(missing_ok=True)
                 shutil.rmtree(folder / "claims" if folder.name in listed else folder, ignore_errors=True)
         if self.shared:
             unkept = {summary.run for summary in runs} - keep
@@ -202,16 +224,57 @@ class StateFolder:
 
     def _read(self, path: Path) -> Summary | None:
         try:
-            summary = Summary.model_validate_json(path.read_bytes())
-        except (FileNotFoundError, ValidationError):
+            summary = Summary.model_validate_json(read_or_restore(path) or b"")
+        except ValidationError:
             return None
         if summary.status == "running":
             with suppress(Timeout), FileLock(path.with_name("lock"), timeout=0):
                 summary.status = "interrupted"
         return summary
 
-    def _write(self, path: Path, data: bytes) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if not (stamp := self.path / "format.json").exists():
-            write_atomically(stamp, json.dumps({"format": FORMAT}).encode())
-        write_atomically(path, data)
+    def _damaged_summaries(self) -> list[str]:
+        return sorted(path.parent.name for path in self.path.glob("runs/*/run.json") if not self._read(path))
+
+    def _lost_summary(self, run: str) -> GbsflowError:
+        return GbsflowError(
+            f"The summary {self.folder(run) / 'run.json'} is damaged and has no spare copy, so run {run} "
+            "cannot be undone or reported. Ingest the source that you want instead, or name another run."
+        )
+
+    def _read_state(self) -> State | None:
+        """Read graph.json. Return None if it is damaged, or gone although a dataset was loaded."""
+        data = read_or_restore(self.path / "graph.json")
+        if data is None:
+            summaries = (
+                self._read(claims.with_name("run.json")) for claims in self.path.glob("runs/*/claims")
+            )
+            loaded = any(each and each.action == "ingest" and each.status == "done" for each in summaries)
+            return None if loaded and not self.shared else {}
+        try:
+            return _STATE.validate_json(data)
+        except ValidationError:
+            return None
+
+    def _summary_file(self, run: str) -> Path:
+        self._make_folder(self.folder(run))
+        return self.folder(run) / "run.json"
+
+    def _make_folder(self, folder: Path) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        if not (self.path / "format.json").exists():
+            self._write_stamp()
+
+    def _check_stamp(self) -> None:
+        """Refuse the folder of a later release. A stamp that names no format is written again."""
+        if (data := read_if_possible(self.path / "format.json")) is None:
+            return
+        with suppress(ValueError, LookupError, TypeError):
+            found = json.loads(data)["format"]
+            if type(found) is int and found >= FORMAT:
+                check_format(found, self.path)
+                return
+        with suppress(OSError):
+            self._write_stamp()
+
+    def _write_stamp(self) -> None:
+        write_atomically(self.path / "format.json", json.dumps({"format": FORMAT}).encode())

@@ -11,7 +11,7 @@ from gbsflow.claims.recording import recorded
 from gbsflow.claims.summary import Summary
 from gbsflow.common import progress
 from gbsflow.database.context import Context
-from gbsflow.errors import GbsflowError, UsageError, disk_errors
+from gbsflow.errors import GbsflowError, disk_errors
 from gbsflow.fetch import redact
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.pipeline import inputs
@@ -28,7 +28,9 @@ def begin(context: Context, request: Request) -> Run:
     dataset = load_dataset(request.dataset, request.schema_file)
     with disk_errors():
         state_folder = context.state_folder
-        state, intact = (state_folder.last_seen(), True) if request.check else graph_state(context)
+        state, intact = (
+            (recorded_state(context), True) if request.check else graph_state(context, repair=True)
+        )
         if missing := [name for name in dataset.mapping.requires if name not in state]:
             commands = "".join(f"\n  gbsflow ingest {name} ..." for name in missing)
             raise GbsflowError(f"{dataset.name} builds on {', '.join(missing)}. Load that first:{commands}")
@@ -38,8 +40,28 @@ def begin(context: Context, request: Request) -> Run:
     return Run(context, request, summary, state, intact)
 
 
-def graph_state(context: Context) -> tuple[State, bool]:
-    """Read the graph's state, and whether it is intact. A private server with no database is not started."""
+def recorded_state(context: Context) -> State:
+    """Return the state in which the graph was last seen. The database is needed only to restore damage."""
+    state_folder = context.state_folder
+    if not (damaged := state_folder.find_damage()):
+        return state_folder.last_seen()
+    cause = "There is no private database, and NEO4J_URI is not set."
+    if not context.is_private or context.private_server.has_store:
+        try:
+            return graph_state(context)[0]
+        except GbsflowError as error:
+            cause = str(error)
+    raise GbsflowError(
+        f"{damaged} is damaged, and only the graph can restore it. {cause} Run the command where the graph "
+        "can be reached, or point GBSFLOW_HOME at a new folder to work without the record of the graph."
+    )
+
+
+def graph_state(context: Context, repair: bool = False) -> tuple[State, bool]:
+    """Read the graph's state, and whether it is intact. A private server with no database is not started.
+
+    Damaged claims in the state folder are restored. With `repair`, so is a damaged backup in the graph.
+    """
     if context.is_private and not context.private_server.has_store:
         return {}, True
     from gbsflow.database import claims_backup
@@ -52,6 +74,8 @@ def graph_state(context: Context) -> tuple[State, bool]:
         if lost := sorted(state_folder.last_seen().keys() - state.keys()):
             log.info("This graph does not hold %s, which the state folder last saw.", ", ".join(lost))
         state_folder.record_state(state)
+        if repair and not manifest.pending:
+            claims_backup.repair(graph, state_folder, state)
         return state, state == manifest.state and (not state or is_intact(graph, manifest))
 
 
@@ -74,7 +98,7 @@ def _fetch(run: Run, dataset: Dataset) -> None:
         summary = run.summary
         summary.status, summary.before, summary.after = "unchanged", last.run, last.run
         summary.rows, summary.skipped, summary.notes = last.rows, last.skipped, last.notes
-        with suppress(UsageError):
+        with suppress(GbsflowError):
             full = run.state_folder.run(last.run)
             summary.violations, summary.rejects, summary.review = full.violations, full.rejects, full.review
 

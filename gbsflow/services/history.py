@@ -10,7 +10,7 @@ from gbsflow.claims.summary import Summary
 from gbsflow.database.context import Context
 from gbsflow.mapping.dataset import built_in, find_mapping
 from gbsflow.mapping.yaml_file import read_mapping
-from gbsflow.pipeline.stages import graph_state
+from gbsflow.pipeline.stages import graph_state, recorded_state
 
 
 class DatasetStatus(BaseModel):
@@ -28,10 +28,9 @@ class DatasetStatus(BaseModel):
 
 def datasets(context: Context) -> list[DatasetStatus]:
     """The built-in datasets, and any others that the graph holds."""
-    state_folder = context.state_folder
     # A private server that is stopped still holds what it was last seen to.
     reachable = not context.is_private or context.private_server.running
-    state = graph_state(context)[0] if reachable else state_folder.last_seen()
+    state = graph_state(context)[0] if reachable else recorded_state(context)
     found = {
         name: DatasetStatus(
             name=name, built_in=True, description=read_mapping(find_mapping(name))[0].description

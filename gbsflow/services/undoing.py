@@ -33,8 +33,9 @@ def undo(context: Context, run: str) -> Summary:
         earlier = state_folder.fetch_version(undone.before) if undone.before else None
         if undone.before and not earlier:
             raise Refused(
-                f"What {undone.dataset} held before run {undone.run} is no longer in the state folder, "
-                f"which keeps the last {KEPT_CHANGES} changes of a dataset. Ingest the older source instead.",
+                f"What {undone.dataset} held before run {undone.run} is damaged, or no longer in the state "
+                f"folder, which keeps the last {KEPT_CHANGES} changes of a dataset. The graph backs up only "
+                "the current claims. Ingest the older source instead.",
                 summary,
             )
         writer.replace(undone.dataset, earlier)
@@ -58,7 +59,9 @@ def _latest_change(state_folder: StateFolder) -> Summary:
     """Find the latest change that is not an undo, so that repeating an undo does not reverse it."""
     for summary in reversed(state_folder.runs()):
         if summary.action != "undo" and summary.before != summary.after:
+            state_folder.require_summaries_after(summary)
             return summary
+    state_folder.require_summaries_after(None)
     raise UsageError(f"No run in {state_folder.path} has changed the graph.")
 
 

@@ -40,7 +40,7 @@ def audit(context: Context, *, repair: bool = False) -> Audit:
     with (
         state_folder.scratch() as scratch,
         context.connect() as graph,
-        write_lock(graph, "audit"),
+        write_lock(graph, "audit") as lock,
         context.duckdb(scratch) as db,
     ):
         manifest = read_manifest(graph)
@@ -48,6 +48,7 @@ def audit(context: Context, *, repair: bool = False) -> Audit:
             claims_backup.restore_missing(graph, state_folder, state)
             for state in (manifest.applied, manifest.state)
         )
+        claims_backup.save(lock, state_folder, new)
         found.conflicts = plan(db, state_folder, old, new, graph, trusted=False, strays=True).conflicts
         found.differences = _differences(db)
         if manifest.pending:

@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from gbsflow.claims.model import ClaimsVersion
+from gbsflow.claims.model import ClaimsVersion, State
 from gbsflow.claims.tables import open_claims
 from gbsflow.common.sql import Database, scalar
 from gbsflow.database.context import Context
@@ -124,14 +124,14 @@ _DATED = """
     WHERE from_time IS NOT true GROUP BY ALL ORDER BY ALL"""
 
 
-def count_claims(context: Context, version: ClaimsVersion) -> ClaimCounts:
+def count_claims(context: Context, version: ClaimsVersion, state: State) -> ClaimCounts:
     """Count a dataset's nodes, arcs, attributes and dates.
 
     Reads: the dataset's claims as `own_nodes`, `own_arcs` and `own_same`, and the other datasets' as
     `other_nodes`. Makes: these views, `ends` and `typed`.
     """
     state_folder = context.state_folder
-    others = [other for other in state_folder.last_seen().values() if other.dataset != version.dataset]
+    others = [other for other in state.values() if other.dataset != version.dataset]
     schema = state_folder.schema(version.run)
     with context.duckdb(state_folder.folder(version.run)) as db:
         open_claims(db, "own", state_folder, [version])

@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from gbsflow.claims.summary import Summary
 from gbsflow.database.context import Context
 from gbsflow.errors import GbsflowError
+from gbsflow.pipeline.stages import recorded_state
 from gbsflow.services.report import diagram
 from gbsflow.services.report.counts import count_claims
 from gbsflow.services.report.excerpts import as_rejects, read_excerpt
@@ -31,12 +32,13 @@ def write_report(context: Context, run: str = "last", output: str | Path | None 
 
 def _render(context: Context, summary: Summary) -> str:
     state_folder = context.state_folder
+    state = recorded_state(context)
     # A check has claims of its own. An unchanged run or an undo points to an earlier run's.
     claims = summary.after if summary.status in ("done", "unchanged") else None
     version = state_folder.fetch_version(summary.run) or (
         state_folder.fetch_version(claims) if claims else None
     )
-    counts = count_claims(context, version) if version else None
+    counts = count_claims(context, version, state) if version else None
     templates = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
