@@ -197,9 +197,8 @@ def disk_errors() -> Iterator[None]:
                 "command again: it finishes whatever was begun."
             ) from error
         if isinstance(error, OSError) or kind == "IOException":
-            raise GbsflowError(
-                f"A file could not be read or written: {str(error).splitlines()[0]}"
-            ) from error
+            cause = str(error).partition("\n")[0] or kind
+            raise GbsflowError(f"A file could not be read or written: {cause}") from error
         if kind == "OutOfMemoryException":
             raise GbsflowError(
                 "The run needs more memory. Set GBSFLOW_MEMORY, for instance to 4GB."

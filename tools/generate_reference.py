@@ -7,7 +7,7 @@ from typing import Any, get_args, get_type_hints
 
 from typer.main import get_command
 
-from gbsflow.cli import build_app
+from gbsflow.cli.app import build_app
 from gbsflow.gbs import Element, Relationship, Schema, built_in_schemas, combine, load_schema
 from gbsflow.gbs.outline import describe_datatype, traits
 

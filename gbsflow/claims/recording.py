@@ -6,7 +6,8 @@ from time import perf_counter
 
 from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.summary import Action, Summary
-from gbsflow.errors import FetchError, Refused, disk_errors
+from gbsflow.errors import FetchError, GbsflowError, Refused, disk_errors
+from gbsflow.fetch.masking import mask_secrets
 
 
 @contextmanager
@@ -25,7 +26,8 @@ def recorded(state_folder: StateFolder, summary: Summary, stage: str) -> Iterato
     except BaseException as error:
         failed = summary if isinstance(error, Refused) else summary.model_copy()
         failed.status = "refused" if isinstance(error, Refused) else "failed"
-        failed.error = str(error) or type(error).__name__
+        message = str(error) if isinstance(error, GbsflowError) else mask_secrets(str(error))
+        failed.error = message or type(error).__name__
         with suppress(OSError):
             # A fetch may be tried again, in the same folder.
             (state_folder.save if isinstance(error, FetchError) else state_folder.end)(failed)

@@ -24,6 +24,7 @@ from gbsflow.claims.inventory import is_damaged
 from gbsflow.claims.model import VERSION
 from gbsflow.errors import UsageError
 from gbsflow.fetch import redact
+from gbsflow.fetch.masking import mask_secrets
 
 log = logging.getLogger(__name__)
 
@@ -135,7 +136,7 @@ class SharedState:
             yield
         except Exception as error:  # Each file system has errors of its own.
             if not self._warned:
-                cause = redact(str(error)) or type(error).__name__
+                cause = mask_secrets(str(error)) or type(error).__name__
                 log.warning(
                     "Runs could not be shared through %s, so they stay in this state folder: %s",
                     self.shown,

@@ -1,69 +1,13 @@
 """The `gbsflow` command."""
 
-import importlib
-import sys
-from typing import Annotated
-
-import typer
-
-from gbsflow.cli.terminal import terminal
-from gbsflow.errors import GbsflowError, UsageError, disk_errors
-
-# In the order of --help.
-_COMMANDS = (
-    "demo",
-    "init",
-    "ingest",
-    "query",
-    "history",
-    "inspection",
-    "report",
-    "export",
-    "senses",
-    "schema",
-    "backfill",
-    "serve",
-    "db",
-)
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(f"gbsflow {version('gbsflow')}")
-        raise typer.Exit
-
-
-def _global_options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Print gbsflow's version."),
-    ] = False,
-) -> None:
-    pass
-
-
-def build_app() -> typer.Typer:
-    app = typer.Typer(
-        name="gbsflow",
-        help="Load the corpora of a field into Neo4j, validated against a GraphBRAIN Schema.",
-        no_args_is_help=True,
-        add_completion=False,
-        context_settings={"max_content_width": 110},
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-    )
-    app.callback()(_global_options)
-    for module in _COMMANDS:
-        importlib.import_module(f"gbsflow.cli.commands.{module}").register(app)
-    return app
+from gbsflow.cli.failures import reported
 
 
 def main() -> None:
-    try:
-        with terminal(), disk_errors():
+    with reported():
+        # Imported here, so that Ctrl-C or a broken installation is reported like any other failure.
+        from gbsflow.cli.app import build_app
+        from gbsflow.cli.terminal import terminal
+
+        with terminal():
             build_app()()
-    except GbsflowError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2 if isinstance(error, UsageError) else 1)

@@ -3,7 +3,7 @@
 import logging
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from gbsflow.common import progress
 
@@ -11,7 +11,8 @@ from gbsflow.common import progress
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # Looked up each time, because a progress bar redirects it.
-        print(record.getMessage(), file=sys.stderr)
+        with suppress(OSError):  # A closed pipe must not stop a run.
+            print(record.getMessage(), file=sys.stderr)
 
 
 @contextmanager

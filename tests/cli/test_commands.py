@@ -67,7 +67,7 @@ def test_version_prints_the_packages_version(cli, pytestconfig):
 
 
 def test_help_imports_no_machinery():
-    code = "import sys; from gbsflow.cli import build_app; build_app(); print(*sys.modules)"
+    code = "import sys; from gbsflow.cli.app import build_app; build_app(); print(*sys.modules)"
     imported = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
     assert "typer" in imported
     assert not {"duckdb", "neo4j", "pandas", "prefect", "pyarrow", "pydantic"} & set(imported)

@@ -3,7 +3,7 @@ import json
 from support.gbs import entity, write_schema
 from typer.testing import CliRunner
 
-from gbsflow.cli import build_app
+from gbsflow.cli.app import build_app
 
 
 def run(*arguments):
