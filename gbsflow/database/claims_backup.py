@@ -120,7 +120,7 @@ def _restore(graph: Graph, state_folder: StateFolder, version: ClaimsVersion) ->
         if _matches_inventory(state_folder, version):
             return True
         unpacked = Path(scratch) / "claims"
-        if _unpack(graph, version.run, unpacked) and verify_claims(unpacked, version):
+        if _unpack(graph, version, unpacked):
             log.info("Restoring the state folder's claims of %s from the graph.", version.dataset)
             _move_files(unpacked, claims)
         elif not _has_intact_files(state_folder, version):
@@ -142,11 +142,12 @@ def _has_intact_files(state_folder: StateFolder, version: ClaimsVersion) -> bool
     return state_folder.fetch_version(version.run) is not None
 
 
-def _unpack(graph: Graph, run: str, folder: Path) -> bool:
+def _unpack(graph: Graph, version: ClaimsVersion, folder: Path) -> bool:
     """Extract a backup into a new folder. Return False if the backup is missing or damaged."""
+    crc = None
     with TemporaryFile(dir=folder.parent) as packed:
-        for part in range(_count_parts(graph, run)):
-            data, crc = _read_part(graph, run, part)
+        for part in range(_count_parts(graph, version.run)):
+            data, crc = _read_part(graph, version.run, part)
             if crc not in (None, zlib.crc32(data, part)):
                 return False
             packed.write(data)
@@ -157,7 +158,8 @@ def _unpack(graph: Graph, run: str, folder: Path) -> bool:
         except Exception:  # Each field of a zip file fails in its own way.
             return False
         archive.extractall(folder)
-    return True
+    # A release that stored no checksums did not verify the claims before it backed them up either.
+    return crc is not None or verify_claims(folder, version)
 
 
 def _move_files(source: Path, target: Path) -> None:

@@ -71,7 +71,7 @@ def test_each_command_heals(letters, graph, home, earlier):
         gbsflow.datasets,
         gbsflow.write_report,
         lambda: gbsflow.why("Letter", {"shelfmark": "MS 1"}),
-        lambda: gbsflow.export("letters.ttl"),
+        lambda: gbsflow.export_graph("letters.ttl"),
         lambda: gbsflow.ingest(letters.mapping),
         lambda: gbsflow.undo("last"),
         lambda: gbsflow.remove("letters"),
