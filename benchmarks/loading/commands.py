@@ -80,7 +80,7 @@ class Bench:
             "NEO4J_DATABASE": address.database or "neo4j",
         }
         # No loader should pay for the rest of the start, which goes on after Bolt answers.
-        self.server.start(wait_for_browser=True)
+        self.server.start()
         return seconds
 
     @property

@@ -3,16 +3,18 @@
 import logging
 import os
 import re
+import ssl
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 from neo4j import READ_ACCESS, Driver, GraphDatabase, NotificationMinimumSeverity, Session
 from neo4j.exceptions import (
     AuthError,
+    ClientError,
     ConfigurationError,
     DatabaseUnavailable,
     DriverError,
@@ -40,7 +42,9 @@ class Graph:
     address: Address
 
     def session(self, **options: Any) -> Session:
-        return self.driver.session(database=self.address.database, **options)
+        """Open a session that sees all earlier writes of this driver, even on a cluster's follower."""
+        bookmarks = self.driver.execute_query_bookmark_manager
+        return self.driver.session(database=self.address.database, bookmark_manager=bookmarks, **options)
 
     def rows(self, cypher: str, **parameters: Any) -> list[dict[str, Any]]:
         """Run a statement in a transaction of its own, again if the failure is transient."""
@@ -84,27 +88,18 @@ class Connection:
     @contextmanager
     def graph(self) -> Iterator[Graph]:
         """Give a graph that answers, and turn the driver's failures in the block into a `GbsflowError`."""
-        try:
-            graph = self._reach()
-        except _Halted:
-            if named_address(self._settings):
-                raise
-            log.info("The private Neo4j server has halted, as it does when its disk is full. Restarting it.")
-            graph = self._reach()
-        uri = graph.address.uri
-        try:
-            yield graph
-        except (ServiceUnavailable, SessionExpired):
-            raise GbsflowError(
-                f"Neo4j at {uri} stopped answering; once it is back, run the command again to finish."
-            ) from None
-        except (Neo4jError, DriverError) as error:
-            cause = str(error.message if isinstance(error, Neo4jError) else error).rstrip(".")
-            if _HALTED.search(cause):
-                raise self._halted(graph.address) from None
-            raise GbsflowError(
-                f"Neo4j at {uri} failed: {cause}. See its log, then run the command again to finish."
-            ) from None
+        with nullcontext() if named_address(self._settings) else self._private_server.in_use():
+            try:
+                graph = self._reach()
+            except _Halted:
+                if named_address(self._settings):
+                    raise
+                log.info("The private Neo4j server has halted, as it does on a full disk. Restarting it.")
+                graph = self._reach()
+            try:
+                yield graph
+            except (Neo4jError, DriverError) as error:
+                raise self._failed(graph.address, error) from None
 
     def close(self) -> None:
         """Close the driver. The next use makes a new one."""
@@ -120,17 +115,51 @@ class Connection:
                 self._close_driver = weakref.finalize(self, _close, self._graph.driver, os.getpid())
             graph = self._graph
         try:
+            # A write session goes to the leader, so its bookmark covers the writes of other processes too.
             with graph.session() as session:
                 session.run("RETURN 1").consume()
         except (Neo4jError, DriverError, ValueError) as error:
             raise self._unreachable(address, error) from None
         return graph
 
+    def _failed(self, address: Address, error: Neo4jError | DriverError) -> GbsflowError:
+        """Explain a failure. Running the command again is advised only where that can help."""
+        server = f"Neo4j at {address.uri}"
+        if isinstance(error, ServiceUnavailable | SessionExpired):
+            return GbsflowError(
+                f"{server} stopped answering; once it is back, run the command again to finish."
+            )
+        cause = str(error.message if isinstance(error, Neo4jError) else error).rstrip(".")
+        code = (error.code or "") if isinstance(error, Neo4jError) else ""
+        if _HALTED.search(cause):
+            return self._halted(address)
+        if error.is_retryable() or code.endswith((".Terminated", ".LockClientStopped")):
+            return GbsflowError(f"{server} failed: {cause}. Run the command again to finish.")
+        if not isinstance(error, ClientError):
+            return GbsflowError(f"{server} failed: {cause}. Its log has the details.")
+        remedy = "That must be changed on the server first."
+        if "ReadOnly" in code or "read-only" in cause or "read only" in cause:
+            remedy = "Make the database writable, or name one that is."
+        elif ".Security." in code:
+            remedy = f'An administrator must give "{address.username}" the privileges in docs/server.md.'
+        elif "TimedOut" in code:
+            remedy = "Raise db.transaction.timeout on the server."
+        return GbsflowError(f"{server} refused: {cause}. {remedy}")
+
     def _unreachable(self, address: Address, error: Exception) -> GbsflowError:
+        if isinstance(error, AuthError) and address.private:
+            return self._private_server.explain_login("refuses its password")
         if isinstance(error, AuthError):
             return GbsflowError(
                 f'Neo4j at {address.uri} refused the user "{address.username}" with this password; '
                 "check NEO4J_USERNAME and NEO4J_PASSWORD."
+            )
+        if untrusted := _find_certificate_error(error):
+            return GbsflowError(
+                f"Neo4j at {address.uri} answers, but its certificate is not trusted "
+                f"({untrusted.verify_message.rstrip('.')}). Use the host name that it names, and set "
+                "SSL_CERT_FILE to its authority's certificate. To accept any certificate, write +ssc for +s "
+                "in NEO4J_URI."
             )
         if not isinstance(error, Neo4jError):
             return GbsflowError(
@@ -152,6 +181,15 @@ class Connection:
             f"Neo4j at {address.uri} could not write, so its disk is probably full. Free some space"
             f"{restart}, and run the command again: it finishes whatever was begun."
         )
+
+
+def _find_certificate_error(error: BaseException | None) -> ssl.SSLCertVerificationError | None:
+    """Search an error's causes. The driver groups the failures of all the addresses that it tried."""
+    if error is None or isinstance(error, ssl.SSLCertVerificationError):
+        return error
+    grouped = error.exceptions if isinstance(error, BaseExceptionGroup) else ()
+    causes = (*grouped, error.__cause__ or error.__context__)
+    return next(filter(None, map(_find_certificate_error, causes)), None)
 
 
 def _driver(address: Address) -> Driver:

@@ -121,11 +121,13 @@ class _HolderWatch:
         self.since = time.monotonic()
 
     def __call__(self) -> None:
+        # NEO4J_DATABASE may be an alias or unset, and transactions are listed under the real name.
+        [database] = self.graph.rows("CALL db.info() YIELD name RETURN name")
         for holder in self.graph.rows(
             "SHOW TRANSACTIONS YIELD transactionId AS id, metaData AS data, pageHits, status, database "
-            "WHERE data.gbsflow IS NOT NULL AND status = 'Running' AND database = coalesce($name, database) "
+            "WHERE data.gbsflow IS NOT NULL AND status = 'Running' AND database = $name "
             "RETURN id, data, pageHits",
-            name=self.graph.address.database,
+            name=database["name"],
         ):
             if holder["id"] != self.holder.get("id"):
                 log.info("Waiting for run %s, which is writing to this graph.", holder["data"]["gbsflow"])

@@ -22,7 +22,7 @@ def register(app: typer.Typer) -> None:
 def start(as_json: JsonFlag = False) -> None:
     """Start the server, unless it is running."""
     server = _server()
-    server.start(wait_for_browser=True)
+    server.start(check_login=True)
     _show(server, as_json)
 
 

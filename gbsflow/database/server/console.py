@@ -8,10 +8,9 @@ import psutil
 
 from gbsflow.database.server import processes
 
-BOLT_READY = "Bolt enabled on"
-ALL_READY = " Started."
+READY = " Started."
 STOPPING = "shutdown initiated"
-PORT_TAKEN = "already in use"
+PORT_TAKEN = re.compile("already in use|BindException|Failed to bind")
 
 
 def read(path: Path) -> str:

@@ -51,16 +51,17 @@ def _download(jars: Sequence[Jar], folder: Path, java: Java) -> None:
         url = os.environ.get("GBSFLOW_MAVEN_URL")
         mvn = None if url else Mvn.find(java)
         paths = mvn.download(jars, scratch) if mvn else download_with_jgo(jars, scratch, url)
-        corrupt = []
+        remedy = "delete it from Maven's local repository and try again" if mvn else "try again"
+        failures = []
         for jar, path in zip(jars, paths, strict=True):
-            if _has_pinned_checksum(path, jar):
+            if isinstance(path, FetchError):
+                failures.append(path)
+            elif _has_pinned_checksum(path, jar):
                 path.replace(folder / jar.filename)
             else:
-                corrupt.append(jar.filename)
-        if corrupt:
-            remedy = "delete it from Maven's local repository and try again" if mvn else "try again"
-            raise FetchError(
-                f"The download of {corrupt[0]} is corrupt (its SHA-256 is not the pinned one): {remedy}."
-            )
+                problem = f"The download of {jar.filename} is corrupt (its SHA-256 is not the pinned one)"
+                failures.append(FetchError(f"{problem}: {remedy}."))
+        if failures:
+            raise failures[0]
     finally:
         shutil.rmtree(scratch, ignore_errors=True)

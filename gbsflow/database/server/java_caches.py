@@ -112,7 +112,7 @@ def _train_server(runtime: Runtime, folder: Path, flags: list[str]) -> None:
         runtime.make_server_command(folder, 512, *flags), runtime.make_environment(), output
     )
     try:
-        if not console.wait_for(console.ALL_READY, output, server, _TIMEOUT_SECONDS):
+        if not console.wait_for(console.READY, output, server, _TIMEOUT_SECONDS):
             raise _make_build_error("server", console.find_cause(console.read(output)))
         uri, login = f"bolt://{configuration.LOOPBACK}:{ports.bolt}", (configuration.USERNAME, password)
         parameters = {

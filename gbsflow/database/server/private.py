@@ -4,14 +4,14 @@ import json
 import logging
 import secrets
 import subprocess
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, replace
 
 import psutil
 from filelock import FileLock
 
-from gbsflow.database.server import configuration, console, importer, processes
+from gbsflow.database.server import clients, configuration, console, importer, probes, processes
 from gbsflow.database.server.configuration import LOOPBACK, USERNAME, Ports, write_private_file
 from gbsflow.database.server.database_files import DATA_FOLDERS, DATABASE, DatabaseFiles
 from gbsflow.database.server.java_caches import build_caches, find_cache_flags
@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 
 START_SECONDS = 900  # Recovery after a kill in the middle of a large load takes minutes.
 STOP_SECONDS = 120
+START_ATTEMPTS = 5
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,12 @@ class Launch:
     bolt: int = 0
     http: int = 0
     pid: int | None = None
+    serial: int = 0
+    """The number of starts and imports so far. A stopped database changes only when this does."""
+
+    @property
+    def ports(self) -> Ports:
+        return Ports(self.bolt, self.http)
 
     @property
     def uri(self) -> str:
@@ -92,6 +99,11 @@ class PrivateServer:
         """Whether a database exists on disk. None does before the first start or import."""
         return self._files.exists
 
+    def serial_if_new(self) -> int | None:
+        """Return the serial number for `import_store` if there is no database yet, and no server."""
+        with self._hold_lock():
+            return None if self.has_store or self.running else self._read_launch().serial
+
     def status(self) -> Status:
         launch, pid = self._read_launch(), self.pid
         return Status(
@@ -112,23 +124,53 @@ class PrivateServer:
             caches = build_caches(runtime)
         return Installation(runtime.release.version, str(runtime.folder), list(map(str, caches)))
 
-    def start(self, *, wait_for_browser: bool = False) -> Address:
-        """Start the server unless it is running, and wait for Bolt. Neo4j Browser is ready a bit later."""
-        ready = console.ALL_READY if wait_for_browser else console.BOLT_READY
+    def start(self, *, check_login: bool = False) -> Address:
+        """Start the server unless it is running, and wait until it holds all its ports.
+
+        A new server must also accept the password. With `check_login`, so must one that was running.
+        """
         with self._hold_lock():
             process = self._find_process()
             if process and (
-                not self._read_launch().bolt or console.STOPPING in console.read(self._console_log)
+                not self._read_launch().bolt
+                or console.STOPPING in console.read(self._console_log)
+                or not self._wait_until_ready(process)
             ):
-                # Its state folder was deleted while it ran, or a stop was interrupted.
+                # Its state folder was deleted while it ran, or a stop or a failing start was interrupted.
                 processes.stop(process)
                 process = None
-            if not (process and self._wait_until(process, ready)):
-                self._launch(ready)
+            if not process:
+                self._launch()
             launch = self._read_launch()
-            return Address(
+            address = Address(
                 launch.uri, USERNAME, self._ensure_password(), DATABASE, launch.browser, private=True
             )
+            if (check_login or not process) and (problem := probes.find_login_problem(address)):
+                raise self.explain_login(problem)
+            return address
+
+    def explain_login(self, problem: str) -> GbsflowError:
+        return GbsflowError(
+            f"The private Neo4j server {problem}. Its log is {self._console_log}. If {self.password_file} "
+            f"was changed, {self._password_remedy()}"
+        )
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Keep `stop_if_unused` from stopping the server. Enter this before `start`."""
+        with ExitStack() as stack:
+            with self._hold_lock():
+                stack.enter_context(clients.marked(self.folder / "clients"))
+            yield
+
+    def stop_if_unused(self, is_empty: Callable[[], bool]) -> int | None:
+        """Stop the server if the caller is its only client and `is_empty` agrees. Return its serial."""
+        with self._hold_lock():
+            process = self._find_process()
+            if not process or clients.count(self.folder / "clients") > 1 or not is_empty():
+                return None
+            processes.stop(process, STOP_SECONDS)
+            return self._read_launch().serial
 
     def stop(self, grace_seconds: float = STOP_SECONDS) -> bool:
         """Stop the server, and return whether it was running. It is killed after `grace_seconds`."""
@@ -140,13 +182,14 @@ class PrivateServer:
                 processes.stop(process, grace_seconds)
             return process is not None
 
-    def import_store(self, args: Sequence[str], *, replace_existing: bool = True) -> bool:
+    def import_store(self, args: Sequence[str], *, serial: int | None = None) -> bool:
         """Replace the database atomically, by running `neo4j-admin database import full` with `args`.
 
-        Return whether it was imported. With `replace_existing=False`, an existing database is left alone.
+        Return whether it was imported. A caller that found the database empty gives the `serial` of that
+        moment, and nothing is imported if another start or import has come since.
         """
         with self._hold_lock():
-            if not replace_existing and (self.has_store or self.running):
+            if serial is not None and (serial != self._read_launch().serial or self.running):
                 return False
             if self.running:
                 raise GbsflowError("An import needs the private server to be stopped: run gbsflow db stop.")
@@ -154,7 +197,8 @@ class PrivateServer:
             flags = [processes.make_marker("admin", self.folder), *find_cache_flags(runtime, "importer")]
             try:
                 self._check_import(importer.run(runtime, self._files.partial_import, flags, args))
-                self._save_launch(replace(self._read_launch(), version=runtime.release.version))
+                last = self._read_launch()
+                self._save_launch(replace(last, version=runtime.release.version, serial=last.serial + 1))
                 self._files.commit_import()
             finally:
                 self._files.finish_import()
@@ -182,9 +226,11 @@ class PrivateServer:
 
     def _read_launch(self) -> Launch:
         try:
-            return Launch(**json.loads((self.folder / "launch.json").read_text()))
+            launch = Launch(**json.loads((self.folder / "launch.json").read_text()))
         except (OSError, ValueError, TypeError):
             return Launch()
+        numbers = (*launch.ports, launch.pid or 0, launch.serial)
+        return launch if all(type(number) is int for number in numbers) else Launch()
 
     def _save_launch(self, launch: Launch) -> None:
         write_private_file(self.folder / "launch.json", json.dumps(asdict(launch)))
@@ -192,14 +238,19 @@ class PrivateServer:
     def _ensure_password(self) -> str:
         """Return the password, and generate it first if the server is new."""
         if not self.password_file.exists():
-            system = [self._files.data / part / "system" for part in DATA_FOLDERS]
-            if any(folder.exists() for folder in system):
+            if any((self._files.data / part / "system").exists() for part in DATA_FOLDERS):
                 raise GbsflowError(
-                    f"The password file {self.password_file} is missing. Restore it, or get a new password: "
-                    f"run gbsflow db stop and delete {system[0]} and {system[1]}. The graph is kept."
+                    f"The password file {self.password_file} is missing: {self._password_remedy()}"
                 )
             write_private_file(self.password_file, secrets.token_hex(16))
-        return self.password_file.read_text().strip()
+        return self.password_file.read_text(errors="replace").strip()
+
+    def _password_remedy(self) -> str:
+        store, logs = (self._files.data / part / "system" for part in DATA_FOLDERS)
+        return (
+            f"restore it, or get a new password: run gbsflow db stop, and delete that file, {store} and "
+            f"{logs}. The graph is kept."
+        )
 
     def _stop_orphaned_import(self) -> None:
         """An importer keeps running when the command that started it is killed."""
@@ -216,35 +267,42 @@ class PrivateServer:
         self._files.finish_import()
         return Runtime.install(release, self._settings.cache)
 
-    def _launch(self, ready: str) -> None:
+    def _launch(self) -> None:
         heap = configuration.choose_heap_megabytes(self._settings.neo4j_heap)
         runtime = self._recover_and_install()
         flags = find_cache_flags(runtime, "server")
         log.info("Starting the private Neo4j server. It stays up until: gbsflow db stop")
-        for _ in range(3):
+        for _ in range(START_ATTEMPTS):
             last = self._read_launch()
-            ports = configuration.choose_ports(Ports(last.bolt, last.http))
+            ports = configuration.choose_ports(last.ports)
             configuration.write_configuration(self.folder, runtime.release, ports, self._ensure_password())
-            launch = Launch(runtime.release.version, *ports)
+            launch = Launch(runtime.release.version, ports.bolt, ports.http, serial=last.serial + 1)
             self._save_launch(launch)
             command = runtime.make_server_command(
                 self.folder, heap, processes.make_marker("server", self.folder), *flags
             )
             process = processes.launch(command, runtime.make_environment(), self._console_log)
             self._save_launch(replace(launch, pid=process.pid))
-            if self._wait_until(process, ready):
+            if self._wait_until_ready(process):
                 return
+            processes.stop(process)
             # Another program can take a port after it was chosen and before Neo4j binds it.
-            if console.PORT_TAKEN not in console.read(self._console_log):
+            if not console.PORT_TAKEN.search(console.read(self._console_log)):
                 break
         cause = console.find_cause(console.read(self._console_log))
         raise GbsflowError(
             f"The private Neo4j server did not start: {cause}. Its log is {self._console_log}."
         )
 
-    def _wait_until(self, process: psutil.Process, ready: str) -> bool:
+    def _wait_until_ready(self, process: psutil.Process) -> bool:
+        """Wait until the server has started and holds its ports. Return False if it cannot."""
+        ports = self._read_launch().ports
         try:
-            return console.wait_for(ready, self._console_log, process, START_SECONDS)
+            # A server that has run for a while may have lost its log.
+            if not console.read(self._console_log) and probes.is_listening(process, ports):
+                return True
+            started = console.wait_for(console.READY, self._console_log, process, START_SECONDS)
+            return started and probes.is_listening(process, ports)
         except TimeoutError:
             raise GbsflowError(
                 f"The private Neo4j server is not ready after {START_SECONDS // 60} minutes. "

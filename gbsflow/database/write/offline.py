@@ -5,6 +5,7 @@ import logging
 from gbsflow.claims.model import ClaimsVersion
 from gbsflow.claims.summary import Summary
 from gbsflow.common import progress
+from gbsflow.database.connection import Graph
 from gbsflow.database.context import Context
 from gbsflow.database.lock import write_lock
 from gbsflow.database.manifest import Manifest, Pending
@@ -24,8 +25,10 @@ def try_offline_import(context: Context, summary: Summary, version: ClaimsVersio
     if not context.is_private or version.nodes + version.arcs < LARGE:
         return False
     server, state_folder = context.private_server, context.state_folder
-    existed = server.has_store
-    if existed and not _stop_if_empty(context, summary.run):
+    serial = server.serial_if_new()
+    if serial is None:
+        serial = _stop_if_empty(context, summary.run)
+    if serial is None:
         return False
     state, work = {version.dataset: version}, state_folder.work(summary.run)
     try:
@@ -35,7 +38,7 @@ def try_offline_import(context: Context, summary: Summary, version: ClaimsVersio
             arguments = write_import_files(db, work / "import", manifest)
         arguments = [*choose_memory_options(version.nodes + version.arcs), *arguments]
         with progress.step("Importing"):
-            if not server.import_store(arguments, replace_existing=existed):
+            if not server.import_store(arguments, serial=serial):
                 return False
     except GbsflowError as error:
         log.info("Writing over Bolt, because the offline import failed. %s", error)
@@ -45,12 +48,14 @@ def try_offline_import(context: Context, summary: Summary, version: ClaimsVersio
     return True
 
 
-def _stop_if_empty(context: Context, run: str) -> bool:
-    """Stop the private server if it holds no data and no index of a user's. Return whether it was stopped."""
+def _stop_if_empty(context: Context, run: str) -> int | None:
+    """Stop the private server if it is empty and no other command uses it. Then return its serial number."""
     with context.connect() as graph, write_lock(graph, run):
-        if graph.rows("MATCH (n) WHERE NOT n:_Graph RETURN 1 LIMIT 1") or graph.rows(
-            "SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' AND NOT name STARTS WITH 'gbsflow_'"
-        ):
-            return False
-        context.private_server.stop()
-    return True
+        return context.private_server.stop_if_unused(lambda: _is_empty(graph))
+
+
+def _is_empty(graph: Graph) -> bool:
+    """Whether the database holds no data, and no index of a user's."""
+    return not graph.rows("MATCH (n) WHERE NOT n:_Graph RETURN 1 LIMIT 1") and not graph.rows(
+        "SHOW INDEXES YIELD name, type WHERE type <> 'LOOKUP' AND NOT name STARTS WITH 'gbsflow_'"
+    )

@@ -3,7 +3,7 @@
 import hashlib
 
 import pytest
-from support.http import files, serve
+from support.http import Reply, files, serve
 from support.sources import zipped
 
 from gbsflow.database.server.jars import install
@@ -67,3 +67,19 @@ def test_a_corrupt_or_failed_download_is_refused(repository, tmp_path, served, s
     with pytest.raises(FetchError, match=sentence):
         install(JARS, tmp_path, find_java(17))
     assert not list(tmp_path.rglob("*.jar"))
+
+
+def test_one_failed_jar_leaves_the_others_downloaded(repository, tmp_path):
+    contents, _ = repository
+    del contents["/org/example/part/1.0/part-1.0.jar"]
+    with pytest.raises(FetchError, match="does not have it"):
+        install(JARS, tmp_path, find_java(17))
+    assert [path.name for path in tmp_path.rglob("*.jar")] == ["part-1.0-linux.jar"]
+
+
+def test_a_refused_login_is_not_a_missing_jar(tmp_path, monkeypatch):
+    with serve(lambda _: Reply(status=401)) as server:
+        monkeypatch.setenv("GBSFLOW_MAVEN_URL", server.url.replace("//", "//me:opensesame@"))
+        with pytest.raises(FetchError, match=r"refused the login \(status 401\)") as failure:
+            install(JARS, tmp_path, find_java(17))
+    assert "opensesame" not in str(failure.value)
