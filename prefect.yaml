@@ -17,25 +17,30 @@ definitions:
       working_dir: .
 
 deployments:
+  # The limit makes late runs start one after another, and not together.
   - name: nightly
     entrypoint: gbsflow.flows.graphs.latin
     work_pool: *work_pool
+    concurrency_limit: 1
     schedules:
       - {cron: "0 2 * * *", timezone: UTC}
 
   - name: nightly
     entrypoint: gbsflow.flows.graphs.library
     work_pool: *work_pool
+    concurrency_limit: 1
     schedules:
       - {cron: "0 3 * * *", timezone: UTC}
 
   - name: nightly
     entrypoint: gbsflow.flows.graphs.learning
     work_pool: *work_pool
+    concurrency_limit: 1
     schedules:
       - {cron: "30 3 * * *", timezone: UTC}
 
   # These two serve any dataset. Their schedules are off until you have given them yours.
+  # They have no limit, so that different datasets load in parallel. Add one when you turn a schedule on.
   - name: any
     entrypoint: gbsflow.flows.dataset.ingest
     work_pool: *work_pool

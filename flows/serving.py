@@ -34,7 +34,14 @@ def serve(jobs: Sequence[Job], stops: Iterable[signal.Signals], ready: Callable[
     """Run the jobs on time, and any flow on demand. A signal cancels the runs and pauses the schedules."""
     deployments = [_make_deployment(flow, "on-demand") for flow in FLOWS.values()]
     deployments += [
-        _make_deployment(FLOWS[job.flow], job.name, schedule=_parse_schedule(job), parameters=job.parameters)
+        # Without the limit, all the runs that fell due during a pause would start together.
+        _make_deployment(
+            FLOWS[job.flow],
+            job.name,
+            schedule=_parse_schedule(job),
+            parameters=job.parameters,
+            concurrency_limit=1,
+        )
         for job in jobs
     ]
     if problem := api_problem():

@@ -86,11 +86,32 @@ def prefect_api() -> str | None:
         return os.environ["PREFECT_API_URL"] or None
     prefect_home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
     profiles = _toml(Path(os.environ.get("PREFECT_PROFILES_PATH") or prefect_home / "profiles.toml"))
-    profile = profiles.get("profiles", {}).get(
-        os.environ.get("PREFECT_PROFILE") or profiles.get("active"), {}
+    profile = os.environ.get("PREFECT_PROFILE") or _text_at(profiles, "active") or ""
+    # In Prefect's own order. An empty value overrules those after it.
+    found = (
+        _dotenv().get("PREFECT_API_URL"),
+        _text_at(_toml(Path("prefect.toml")), "api", "url"),
+        _text_at(_toml(Path("pyproject.toml")), "tool", "prefect", "api", "url"),
+        _text_at(profiles, "profiles", profile, "PREFECT_API_URL"),
     )
-    url: str | None = _toml(Path("prefect.toml")).get("api", {}).get("url") or profile.get("PREFECT_API_URL")
-    return url or None
+    return next((url for url in found if url is not None), None) or None
+
+
+def _dotenv() -> dict[str, str | None]:
+    if not Path(".env").is_file():
+        return {}
+    from dotenv import dotenv_values
+
+    try:
+        return {name.upper(): value for name, value in dotenv_values(".env").items()}
+    except (OSError, ValueError):
+        return {}
+
+
+def _text_at(table: object, *keys: str) -> str | None:
+    for key in keys:
+        table = table.get(key) if isinstance(table, dict) else None
+    return table if isinstance(table, str) else None
 
 
 def _toml(path: Path) -> dict[str, Any]:
