@@ -298,11 +298,11 @@ class PrivateServer:
         """Wait until the server has started and holds its ports. Return False if it cannot."""
         ports = self._read_launch().ports
         try:
-            # A server that has run for a while may have lost its log.
-            if not console.read(self._console_log) and probes.is_listening(process, ports):
+            # The ports come first, since a server that has run for a while may have lost its log.
+            if probes.is_listening(process, ports):
                 return True
             started = console.wait_for(console.READY, self._console_log, process, START_SECONDS)
-            return started and probes.is_listening(process, ports)
+            return started and probes.is_listening(process, ports) is not False
         except TimeoutError:
             raise GbsflowError(
                 f"The private Neo4j server is not ready after {START_SECONDS // 60} minutes. "

@@ -6,12 +6,12 @@ from gbsflow.database.server.configuration import Ports
 from gbsflow.database.server.location import Address
 
 
-def is_listening(process: psutil.Process, ports: Ports) -> bool:
-    """Whether this very process listens on all the ports. A system that will not tell counts as yes."""
+def is_listening(process: psutil.Process, ports: Ports) -> bool | None:
+    """Whether this very process listens on all the ports. None if the system will not tell."""
     try:
         sockets = process.net_connections("tcp")
     except psutil.AccessDenied:
-        return True
+        return None
     except psutil.NoSuchProcess:
         return False
     return set(ports) <= {each.laddr.port for each in sockets if each.status == psutil.CONN_LISTEN}
