@@ -8,10 +8,11 @@ import threading
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from neo4j import READ_ACCESS, Driver, GraphDatabase, NotificationMinimumSeverity, Session
+from neo4j.api import BookmarkManager
 from neo4j.exceptions import (
     AuthError,
     ClientError,
@@ -40,11 +41,11 @@ class _Halted(GbsflowError):
 class Graph:
     driver: Driver
     address: Address
+    bookmarks: BookmarkManager = field(default_factory=GraphDatabase.bookmark_manager)
 
     def session(self, **options: Any) -> Session:
-        """Open a session that sees all earlier writes of this driver, even on a cluster's follower."""
-        bookmarks = self.driver.execute_query_bookmark_manager
-        return self.driver.session(database=self.address.database, bookmark_manager=bookmarks, **options)
+        """Open a session that sees all earlier writes through this object, even on a cluster's follower."""
+        return self.driver.session(database=self.address.database, bookmark_manager=self.bookmarks, **options)
 
     def rows(self, cypher: str, **parameters: Any) -> list[dict[str, Any]]:
         """Run a statement in a transaction of its own, again if the failure is transient."""
@@ -113,7 +114,8 @@ class Connection:
                 self.close()
                 self._graph = Graph(_driver(address), address)
                 self._close_driver = weakref.finalize(self, _close, self._graph.driver, os.getpid())
-            graph = self._graph
+            # Earlier bookmarks are dropped, because an import may have replaced the database since.
+            graph = Graph(self._graph.driver, address)
         try:
             # A write session goes to the leader, so its bookmark covers the writes of other processes too.
             with graph.session() as session:

@@ -23,8 +23,9 @@ def test_a_load_an_undo_and_an_audit_work_through_routing(letters, graph, monkey
     gbsflow.undo("last")
     assert graph.dump() == expected and gbsflow.audit().ok
     with connect() as connection:
-        bookmarks = connection.driver.execute_query_bookmark_manager
+        bookmarks = connection.bookmarks
         before = set(bookmarks.get_bookmarks())
+        assert before
         connection.rows("CREATE (:Note)")
         assert set(bookmarks.get_bookmarks()) - before
 
