@@ -18,7 +18,7 @@ quick: $(VENV)/.installed-dev
 	$(PYTEST) --dist worksteal -m 'not (neo4j or prefect or browser or real_service)' $(ARGS)
 
 test: $(VENV)/.installed-dev
-	$(PYTEST) --dist loadfile --no-loadscope-reorder $(ARGS)
+	GBSFLOW_TEST_HISTORIES=$${GBSFLOW_TEST_HISTORIES:-200} $(PYTEST) --dist loadfile --no-loadscope-reorder $(ARGS)
 
 real-services: $(VENV)/.installed-dev
 	$(BIN)/pytest -m real_service -rs tests/real_services $(ARGS)

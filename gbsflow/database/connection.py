@@ -37,6 +37,11 @@ class _Halted(GbsflowError):
     """After a failed write, Neo4j answers nothing more until it is restarted."""
 
 
+def has_halted(error: Neo4jError) -> bool:
+    """Whether an error says that the server can write nothing more, as when its disk is full."""
+    return bool(_HALTED.search(error.message or ""))
+
+
 @dataclass(frozen=True)
 class Graph:
     driver: Driver

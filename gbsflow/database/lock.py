@@ -1,7 +1,9 @@
 """The write lock, which lets one run write to a graph at a time, from any machine."""
 
 import logging
+import re
 import secrets
+import textwrap
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -9,10 +11,11 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from neo4j import ManagedTransaction, Transaction
+from neo4j import Transaction
 from neo4j.exceptions import ClientError, DriverError, Neo4jError
+from tenacity import Retrying, retry_if_exception, stop_after_delay, wait_random_exponential
 
-from gbsflow.database.connection import Graph
+from gbsflow.database.connection import Graph, has_halted
 from gbsflow.database.manifest import Manifest
 from gbsflow.errors import GbsflowError
 
@@ -22,10 +25,26 @@ T = TypeVar("T")
 BEAT_SECONDS = 2.0
 SILENT_SECONDS = 120.0
 """A holder that is silent for this long has lost its machine or its network, and loses the lock."""
+RETRY_SECONDS = 15.0
+
+_TOO_LARGE = re.compile("Memory|TransactionTimedOut")
+_CUT_SHORT = re.compile("Terminated|LockClientStopped|Unauthorized|Expired")
+"""Codes of errors that say nothing about the data, so that the same write may succeed later."""
 
 
-class OutOfMemory(Exception):
-    """A transaction is too large for the server's memory. The driver would retry it unchanged, in vain."""
+class WriteRefused(GbsflowError):
+    """Neo4j will not accept a transaction however often it is tried, as under a constraint or a quota."""
+
+    def __init__(self, cause: str, item: str = "a write") -> None:
+        super().__init__(cause, item)
+        self.cause, self.item = cause, item
+
+    def __str__(self) -> str:
+        return f"Neo4j refused {self.item}: {self.cause.rstrip('.')}."
+
+
+class TransactionTooLarge(WriteRefused):
+    """A transaction needs more memory or time than the server allows."""
 
 
 @dataclass(frozen=True)
@@ -33,25 +52,36 @@ class WriteLock:
     graph: Graph
     token: str
 
-    def write(self, work: Callable[[ManagedTransaction], T]) -> T:
-        """Run a transaction, which commits only if this run still holds the lock."""
+    def write(self, work: Callable[[Transaction], T]) -> T:
+        """Run a transaction, which commits only if this run still holds the lock.
 
-        def fenced(tx: ManagedTransaction) -> T:
-            try:
+        Transient failures are retried here. The driver would also retry a lack of memory, and in vain.
+        """
+        retrying = Retrying(
+            retry=retry_if_exception(_is_transient),
+            stop=stop_after_delay(RETRY_SECONDS),
+            wait=wait_random_exponential(0.2, 4),
+            reraise=True,
+        )
+        return retrying(lambda: self._attempt(work))
+
+    def _attempt(self, work: Callable[[Transaction], T]) -> T:
+        try:
+            with self.graph.session() as session, session.begin_transaction() as tx:
                 result = work(tx)
                 holders = tx.run("MATCH (g:_Graph) SET g._fence = 1 REMOVE g._fence RETURN g._turn").value()
-            except Neo4jError as error:
-                if "Memory" in (error.code or ""):
-                    raise OutOfMemory from error
+                if holders != [self.token]:
+                    raise GbsflowError(
+                        "The graph was emptied, or another run took it over. Run the command again."
+                    )
+                return result
+        except Neo4jError as error:
+            cause = textwrap.shorten(error.message or "", 400, placeholder=" ...")
+            if _TOO_LARGE.search(error.code or ""):
+                raise TransactionTooLarge(cause) from error
+            if error.is_retryable() or _CUT_SHORT.search(error.code or "") or has_halted(error):
                 raise
-            if holders != [self.token]:
-                raise GbsflowError(
-                    "The graph was emptied, or another run took it over. Run the command again."
-                )
-            return result
-
-        with self.graph.session() as session:
-            return session.execute_write(fenced)
+            raise WriteRefused(cause) from error
 
     def run(self, cypher: str, **parameters: Any) -> list[Any]:
         return self.write(lambda tx: tx.run(cypher, parameters).value())
@@ -62,6 +92,10 @@ class WriteLock:
             manifest=manifest.model_dump_json(),
             format=manifest.format,
         )
+
+
+def _is_transient(error: BaseException) -> bool:
+    return isinstance(error, Neo4jError | DriverError) and error.is_retryable()
 
 
 @contextmanager

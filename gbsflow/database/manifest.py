@@ -1,9 +1,7 @@
 """The manifest: the graph's record of which claims it holds, stored on its one `_Graph` node."""
 
 import json
-from contextlib import suppress
 
-from neo4j.exceptions import ClientError
 from pydantic import BaseModel, Field
 
 from gbsflow.claims.model import FORMAT, State
@@ -12,10 +10,13 @@ from gbsflow.database.connection import Graph
 
 
 class GraphCounts(BaseModel):
-    """Counts that Neo4j keeps anyway. They show, at no cost, whether someone has deleted loaded data."""
+    """Figures that show whether someone has deleted loaded nodes or arcs."""
 
     nodes: int = 0
     arcs: dict[str, int] = {}
+    """The number of arcs of each type. It is compared only if `arc_checksums` is missing."""
+    arc_checksums: dict[str, int] | None = None
+    """For each type, a sum over the ends of its loaded arcs. The first release did not record it."""
 
 
 class Pending(BaseModel):
@@ -29,6 +30,8 @@ class Manifest(BaseModel, validate_by_name=True, serialize_by_alias=True):
     format: int = FORMAT
     applied: State = {}
     pending: Pending | None = None
+    abandoned: list[State] = []
+    """Changes that Neo4j refused after they had begun. The graph may still hold parts of them."""
     counts: GraphCounts = Field(
         default=GraphCounts(), validation_alias="census", serialization_alias="census"
     )
@@ -40,6 +43,11 @@ class Manifest(BaseModel, validate_by_name=True, serialize_by_alias=True):
         """The state of the graph once any pending change is finished."""
         return self.pending.state if self.pending else self.applied
 
+    @property
+    def is_stored(self) -> bool:
+        """Whether it was read from the graph, and is not the default for a graph that has none."""
+        return bool(self.model_fields_set)
+
 
 def read_manifest(graph: Graph) -> Manifest:
     found = graph.rows("MATCH (g:_Graph) WHERE g._head IS NOT NULL RETURN g._head AS head")
@@ -48,27 +56,3 @@ def read_manifest(graph: Graph) -> Manifest:
     manifest = json.loads(found[0]["head"])
     check_format(manifest.get("format"), f"The graph at {graph.address.uri}")
     return Manifest.model_validate(manifest)
-
-
-def count_graph(graph: Graph) -> GraphCounts:
-    """Read the counts. Arcs go uncounted on a server that shows its statistics only to administrators."""
-    counts = GraphCounts(nodes=graph.rows("MATCH (:_Node) RETURN count(*) AS count")[0]["count"])
-    with suppress(ClientError):
-        [row] = graph.rows(
-            "CALL db.stats.retrieve('GRAPH COUNTS') YIELD data RETURN data.relationships AS arcs"
-        )
-        counts.arcs = {
-            each["relationshipType"]: each["count"]
-            for each in row["arcs"]
-            if each.get("startLabel") == "_Node" and "relationshipType" in each
-        }
-    return counts
-
-
-def is_intact(graph: Graph, manifest: Manifest) -> bool:
-    """Whether the graph can be trusted to hold exactly the claims that its manifest lists."""
-    if manifest.pending or manifest.strays:
-        return False
-    now = count_graph(graph)
-    lost = [name for name, count in manifest.counts.arcs.items() if now.arcs.get(name, 0) < count]
-    return now.nodes == manifest.counts.nodes and not lost

@@ -1,5 +1,6 @@
 """Reads the loaded nodes and arcs back from Neo4j, into the tables with which the diff compares claims."""
 
+import json
 import math
 from collections.abc import Iterable
 from itertools import islice
@@ -48,7 +49,15 @@ def _fill(db: Database, table: str, rows: Iterable[tuple[Any, ...]]) -> None:
 def _node(node: int, labels: list[str], properties: dict[str, Any]) -> tuple[Any, ...]:
     entity = properties.pop("specialization", None)
     own_labels = [label for label in labels if not label.startswith("_")]
-    return node, entity and str(entity), own_labels, *_as_json(properties), "_Kept" in labels
+    kept = "_Kept" in labels
+    former = _former_props(properties) if kept else None
+    return node, entity and str(entity), own_labels, *_as_json(properties), kept, former
+
+
+def _former_props(properties: dict[str, Any]) -> str:
+    """The loaded values that a kept node still has. A value that was edited is now the user's."""
+    former = json.loads(properties.get("_was") or "{}")
+    return _encode({name: value for name, value in former.items() if properties.get(name) == value})
 
 
 def _arc(subject: int, name: str, object_: int, properties: dict[str, Any]) -> tuple[Any, ...]:

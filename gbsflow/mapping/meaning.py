@@ -1,6 +1,6 @@
 """Says what a schema allows, both for a mapping's constants and for the values of a run."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from gbsflow.errors import suggest
 from gbsflow.gbs import TIME, Attribute, Entity, Relationship, Schema
@@ -19,6 +19,8 @@ TIME_ENTITIES = {
 """The lineage of each kind of time node. It is fixed, because datasets share them whatever their schemas."""
 
 TIME_NAMES = {name for lineage in TIME_ENTITIES.values() for name in lineage}
+
+_VALUE_TYPES = {"integer": {"INTEGER"}, "real": {"FLOAT", "INTEGER"}, "boolean": {"BOOLEAN"}}
 
 
 def fills_by_reference(attribute: Attribute, filling: str | Value | Reference) -> bool:
@@ -105,3 +107,43 @@ def arc_problem(schema: Schema, subject: Sequence[str], name: str, object_: Sequ
     pairs = ", ".join(f"{s} to {o}" for s, o in relationship.pairs[:8])
     more = f" and {len(relationship.pairs) - 8} more" if len(relationship.pairs) > 8 else ""
     return f"{name} does not go from {subject[-1]} to {object_[-1]}. It allows {pairs or 'nothing'}{more}."
+
+
+def known_lineage(schema: Schema, labels: Sequence[str]) -> Sequence[str]:
+    """The lineage of the most specific entity or relationship that a schema knows among unordered labels."""
+    known = [(schema.entities.get(label) or schema.relationships.get(label)) for label in labels]
+    return max((element.lineage for element in known if element), key=len, default=())
+
+
+def node_problems(
+    schemas: Sequence[Schema], labels: Sequence[str], types: Mapping[str, str]
+) -> list[tuple[str, str]]:
+    """A node's violations under the schema that it fits best, each as its kind and a sentence.
+
+    `types` has the Cypher type, such as INTEGER, of each of the node's properties.
+    """
+    by_schema = [
+        list(_node_problems(schema, schema.entities[lineage[-1]], labels, types))
+        for schema in schemas
+        if (lineage := known_lineage(schema, labels)) and lineage[-1] in schema.entities
+    ]
+    return min(by_schema, key=len, default=[])
+
+
+def _node_problems(
+    schema: Schema, entity: Entity, labels: Sequence[str], types: Mapping[str, str]
+) -> Iterator[tuple[str, str]]:
+    if others := sorted(
+        label for label in labels if label in schema.entities and label not in entity.lineage
+    ):
+        yield "conflicting entities", f"No node can be both {entity.name} and {others[0]}."
+    if problem := entity_problem(schema, entity.name):
+        yield problem
+    for name, attribute in entity.attributes.items():
+        if attribute.is_arc:
+            continue
+        if name not in types and attribute.mandatory:
+            yield "missing mandatory attribute", f'{entity.name} must have "{name}".'
+        elif name in types and types[name] not in _VALUE_TYPES.get(attribute.datatype, {"STRING"}):
+            found = types[name].lower()
+            yield "wrong datatype", f"{entity.name}.{name} is of type {attribute.datatype}, not {found}."

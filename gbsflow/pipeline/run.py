@@ -1,5 +1,6 @@
 """The request for a run, and the run's progress from stage to stage."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
@@ -64,6 +65,8 @@ class Run:
     files: list[File] = field(default_factory=list)
     inputs: str = ""
     """A digest of the files, the mapping, the schema, the options and the code."""
+    stamps: list[tuple[int, int] | None] = field(default_factory=list)
+    """The stamps of the files just before their digest was taken."""
     version: ClaimsVersion | None = None
     """This run's claims, once they are validated."""
 
@@ -95,6 +98,12 @@ class Run:
 
     def built_on(self, dataset: Dataset) -> dict[str, ClaimsVersion | None]:
         return {name: self.state.get(name) for name in (*dataset.mapping.requires, *dataset.mapping.uses)}
+
+
+def stamp(files: Iterable[File]) -> list[tuple[int, int] | None]:
+    """Read each file's size and time of change, which show cheaply that a run did not read what it hashed."""
+    found = (file.path.stat() if file.path.exists() else None for file in files)
+    return [(each.st_size, each.st_mtime_ns) if each else None for each in found]
 
 
 @lru_cache(maxsize=8)

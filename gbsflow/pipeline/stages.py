@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from gbsflow.claims.model import State
 from gbsflow.claims.recording import recorded
@@ -15,7 +16,7 @@ from gbsflow.errors import GbsflowError, disk_errors
 from gbsflow.fetch import redact
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.pipeline import inputs
-from gbsflow.pipeline.run import Request, Run
+from gbsflow.pipeline.run import Request, Run, stamp
 from gbsflow.pipeline.series import Series
 from gbsflow.pipeline.templates import is_template
 from gbsflow.stages.read.staged import Staged
@@ -65,18 +66,20 @@ def graph_state(context: Context, repair: bool = False) -> tuple[State, bool]:
     if context.is_private and not context.private_server.has_store:
         return {}, True
     from gbsflow.database import claims_backup
-    from gbsflow.database.manifest import is_intact, read_manifest
+    from gbsflow.database.integrity import is_intact, last_transaction
+    from gbsflow.database.manifest import read_manifest
 
     state_folder = context.state_folder
     with context.connect() as graph:
-        manifest = read_manifest(graph)
+        transaction, manifest = last_transaction(graph), read_manifest(graph)
         state = claims_backup.restore_missing(graph, state_folder, manifest.state)
         if lost := sorted(state_folder.last_seen().keys() - state.keys()):
             log.info("This graph does not hold %s, which the state folder last saw.", ", ".join(lost))
         state_folder.record_state(state)
         if repair and not manifest.pending:
             claims_backup.repair(graph, state_folder, state)
-        return state, state == manifest.state and (not state or is_intact(graph, manifest))
+        complete = state == manifest.state
+        return state, complete and (not state or is_intact(graph, manifest, state_folder, transaction))
 
 
 def _fetch(run: Run, dataset: Dataset) -> None:
@@ -86,7 +89,7 @@ def _fetch(run: Run, dataset: Dataset) -> None:
     run.summary.sources = [redact(location) for location in inputs.locations(run.request, dataset)]
     with progress.step("Fetching"), inputs.script_errors(dataset):
         run.connector, run.files = inputs.find_files(run, dataset)
-        run.inputs = inputs.digest_inputs(run, dataset)
+        run.stamps, run.inputs = stamp(run.files), inputs.digest_inputs(run, dataset)
     last = run.last
     if (
         last
@@ -142,11 +145,24 @@ def _write(run: Run, dataset: Dataset) -> None:
 
 
 def _restage(run: Run, dataset: Dataset) -> None:
-    """Read, map and validate again, because another run has changed the dataset meanwhile."""
+    """Make the claims again, because the source or the graph has changed while the run waited."""
     shutil.rmtree(run.state_folder.claims(run.summary.run))
-    run.summary.warnings.clear()
-    for work in (_read, _map_rows, _validate):
-        work(run, dataset)
+    with inputs.script_errors(dataset):
+        if not any(map(_is_pipe, inputs.locations(run.request, dataset))):
+            run.connector, run.files = inputs.find_files(run, dataset)
+        run.stamps, run.inputs = stamp(run.files), inputs.digest_inputs(run, dataset)
+    _read(run, dataset)
+    if run.stamps != stamp(run.files):
+        # The digest may not be of the bytes that were read, so no later run may be called unchanged by it.
+        run.inputs = ""
+    _map_rows(run, dataset)
+    _validate(run, dataset)
+
+
+def _is_pipe(location: str) -> bool:
+    with suppress(OSError):
+        return Path(location).is_fifo() or Path(location).is_char_device()
+    return False
 
 
 def _stage(name: str, work: Callable[[Run, Dataset], None]) -> Callable[[Run], Run]:

@@ -3,13 +3,14 @@
 import shlex
 from collections.abc import Callable
 
-from gbsflow.claims.model import replaced
+from gbsflow.claims.model import State, replaced
+from gbsflow.database.write.baseline import Baseline
 from gbsflow.database.write.import_files import write_import_files
 from gbsflow.database.write.offline import try_offline_import
 from gbsflow.database.write.planning import plan
 from gbsflow.database.write.transition import writing
 from gbsflow.mapping.dataset import Dataset
-from gbsflow.pipeline.run import Run
+from gbsflow.pipeline.run import Run, stamp
 
 
 def preview(run: Run, dataset: Dataset) -> None:
@@ -17,7 +18,8 @@ def preview(run: Run, dataset: Dataset) -> None:
     folder = run.request.import_files
     old = {} if folder else run.state
     with run.context.duckdb(run.work) as db:
-        plan(db, run.state_folder, old, replaced(old, dataset.name, run.version)).add_to(run.summary)
+        new = replaced(old, dataset.name, run.version)
+        plan(db, run.state_folder, Baseline(old), new, verify=True).add_to(run.summary)
         if folder:
             arguments = write_import_files(db, folder.resolve())
             command = shlex.join(["neo4j-admin", "database", "import", "full", "neo4j", *arguments])
@@ -32,14 +34,21 @@ def publish(run: Run, dataset: Dataset, restage: Callable[[Run, Dataset], None])
         state_folder.save(summary)
         with writing(run.context, summary, imported=True):
             return
+    staging_warnings = len(summary.warnings)
     with writing(run.context, summary) as writer:
         current = writer.state.get(dataset.name)
-        if current != run.last:
-            # Another run of this dataset came first, and decides what this run carries over or deletes.
+        if _is_out_of_date(run, dataset, writer.state):
             run.state = writer.state
+            del summary.warnings[:staging_warnings]
             restage(run, dataset)
         version = run.version
         if current and version and current.has_same_inputs(version):
             # The claims and their source positions are the same, so the graph's backup can stay.
             version = current
-        writer.replace(dataset.name, version)
+        writer.replace(dataset.name, version, verify=True)
+
+
+def _is_out_of_date(run: Run, dataset: Dataset, state: State) -> bool:
+    """Whether the run's files, or any claims that it built on, have changed since it began."""
+    built_on = (dataset.name, *run.built_on(dataset))
+    return any(state.get(name) != run.state.get(name) for name in built_on) or run.stamps != stamp(run.files)

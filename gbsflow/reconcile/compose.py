@@ -23,6 +23,7 @@ class ComposedGraph:
     arcs: str
     claimed_nodes: str
     """Each dataset's own claims about nodes, before aliases are replaced."""
+    claimed_arcs: str
     shared_nodes: str
     """The claims about nodes that have more than one. Made only for several datasets, or with aliases."""
     arc_claims: str
@@ -44,9 +45,30 @@ def compose_both(
     scoped = bool(old) and not whole
     if scoped:
         _find_scope(db, state_folder, old, new)
-    return _compose(db, "old", scoped, overlapping=len(old) > 1), _compose(
-        db, "new", scoped, overlapping=len(new) > 1
-    )
+    before = _compose(db, "old", scoped, overlapping=len(old) > 1)
+    return before, _compose(db, "new", scoped, overlapping=len(new) > 1)
+
+
+def compose(db: Database, state_folder: StateFolder, name: str, state: State) -> ComposedGraph:
+    """Compose the whole graph of one state.
+
+    Makes: the returned tables, NAME_claimed_*, NAME_aliases.
+    """
+    open_claims(db, f"{name}_claimed", state_folder, state.values())
+    resolve_aliases(db, name)
+    return _compose(db, name, scoped=False, overlapping=len(state) > 1)
+
+
+def select_lineages(claims: str) -> str:
+    """Return a query for the `id` and `labels` of each node in a table of claims about nodes.
+
+    The claim of the first rank decides the entity. Another claim can only make it more specific.
+    """
+    return f"""
+        SELECT id, arg_min(labels, (-len(label_list(labels)), rank, claimed_id)) AS labels
+        FROM {claims} JOIN (
+            SELECT id, arg_min(labels, (rank, claimed_id)) AS lineage FROM {claims} GROUP BY id) USING (id)
+        WHERE is_a(labels, lineage) GROUP BY id"""
 
 
 def resolve_aliases(db: Database, name: str) -> None:
@@ -75,7 +97,8 @@ def resolve_aliases(db: Database, name: str) -> None:
 def _find_scope(db: Database, state_folder: StateFolder, old: State, new: State) -> None:
     """Find the nodes whose properties or outgoing arcs can differ, or on which datasets can disagree.
 
-    Time nodes, aliases, and nodes that come or go can always differ.
+    Time nodes, aliases, and nodes that come, go or have several entities can always differ. So can the
+    subjects of the arcs that end at them.
 
     Reads: old_claimed_nodes, new_claimed_nodes, old_claimed_arcs, old_aliases, new_aliases.
     Makes: scope.
@@ -91,6 +114,8 @@ def _find_scope(db: Database, state_folder: StateFolder, old: State, new: State)
 
         CREATE OR REPLACE TABLE volatile_nodes AS
         SELECT id FROM both_nodes WHERE {is_changed} GROUP BY id, dataset HAVING count(*) = 1
+        UNION SELECT id FROM both_nodes
+              GROUP BY id HAVING min(hash(labels)) <> max(hash(labels)) AND bool_or({is_changed})
         UNION SELECT id FROM both_nodes WHERE instant IS NOT NULL
         UNION SELECT unnest([alias, canonical]) FROM (FROM old_aliases UNION FROM new_aliases);
 
@@ -135,7 +160,12 @@ def _compose(db: Database, name: str, scoped: bool, overlapping: bool) -> Compos
         _compose_alone(db, name, nodes, arcs)
     _compose_times(db, name)
     return ComposedGraph(
-        f"{name}_nodes", f"{name}_arcs", f"{name}_claimed_nodes", f"{name}_shared", f"{name}_arc_claims"
+        f"{name}_nodes",
+        f"{name}_arcs",
+        f"{name}_claimed_nodes",
+        f"{name}_claimed_arcs",
+        f"{name}_shared",
+        f"{name}_arc_claims",
     )
 
 
@@ -191,13 +221,10 @@ def _compose_overlapping(db: Database, name: str) -> None:
 
         CREATE OR REPLACE TABLE {name}_nodes AS
         WITH first AS (
-            SELECT id, arg_min(labels, (rank, claimed_id)) AS lineage, any_value(instant) AS instant,
+            SELECT id, any_value(instant) AS instant,
                    join_labels(list(label_list(domain)).flatten().list_distinct().list_sort()) AS domains
             FROM {name}_shared GROUP BY id),
-        deepest AS (
-            SELECT id, arg_min(labels, (-len(label_list(labels)), rank, claimed_id)) AS labels
-            FROM {name}_shared JOIN first USING (id)
-            WHERE is_a(labels, lineage) GROUP BY id),
+        deepest AS ({select_lineages(f"{name}_shared")}),
         members AS (
             SELECT id, string_agg(member(key, value), ',' ORDER BY key) AS members
             FROM (SELECT claim.id, key, arg_min(value, (rank, claimed_id)) AS value

@@ -8,14 +8,15 @@ from gbsflow.reconcile.compose import ComposedGraph
 
 LIVE = {
     "live_nodes": "id BIGINT, entity VARCHAR, labels VARCHAR[], props VARCHAR, user_patch VARCHAR, "
-    "kept BOOLEAN",
+    "kept BOOLEAN, former_props VARCHAR",
     "live_arcs": "subject BIGINT, type VARCHAR, object BIGINT, key BIGINT, props VARCHAR, "
     "user_patch VARCHAR, kept BOOLEAN",
 }
 """The tables of the nodes and arcs that were read back from Neo4j.
 
 `user_patch` is a JSON patch that removes the properties which a user set first. `kept` marks a node or an arc
-that no dataset asserts, but that stays because a user has added to it.
+that no dataset asserts, but that stays because a user has added to it. `former_props` are the loaded values
+that a kept node still has.
 """
 
 _DIFFERS = "(old.labels <> new.labels OR old.props <> new.props)"
@@ -62,7 +63,7 @@ def _plan_nodes(db: Database, old: str, new: str, trusted: bool, strays: bool) -
         CREATE OR REPLACE TABLE node_changes AS
         SELECT id, new.entity, new.labels, new.props, coalesce(live.kept, false) AS kept,
                CASE WHEN {stray} THEN join_labels(live.labels) ELSE old.labels END AS old_labels,
-               CASE WHEN {stray} THEN live.props ELSE old.props END AS old_props,
+               CASE WHEN {stray} THEN live.props ELSE coalesce(live.former_props, old.props) END AS old_props,
                CASE WHEN NOT {in_graph} THEN CASE WHEN new.id IS NOT NULL THEN 'created' END
                     WHEN {stray} THEN CASE WHEN {strays} THEN 'deleted' END
                     WHEN new.id IS NULL THEN 'deleted'

@@ -12,6 +12,13 @@ import gbsflow
 
 SEQUENCES = int(os.environ.get("GBSFLOW_TEST_SEQUENCES", 3))
 PRECEDENCE = {"diaries": 0, "letters": 0, "notes": 1}
+HAND_EDITS = [
+    "MATCH (l:Letter) WITH l ORDER BY l.shelfmark LIMIT 1 SET l.remark = 'torn', l:Favourite",
+    "MATCH (p:Person) WITH p ORDER BY p.name LIMIT 1 CREATE (:Note)-[:about]->(p)",
+    "MATCH (l:Letter) WITH l ORDER BY l.shelfmark DESC LIMIT 1 DETACH DELETE l",
+    "MATCH (l)-[r:hasAuthor]->() WITH r ORDER BY l.shelfmark LIMIT 1 DELETE r",
+    "MATCH (l:Letter) WITH l ORDER BY l.shelfmark LIMIT 1 REMOVE l.title",
+]
 
 dates = st.sampled_from(["", "1890", "ca. 1890", "1890-03-02", "1891-04", "44 BC", "1880-1890"])
 people = st.fixed_dictionaries(
@@ -53,7 +60,7 @@ def test_any_sequence_equals_a_fresh_load_of_the_final_inputs(graph, fresh, tmp_
         @initialize(first=sources(), second=sources())
         def begin(self, first, second):
             fresh()
-            self.rows, self.changes = {}, []
+            self.rows, self.changes, self.edited = {}, [], False
             self.load("letters", first)
             self.load("diaries", second)
 
@@ -86,8 +93,20 @@ def test_any_sequence_equals_a_fresh_load_of_the_final_inputs(graph, fresh, tmp_
             run, name, self.rows[name] = change
             gbsflow.undo(run)
 
+        @rule(cypher=st.sampled_from(HAND_EDITS))
+        def edit_by_hand(self, cypher):
+            graph.rows(cypher)
+            self.edited = True
+
         def teardown(self):
             if hasattr(self, "rows"):
+                # The user takes back their own additions, and a repair takes back their edits.
+                graph.rows("MATCH (n:Note) DETACH DELETE n")
+                graph.rows("MATCH (n) WHERE n.remark IS NOT NULL OR n:Favourite REMOVE n.remark, n:Favourite")
+                if self.edited:
+                    graph.rows("MATCH (n:_Kept) DELETE n")
+                    gbsflow.audit(repair=True)
+                assert gbsflow.audit().ok
                 final = [datasets[name].write(rows) for name, rows in sorted(self.rows.items()) if rows]
                 assert graph.dump() == fresh(*final)
                 compared.append(final)

@@ -4,31 +4,36 @@ import json
 import logging
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from threading import Event
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from neo4j import ManagedTransaction
+from neo4j import Transaction
 
 from gbsflow.common.progress import Advance
 from gbsflow.common.sql import Database, batches
 from gbsflow.database.connection import escaped
-from gbsflow.database.lock import OutOfMemory, WriteLock
-from gbsflow.errors import GbsflowError
+from gbsflow.database.lock import TransactionTooLarge, WriteLock, WriteRefused
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-Prepare: TypeAlias = Callable[[pa.RecordBatch], Callable[[ManagedTransaction], T]]
+Prepare: TypeAlias = Callable[[pa.RecordBatch], Callable[[Transaction], T]]
 """Turns rows into the work of one transaction."""
 
 MAX_ROWS = 20_000
 MAX_BYTES = 8 << 20
+
+
+class RowRefused(WriteRefused):
+    """Neo4j refuses one row of a batch, even in a transaction of its own."""
+
+    def __init__(self, cause: str, row: dict[str, Any]) -> None:
+        super().__init__(cause)
+        self.row = row
 
 
 @dataclass
@@ -57,40 +62,21 @@ class Sender:
         for _ in self.send(query, prepare, lanes):
             pass
 
-    @contextmanager
-    def meanwhile(self, work: Callable[["Sender"], None]) -> Iterator[None]:
-        """Run `work` in another thread. The block must lock other nodes; if it fails, `work` stops."""
-        abandoned = Event()
-
-        def advance(rows: int) -> None:
-            if abandoned.is_set():
-                raise CancelledError
-            self.advance(rows)
-
-        with ThreadPoolExecutor(1) as pool:
-            done = pool.submit(work, replace(self, advance=advance))
-            try:
-                yield
-                done.result()
-            finally:
-                abandoned.set()
-
     def _received(self, sent: Future[list[tuple[pa.RecordBatch, T]]]) -> list[tuple[pa.RecordBatch, T]]:
         self.advance(sum(len(batch) for batch, _ in sent.result()))
         return sent.result()
 
     def _commit(self, batch: pa.RecordBatch, prepare: Prepare[T]) -> list[tuple[pa.RecordBatch, T]]:
+        """Write a batch. One that Neo4j refuses is halved, until it fits or the row at fault is found."""
+        half = len(batch) // 2
         try:
             return [(batch, self.lock.write(prepare(batch)))]
-        except OutOfMemory:
-            if len(batch) == 1:
-                raise GbsflowError(
-                    "Neo4j has too little memory to write one row. Give it a larger heap."
-                ) from None
-        half = len(batch) // 2
-        if half < self.rows:
-            self.rows = half
-            log.info("Neo4j is short of memory. Going on with %s rows a transaction.", f"{half:,}")
+        except WriteRefused as refusal:
+            if not half:
+                raise RowRefused(refusal.cause, batch.to_pylist()[0]) from refusal
+            if isinstance(refusal, TransactionTooLarge) and half < self.rows:
+                self.rows = half
+                log.info("Neo4j is short of memory. Going on with %s rows a transaction.", f"{half:,}")
         return self._commit(batch[:half], prepare) + self._commit(batch[half:], prepare)
 
     def _bounded(self, query: str) -> Iterator[pa.RecordBatch]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from neo4j import ManagedTransaction
+from neo4j import Transaction
 
 from gbsflow.common.sql import listed, literal, split_labels
 from gbsflow.database.write import statements
@@ -62,7 +62,7 @@ def create_arcs(sender: Sender, after: Future[None] | None = None) -> None:
     Reads: placed_arcs, arc_values.
     """
 
-    def prepare(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
+    def prepare(batch: pa.RecordBatch) -> Callable[[Transaction], None]:
         if after:
             after.result()
         return _create_arcs(batch)
@@ -70,7 +70,7 @@ def create_arcs(sender: Sender, after: Future[None] | None = None) -> None:
     sender.send_all(ARCS_IN_ORDER, prepare, lanes=2)
 
 
-def _any_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
+def _any_nodes(batch: pa.RecordBatch) -> Callable[[Transaction], list[int]]:
     rows = batch.to_pylist()
     values = {
         "labels": [[*split_labels(row["labels"]), "_Node"] for row in rows],
@@ -81,17 +81,17 @@ def _any_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int
     return lambda tx: statements.run(tx, statements.CREATE_ANY_NODES, values).value()[0]
 
 
-def _nodes_of_one_kind(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], list[int]]:
+def _nodes_of_one_kind(batch: pa.RecordBatch) -> Callable[[Transaction], list[int]]:
     entries, values = property_lists(batch["props"])
     values |= {"ids": batch["id"].to_pylist(), "entity": batch["entity"][0].as_py()}
     cypher = statements.create_nodes(split_labels(batch["labels"][0].as_py()), entries)
     return lambda tx: statements.run(tx, cypher, values).value()[0]
 
 
-def _find_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], pa.Table]:
+def _find_nodes(batch: pa.RecordBatch) -> Callable[[Transaction], pa.Table]:
     ids = batch["id"].to_pylist()
 
-    def find(tx: ManagedTransaction) -> pa.Table:
+    def find(tx: Transaction) -> pa.Table:
         found, handles = statements.run(tx, statements.FIND_NODES, {"ids": ids}).single(strict=True)
         _expect(len(ids), len(found))
         return pa.table({"id": found, "handle": handles})
@@ -99,10 +99,10 @@ def _find_nodes(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], pa.Tabl
     return find
 
 
-def _create_arcs(batch: pa.RecordBatch) -> Callable[[ManagedTransaction], None]:
+def _create_arcs(batch: pa.RecordBatch) -> Callable[[Transaction], None]:
     values = _ends(batch) | _values(batch)
 
-    def create(tx: ManagedTransaction) -> None:
+    def create(tx: Transaction) -> None:
         done = statements.run(tx, statements.CREATE_ARCS, values).consume()
         _expect(len(batch), done.counters.relationships_created)
 

@@ -8,8 +8,9 @@ from gbsflow.common import progress
 from gbsflow.database.connection import Graph
 from gbsflow.database.context import Context
 from gbsflow.database.lock import write_lock
-from gbsflow.database.manifest import Manifest, Pending
+from gbsflow.database.manifest import GraphCounts, Manifest, Pending
 from gbsflow.database.server.importer import choose_memory_options
+from gbsflow.database.write.baseline import Baseline
 from gbsflow.database.write.import_files import write_import_files
 from gbsflow.database.write.planning import plan
 from gbsflow.errors import GbsflowError
@@ -33,8 +34,11 @@ def try_offline_import(context: Context, summary: Summary, version: ClaimsVersio
     state, work = {version.dataset: version}, state_folder.work(summary.run)
     try:
         with context.duckdb(work) as db:
-            planned = plan(db, state_folder, {}, state)
-            manifest = Manifest(pending=Pending(run=summary.run, state=state))
+            planned = plan(db, state_folder, Baseline({}), state, verify=True)
+            if planned.violations:
+                return False
+            counts = GraphCounts(arc_checksums=planned.arc_checksums)
+            manifest = Manifest(pending=Pending(run=summary.run, state=state), counts=counts)
             arguments = write_import_files(db, work / "import", manifest)
         arguments = [*choose_memory_options(version.nodes + version.arcs), *arguments]
         with progress.step("Importing"):

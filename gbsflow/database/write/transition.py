@@ -1,27 +1,30 @@
 """Takes the graph from the state that it holds to another.
 
-The graph records a change as pending before its first write, and as applied after its last. A run that finds
-a change pending, or data missing, reads the graph back and writes whatever is still to be written.
+The manifest records a change as pending before its first write, and as applied after its last. A run that
+finds a change pending, or data missing, reads the graph back and writes whatever is still to be written.
+
+If Neo4j refuses a write for good, the change is abandoned and the graph is taken back to its earlier state.
+The manifest lists abandoned changes until a later one succeeds, which removes whatever is left of them.
 """
 
 import logging
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gbsflow.claims.model import ClaimsVersion, State, replaced, stale_on
-from gbsflow.claims.summary import Summary
-from gbsflow.common import progress
-from gbsflow.common.sql import Database, scalar
-from gbsflow.database import claims_backup
+from gbsflow.claims.summary import Changes, Summary
+from gbsflow.database import claims_backup, integrity
 from gbsflow.database.context import Context
-from gbsflow.database.lock import WriteLock, create_constraint, ensure_constraint, write_lock
-from gbsflow.database.manifest import GraphCounts, Manifest, Pending, count_graph, is_intact, read_manifest
+from gbsflow.database.lock import WriteLock, WriteRefused, create_constraint, write_lock
+from gbsflow.database.manifest import GraphCounts, Manifest, Pending, read_manifest
+from gbsflow.database.write.apply import apply_plan
+from gbsflow.database.write.baseline import Baseline, read_baseline
 from gbsflow.database.write.batches import Sender
-from gbsflow.database.write.create import create_arcs, create_nodes, find_ends
 from gbsflow.database.write.planning import plan
-from gbsflow.database.write.revise import AT_UPDATED_NODE, count_kept, revise_arcs, revise_nodes
+from gbsflow.database.write.revise import mark_user_values
+from gbsflow.errors import Refused
 from gbsflow.reconcile.diff import count_strays
 
 log = logging.getLogger(__name__)
@@ -29,100 +32,132 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Writer:
-    """Writes to the graph while holding the write lock.
-
-    If `trusted` is false, the graph may differ from `state`, and is read back first.
-    """
+    """Writes to the graph while holding the write lock."""
 
     lock: WriteLock
     context: Context
     summary: Summary
-    state: State
-    trusted: bool
+    baseline: Baseline
+    arc_checksums: dict[str, int] | None
+    """The checksums of the arcs in the graph, if the manifest has them."""
 
-    def replace(self, dataset: str, version: ClaimsVersion | None) -> None:
-        """Give one dataset other claims, or none."""
+    @property
+    def state(self) -> State:
+        return self.baseline.state
+
+    def replace(self, dataset: str, version: ClaimsVersion | None, verify: bool = False) -> None:
+        """Give one dataset other claims, or none. With `verify`, refuse to add violations to the graph."""
         summary, current = self.summary, self.state.get(dataset)
         summary.before, summary.after = (each.run if each else None for each in (current, version))
         self.context.state_folder.save(summary)
         new = replaced(self.state, dataset, version)
-        if new != self.state or not self.trusted:
-            self.move_to(new)
+        if new != self.state or not self.baseline.trusted:
+            self._move_or_refuse(new, verify=verify)
         summary.warnings += [
             f"{name} builds on {dataset} and is now stale. Ingest it again."
             for name in new
             if dataset in stale_on(new, name)
         ]
 
-    def move_to(self, new: State, strays: bool = False) -> None:
-        """Make the graph hold the state `new`. With `strays`, also delete loaded data that has no claims."""
-        lock, state_folder, graph = self.lock, self.context.state_folder, self.lock.graph
-        with (
-            self.context.duckdb(state_folder.work(self.summary.run)) as db,
-            ThreadPoolExecutor(1) as meanwhile,
-        ):
-            backed_up = meanwhile.submit(claims_backup.save, lock, state_folder, new)
-            plan(db, state_folder, self.state, new, graph, self.trusted and not strays, strays).add_to(
-                self.summary
-            )
-            backed_up.result()
-            lock.save(Manifest(applied=self.state, pending=Pending(run=self.summary.run, state=new)))
-            left = 0 if self.trusted or strays else count_strays(db)
-            self._write(db)
-        self._commit(new, count_graph(graph), left)
-        claims_backup.discard_others(lock, new)
+    def repair(self) -> None:
+        """Read the graph back, and make all loaded data equal to the claims. Data with none is deleted."""
+        self.baseline = replace(self.baseline, trusted=False)
+        self._move_or_refuse(self.state, strays=True)
+
+    def finish_pending(self, pending: Pending) -> None:
+        """Finish an earlier run's change. If Neo4j refuses it, the next change replaces it."""
+        log.info("Run %s did not finish. Finishing it first.", pending.run)
+        state = self.baseline.partial[-1]
+        was_going_back = state == self.state and len(self.baseline.partial) > 1
+        try:
+            self._move_to(state)
+        except WriteRefused as refusal:
+            self.summary.warnings.append(f"Run {pending.run} cannot be finished, and is given up. {refusal}")
+        else:
+            if not was_going_back:
+                self.context.state_folder.mark_finished(pending.run, by=self.summary.run)
 
     def adopt(self, imported: State) -> None:
         """Add the index, the backup and the manifest, which the offline importer cannot write."""
-        graph = self.lock.graph
         with ThreadPoolExecutor(1) as meanwhile:
-            indexed = meanwhile.submit(create_constraint, graph, "_Node", "_id")
+            indexed = meanwhile.submit(create_constraint, self.lock.graph, "_Node", "_id")
             claims_backup.save(self.lock, self.context.state_folder, imported)
-            counts = count_graph(graph)
             indexed.result()
-        self._commit(imported, counts)
+        self._commit(imported, self.arc_checksums)
 
-    def _commit(self, new: State, counts: GraphCounts, strays: int = 0) -> None:
+    def _move_or_refuse(self, new: State, verify: bool = False, strays: bool = False) -> None:
+        try:
+            self._move_to(new, verify, strays)
+        except WriteRefused as refusal:
+            raise Refused(
+                f"{refusal}\n{self._go_back()} Running the same input again will not help: "
+                "correct the source, or change the index, constraint or limit in Neo4j.",
+                self.summary,
+            ) from None
+
+    def _go_back(self) -> str:
+        """Remove the written part of a refused change, and say how that went."""
+        try:
+            if self.baseline.partial:
+                self._move_to(self.state)
+        except WriteRefused:
+            return "The graph holds a part of this change until the next ingest, undo or remove replaces it."
+        finally:
+            self.summary.nodes, self.summary.arcs = Changes(), Changes()
+        return "The graph is as it was before this run."
+
+    def _move_to(self, new: State, verify: bool = False, strays: bool = False) -> None:
+        lock, state_folder, summary, baseline = (
+            self.lock,
+            self.context.state_folder,
+            self.summary,
+            self.baseline,
+        )
+        with self.context.duckdb(state_folder.work(summary.run)) as db:
+            with ThreadPoolExecutor(1) as meanwhile:
+                backed_up = meanwhile.submit(claims_backup.save, lock, state_folder, new)
+                planned = plan(db, state_folder, baseline, new, lock.graph, verify=verify, strays=strays)
+                backed_up.result()
+            if planned.violations and not baseline.partial:
+                claims_backup.discard_others(lock, self.state)
+            before = summary.nodes, summary.arcs
+            planned.add_to(summary)
+            left = 0 if baseline.trusted or strays else count_strays(db)
+            try:
+                if not (new in baseline.partial or baseline.has_lost_claims):
+                    mark_user_values(Sender(db, lock, lambda done: None))
+                self._begin(new, left)
+                apply_plan(db, lock, summary, state_folder.folder(summary.run))
+            except WriteRefused:
+                summary.nodes, summary.arcs = before
+                raise
+        known = self.arc_checksums if baseline.trusted else None
+        self._commit(
+            new, known if known is None else integrity.add_checksums(known, planned.arc_checksums), left
+        )
+        claims_backup.discard_others(lock, new)
+
+    def _begin(self, new: State, strays: int) -> None:
+        """Record a change as pending. From here on, the graph may hold any part of it."""
+        abandoned = [state for state in self.baseline.partial if state != new]
+        pending = Pending(run=self.summary.run, state=new)
+        strays = strays or int(self.baseline.has_lost_claims)
+        self.lock.save(Manifest(applied=self.state, pending=pending, abandoned=abandoned, strays=strays))
+        self.baseline = replace(self.baseline, trusted=False, partial=[*abandoned, new])
+
+    def _commit(self, new: State, arc_checksums: dict[str, int] | None, strays: int = 0) -> None:
+        """Record a change as applied. Checksums that the plan could not give are read from the graph."""
+        graph = self.lock.graph
+        self.arc_checksums = integrity.scan_arcs(graph) if arc_checksums is None else arc_checksums
+        counts = GraphCounts(nodes=integrity.count_nodes(graph), arc_checksums=self.arc_checksums)
         self.lock.save(Manifest(applied=new, counts=counts, strays=strays))
-        self.state, self.trusted = new, not strays
+        self.baseline = Baseline(new, trusted=not strays, has_lost_claims=bool(strays))
         if strays:
             self.summary.warnings.append(
                 f"{strays:,} nodes and arcs were written by gbsflow, but the record of their dataset "
                 "is lost. Ingest that dataset again, or delete them with `gbsflow audit --repair`."
             )
         self.context.state_folder.record_state(new)
-
-    def _write(self, db: Database) -> None:
-        total = scalar(db, "SELECT (SELECT count(*) FROM node_changes) + (SELECT count(*) FROM arc_changes)")
-        with progress.step("Writing", total) as advance:
-            sender = Sender(db, self.lock, advance)
-            if scalar(db, "SELECT EXISTS (FROM old_nodes) OR EXISTS (FROM live_nodes)"):
-                self._revise(sender)
-            else:
-                self._add(sender)
-
-    def _add(self, sender: Sender) -> None:
-        """Write a change that affects none of the nodes and arcs in the graph."""
-        create_nodes(sender)
-        # On a first load, Neo4j builds the index much faster afterwards than node by node.
-        with ThreadPoolExecutor(1) as meanwhile:
-            indexed = meanwhile.submit(ensure_constraint, self.lock.graph, "_Node", "_id")
-            find_ends(sender)
-            create_arcs(sender, after=indexed)
-            indexed.result()
-
-    def _revise(self, sender: Sender) -> None:
-        ensure_constraint(self.lock.graph, "_Node", "_id")
-        with sender.meanwhile(lambda other: revise_arcs(other, "deleted", f"NOT {AT_UPDATED_NODE}")):
-            create_nodes(sender)
-            revise_nodes(sender, "updated")
-            find_ends(sender)
-        revise_arcs(sender, "deleted", AT_UPDATED_NODE)
-        revise_arcs(sender, "updated")
-        create_arcs(sender)
-        revise_nodes(sender, "deleted")
-        if count := count_kept(sender):
-            self.summary.notes["unclaimed nodes and arcs that stay, because a user added to them"] = count
 
 
 @contextmanager
@@ -132,20 +167,24 @@ def writing(context: Context, summary: Summary, imported: bool = False) -> Itera
     If this run's own change was just `imported`, all its nodes and arcs are known to be there.
     """
     state_folder = context.state_folder
-    with context.connect() as graph, write_lock(graph, summary.run) as lock:
-        manifest = read_manifest(graph)
-        state = claims_backup.restore_missing(graph, state_folder, manifest.applied)
-        trusted = state == manifest.applied and is_intact(graph, manifest)
-        writer = Writer(lock, context, summary, state, trusted)
-        if imported and manifest.pending and manifest.pending.run == summary.run:
-            writer.adopt(manifest.state)
-        elif manifest.pending:
-            log.info("Run %s did not finish. Finishing it first.", manifest.pending.run)
-            writer.move_to(claims_backup.restore_missing(graph, state_folder, manifest.pending.state))
-            state_folder.mark_finished(manifest.pending.run, by=summary.run)
-        elif not trusted:
-            summary.warnings.append(
-                "The graph did not hold what its records say, so it was read back in full."
-            )
-        yield writer
+    with context.connect() as graph:
+        # Taking the lock is itself a transaction, so the latest one is read first.
+        transaction = None if imported else integrity.last_transaction(graph)
+        with write_lock(graph, summary.run) as lock:
+            manifest = read_manifest(graph)
+            intact = integrity.is_intact(graph, manifest, state_folder, transaction)
+            baseline = read_baseline(graph, state_folder, manifest, intact)
+            checksums = manifest.counts.arc_checksums if manifest.is_stored else {}
+            writer = Writer(lock, context, summary, baseline, checksums)
+            if imported and manifest.pending and manifest.pending.run == summary.run:
+                writer.adopt(manifest.state)
+            elif manifest.pending:
+                writer.finish_pending(manifest.pending)
+            elif not baseline.trusted:
+                summary.warnings.append(
+                    "The graph did not hold what its records say, so it was read back in full."
+                )
+            yield writer
+            if writer.baseline.trusted:
+                integrity.record_intact(state_folder, integrity.last_transaction(graph))
     state_folder.prune(writer.state)

@@ -9,6 +9,7 @@ from gbsflow.database import claims_backup
 from gbsflow.database.context import Context
 from gbsflow.database.lock import write_lock
 from gbsflow.database.manifest import read_manifest
+from gbsflow.database.write.baseline import read_baseline
 from gbsflow.database.write.planning import plan
 from gbsflow.database.write.transition import writing
 from gbsflow.services.audit.schema import schema_findings
@@ -44,12 +45,10 @@ def audit(context: Context, *, repair: bool = False) -> Audit:
         context.duckdb(scratch) as db,
     ):
         manifest = read_manifest(graph)
-        old, new = (
-            claims_backup.restore_missing(graph, state_folder, state)
-            for state in (manifest.applied, manifest.state)
-        )
+        baseline = read_baseline(graph, state_folder, manifest, intact=False)
+        new = baseline.partial[-1] if manifest.pending else baseline.state
         claims_backup.save(lock, state_folder, new)
-        found.conflicts = plan(db, state_folder, old, new, graph, trusted=False, strays=True).conflicts
+        found.conflicts = plan(db, state_folder, baseline, new, graph, strays=True).conflicts
         found.differences = _differences(db)
         if manifest.pending:
             unfinished = f"Run {manifest.pending.run} was cut short."
@@ -58,7 +57,7 @@ def audit(context: Context, *, repair: bool = False) -> Audit:
             found.violations = schema_findings(graph, state_folder, new)
             return found
     with operation(state_folder, "", "repair") as found.repair, writing(context, found.repair) as writer:
-        writer.move_to(writer.state, strays=True)
+        writer.repair()
         found.violations = schema_findings(writer.lock.graph, state_folder, writer.state)
     return found
 

@@ -13,13 +13,11 @@ from gbsflow.claims.model import State
 from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.summary import EXAMPLES, Finding
 from gbsflow.database.connection import Graph, escaped
-from gbsflow.gbs import Entity, Schema
-from gbsflow.mapping.meaning import arc_problem, entity_problem
+from gbsflow.gbs import Schema
+from gbsflow.mapping.meaning import arc_problem, known_lineage, node_problems
 
 Fault: TypeAlias = tuple[str, str, int]
 """The kind of a violation, a sentence about it, and how often it occurs."""
-
-_CYPHER_TYPES = {"integer": {"INTEGER"}, "real": {"FLOAT", "INTEGER"}, "boolean": {"BOOLEAN"}}
 
 
 def schema_findings(graph: Graph, state_folder: StateFolder, state: State) -> list[Finding]:
@@ -40,42 +38,15 @@ def schema_findings(graph: Graph, state_folder: StateFolder, state: State) -> li
     ]
 
 
-def _lineage(schema: Schema, labels: Sequence[str]) -> Sequence[str]:
-    known = [(schema.entities.get(label) or schema.relationships.get(label)) for label in labels]
-    return max((element.lineage for element in known if element), key=len, default=())
-
-
 def _nodes(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
     shapes = graph.stream(
         "MATCH (n) WHERE NOT n:_Graph|_Claims "
         "RETURN labels(n), [key IN keys(n) | [key, split(valueType(n[key]), ' ')[0]]], count(*)"
     )
     for labels, types, count in shapes:
-        verdicts = [
-            list(_node_faults(schema, entity, labels, dict(types)))
-            for schema in [schema for schema in schemas if schema.name in labels] or schemas
-            if (entity := schema.entities.get((*_lineage(schema, labels)[::-1], "")[0]))
-        ]
-        yield from ((kind, sentence, count) for kind, sentence in min(verdicts, key=len, default=[]))
-
-
-def _node_faults(
-    schema: Schema, entity: Entity, labels: Sequence[str], types: dict[str, str]
-) -> Iterator[tuple[str, str]]:
-    if others := sorted(
-        label for label in labels if label in schema.entities and label not in entity.lineage
-    ):
-        yield "conflicting entities", f"No node can be both {entity.name} and {others[0]}."
-    if problem := entity_problem(schema, entity.name):
-        yield problem
-    for name, attribute in entity.attributes.items():
-        if attribute.is_arc:
-            continue
-        if name not in types and attribute.mandatory:
-            yield "missing mandatory attribute", f'{entity.name} must have "{name}".'
-        elif name in types and types[name] not in _CYPHER_TYPES.get(attribute.datatype, {"STRING"}):
-            found = types[name].lower()
-            yield "wrong datatype", f"{entity.name}.{name} is of type {attribute.datatype}, not {found}."
+        of_its_domains = [schema for schema in schemas if schema.name in labels] or schemas
+        for kind, sentence in node_problems(of_its_domains, labels, dict(types)):
+            yield kind, sentence, count
 
 
 def _values(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
@@ -115,7 +86,7 @@ def _arcs(graph: Graph, schemas: Sequence[Schema]) -> Iterator[Fault]:
         judges = [
             (schema, subject, object_)
             for schema in schemas
-            if (subject := _lineage(schema, start)) and (object_ := _lineage(schema, end))
+            if (subject := known_lineage(schema, start)) and (object_ := known_lineage(schema, end))
         ]
         problems = [arc_problem(schema, subject, name, object_) for schema, subject, object_ in judges]
         knowing = [

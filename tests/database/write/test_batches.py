@@ -1,8 +1,6 @@
 import logging
-import threading
 from contextlib import nullcontext
 
-import pytest
 from support.letters import many
 from support.projects import connect
 
@@ -35,21 +33,3 @@ def test_the_driver_does_not_spell_out_batches(letters, graph, caplog, either_st
         letters.load(many(3, Subject="On the tides"))
     assert "CREATE (n:" in caplog.text
     assert "On the tides" not in caplog.text
-
-
-def test_a_failure_ends_the_work_beside_it(graph, tmp_path):
-    begun, sent = threading.Event(), []
-
-    def endless(sender):
-        for batch, _ in sender.send("FROM range(1_000_000_000_000)", lambda batch: lambda tx: None):
-            sent.append(len(batch))
-            begun.set()
-
-    with database(tmp_path) as db, connect() as connected, write_lock(connected, "test") as lock:
-        sender = batches.Sender(db, lock, lambda done: None)
-        with pytest.raises(KeyboardInterrupt), sender.meanwhile(endless):
-            assert begun.wait(60)
-            raise KeyboardInterrupt
-        with pytest.raises(ZeroDivisionError), sender.meanwhile(lambda sender: 1 / 0):
-            pass
-    assert set(sent) == {batches.MAX_ROWS}
