@@ -12,6 +12,7 @@ import json
 import logging
 import secrets
 import shutil
+import time
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -29,6 +30,9 @@ from gbsflow.fetch.masking import mask_secrets
 log = logging.getLogger(__name__)
 
 _SUMMARY = "run.json"
+_QUIET_SECONDS = 300
+_quiet_until: dict[str, float] = {}
+"""When each URL may be warned about again. A run opens the shared state several times."""
 
 
 class SharedState:
@@ -38,7 +42,6 @@ class SharedState:
         self.shown, self.runs = redact(url), runs
         # Some file systems connect as they are made, so that waits until one is needed.
         self._open = partial(fsspec.url_to_fs, url, use_listings_cache=False)
-        self._warned = False
         protocol = fsspec.utils.get_protocol(url)
         try:
             fsspec.get_filesystem_class(protocol)
@@ -135,11 +138,11 @@ class SharedState:
         try:
             yield
         except Exception as error:  # Each file system has errors of its own.
-            if not self._warned:
+            if time.monotonic() >= _quiet_until.get(self.shown, 0):
+                _quiet_until[self.shown] = time.monotonic() + _QUIET_SECONDS
                 cause = mask_secrets(str(error)) or type(error).__name__
                 log.warning(
                     "Runs could not be shared through %s, so they stay in this state folder: %s",
                     self.shown,
                     cause,
                 )
-            self._warned = True
