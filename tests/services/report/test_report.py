@@ -82,6 +82,7 @@ def test_an_unchanged_run_shows_the_graph_and_an_old_one_its_account(graph, mapp
     [held] = graph.rows("MATCH (n:general) RETURN count(n) AS nodes, sum(COUNT {(n)-->()}) AS arcs")
     assert f"{held['nodes']} nodes and {held['arcs']} arcs" in found["The graph"]
     assert "0 changes" in found["Written"]
+    gbsflow.remove(first.dataset)
     shutil.rmtree(home / "runs" / first.run / "claims")
     found = sections(gbsflow.write_report(first.run, tmp_path))
     assert "4 rows" in found["Read"]
