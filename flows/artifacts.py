@@ -43,6 +43,8 @@ def _counts_markdown(summary: Summary) -> Iterable[str]:
     yield _markdown_table(
         ["", *dict(summary.nodes)], ([name, *dict(each).values()] for name, each in changes.items())
     )
+    if summary.deleted:
+        yield _markdown_table(["deleted, by file"], ([each] for each in summary.deleted[:MAX_ROWS]))
     if notes := {f"skipped: {rule}": count for rule, count in summary.skipped.items()} | summary.notes:
         yield _markdown_table(["", "count"], notes.items())
     findings = [*([] if summary.error else summary.violations), *summary.conflicts, *summary.warnings]

@@ -33,10 +33,11 @@ def ingest(
     schema_file: str | None = None,
     mode: Mode | None = None,
     allow_deletions: bool = False,
+    force: bool = False,
 ) -> Summary:
     """Make the graph equal to one dataset's source. The dataset is a built-in name or a mapping file."""
     return load(
-        flow_context(), _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions)
+        flow_context(), _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions, force)
     )
 
 
@@ -54,9 +55,10 @@ def backfill(
     schema_file: str | None = None,
     mode: Mode | None = None,
     allow_deletions: bool = False,
+    force: bool = False,
 ) -> Backfill:
     """Load dated snapshots, dated files or harvest windows, oldest first, skipping the loaded days."""
-    request = _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions)
+    request = _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions, force)
     return load_days(request, Span(first=first, last=last, window=window, again=again))
 
 
@@ -73,6 +75,7 @@ def _request(
     schema_file: str | None,
     mode: Mode | None,
     allow_deletions: bool,
+    force: bool,
 ) -> Request:
     return Request(
         dataset=dataset,
@@ -82,4 +85,5 @@ def _request(
         schema_file=schema_file,
         mode=mode,
         allow_deletions=allow_deletions,
+        force=force,
     )

@@ -8,6 +8,7 @@ from pathlib import Path
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.flows.sources import SOURCES_FILE, listed_sources
 from gbsflow.mapping.dataset import load_dataset
+from gbsflow.pipeline.inputs import own_locations
 from gbsflow.pipeline.templates import is_template
 
 
@@ -73,9 +74,11 @@ def _mapping_job(path: Path, listed: dict[str, list[str]]) -> Job:
     source, where = dataset.mapping.source, dataset.lines.at(("schedule",))
     if not dataset.mapping.schedule:
         raise UsageError(f'{path} has no schedule. Add one, such as schedule: "0 2 * * *" for 02:00 UTC.')
-    if not (paths := listed.get(dataset.name) or source.path):
+    if not (listed.get(dataset.name) or source.path):
         raise GbsflowError(f"{where}: a scheduled dataset needs source.path, or a line in {SOURCES_FILE}.")
     # Every day's piece counts, so a run catches up on those that came while nothing was running.
-    catches_up = source.mode == "pieces" and any(map(is_template, paths))
+    catches_up = source.mode == "pieces" and any(
+        map(is_template, listed.get(dataset.name) or own_locations(dataset))
+    )
     flow = "backfill" if catches_up else "dataset"
     return Job(dataset.name, flow, dataset.mapping.schedule, where, {"dataset": str(dataset.path)})

@@ -96,7 +96,7 @@ class Table:
 
     Cells are text or missing. The engine turns other scalars into text, trims it and composes its accents.
     Rows of any tables that share an origin and a position are one record, which is counted once and is loaded
-    or rejected as a whole.
+    or rejected as a whole. Tables that each number their own rows are the exception: see `shares_positions`.
 
     Args:
         name: The name by which a rule's `table` selects these rows.
@@ -107,6 +107,9 @@ class Table:
         columns: Columns that the table has even if no row fills them.
         decimal: "." if the numbers were typed values in the source, so that 1.234 is always a decimal. "," if
             the file seems to use decimal commas, so that 1.234 is ambiguous.
+        shares_positions: True if this origin's tables describe the same records, False if each numbers its
+            own. By default they share them, unless they come one after another, count up from the same
+            start, and their rows at one position have no value in common.
 
     Example:
         yield Table("letters", [{"mark": "007"}, {"mark": "008"}], Origin(file.name), positions=[2, 3])
@@ -118,6 +121,7 @@ class Table:
     positions: Sequence[int] | pa.Array | None = None
     columns: Sequence[str] = ()
     decimal: Literal[".", ","] | None = None
+    shares_positions: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -188,7 +192,24 @@ class Incomplete:
     reason: str
 
 
-Reading: TypeAlias = Table | Rejected | Skipped | Note | Incomplete
+@dataclass(frozen=True)
+class Unused:
+    """A file or sheet that need not give rows, such as a look-up table. No warning names it.
+
+    Args:
+        origin: The file or sheet.
+        superseded: Whether it was read in full, and its records are marked as deleted or are given by another
+            file. Otherwise a run still stops if the file gave nodes in the last run and now gives none.
+
+    Example:
+        yield Unused(Origin(file.name))
+    """
+
+    origin: Origin
+    superseded: bool = False
+
+
+Reading: TypeAlias = Table | Rejected | Skipped | Note | Incomplete | Unused
 
 
 @dataclass(frozen=True)
@@ -198,7 +219,8 @@ class Connector:
     A bare `read` function can be used wherever a `Connector` can.
 
     Args:
-        read: Takes a `Source`, and yields `Table`, `Rejected`, `Skipped`, `Note` and `Incomplete` objects.
+        read: Takes a `Source`, and yields `Table`, `Rejected`, `Skipped`, `Note`, `Incomplete` and `Unused`
+            objects.
         suffixes: The files to take from a folder or an archive, such as ".csv". By default, all files.
         options: A pydantic model that checks `--option` flags, and the keys of the mapping's `source` that
             the engine does not know.

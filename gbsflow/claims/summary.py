@@ -52,6 +52,26 @@ class Finding(BaseModel):
         return "\n  ".join([f"{self.kind} ({self.count:,})", *self.examples, *more])
 
 
+def part_name(file: str, sheet: str | None) -> str:
+    return f'{file}, sheet "{sheet}"' if sheet else file
+
+
+class Deletion(BaseModel):
+    """What a run deleted of the data that one file or sheet had given. The file is named as it was then."""
+
+    file: str
+    sheet: str | None = None
+    nodes: int = 0
+    arcs: int = 0
+    attributes: int = 0
+    """The values that were taken from nodes which stay."""
+
+    def __str__(self) -> str:
+        counts = {"node": self.nodes, "arc": self.arcs, "attribute value": self.attributes}
+        told = (f"{count:,} {what}{'s' * (count > 1)}" for what, count in counts.items() if count)
+        return f"{part_name(self.file, self.sheet)}: {', '.join(told)}"
+
+
 class Summary(BaseModel):
     """What one run read, changed and found. `--json` prints it, and the state folder keeps it.
 
@@ -65,6 +85,7 @@ class Summary(BaseModel):
         rows: How many rows were read, and how many of them were loaded, duplicate, rejected or skipped.
         nodes: How many nodes were created, updated and deleted.
         arcs: The same counts for arcs.
+        deleted: The nodes, arcs and attribute values that were deleted, by the file that had given them.
         skipped: The number of skipped rows, by the rule that skipped them.
         notes: Other counts, by what was counted.
         violations: The invalid rows by kind of fault, each kind with examples.
@@ -91,6 +112,7 @@ class Summary(BaseModel):
     rows: Rows = Rows()
     nodes: Changes = Changes()
     arcs: Changes = Changes()
+    deleted: list[Deletion] = []
     skipped: dict[str, int] = {}
     notes: dict[str, int] = {}
     violations: list[Finding] = []

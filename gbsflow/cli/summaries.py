@@ -9,6 +9,7 @@ from gbsflow.cli.output import print_json, print_table
 if TYPE_CHECKING:
     from gbsflow.claims.summary import Summary
 
+_FILES_SHOWN = 20
 _OUTCOMES = {
     "ingest": "loaded",
     "check": "checked",
@@ -34,6 +35,13 @@ def show_run(run: Callable[[], "Summary"], as_json: bool) -> None:
         print_summary(summary)
 
 
+def print_deletions(summary: "Summary", heading: str) -> None:
+    if summary.deleted:
+        print(heading, *summary.deleted[:_FILES_SHOWN], sep="\n  ")
+    if more := summary.deleted[_FILES_SHOWN:]:
+        print(f"  ... and {len(more):,} more, which `gbsflow report {summary.run}` lists")
+
+
 def print_summary(summary: "Summary") -> None:
     outcome = "unchanged, so nothing to write" if summary.status == "unchanged" else _OUTCOMES[summary.action]
     print(f"{summary.dataset or 'The graph'}: {outcome} ({summary.seconds:.1f} s, run {summary.run})")
@@ -42,6 +50,7 @@ def print_summary(summary: "Summary") -> None:
     tense = " to be" if summary.action == "check" else ""
     changes = [[f"{name}{tense}", *dict(getattr(summary, name)).values()] for name in ("nodes", "arcs")]
     print_table(["", *dict(summary.nodes)], changes, grouped=True)
+    print_deletions(summary, f"{'To be deleted' if tense else 'Deleted'}, by the file that had given it:")
     for rule, count in summary.skipped.items():
         print(f"{count:>10,}  skipped: {rule}")
     for what, count in summary.notes.items():

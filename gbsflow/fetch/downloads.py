@@ -8,6 +8,9 @@ import logging
 import mimetypes
 import re
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import asdict, dataclass
 from email.message import Message
 from pathlib import Path, PurePosixPath
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+_UNCOMPRESSED = {"Accept-Encoding": "identity"}
 _WEB_PAGE = re.compile(rb"\W*(!doctype\s+html|html)\b", re.IGNORECASE)
 _SCRIPTS = {"", ".php", ".asp", ".aspx", ".jsp", ".cgi"}
 
@@ -37,6 +41,48 @@ class _Receipt:
     sha256: str
     conditions: dict[str, str]
     charset: str | None = None
+    open_ended: bool = False
+    """Whether the server marked the end only by closing the connection, as a broken transfer does too."""
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """A download that may have been cut short unnoticed."""
+
+    url: str
+    sha256: str
+
+
+_open_ended: ContextVar[list[Transfer] | None] = ContextVar("open_ended", default=None)
+
+
+@contextmanager
+def collect_open_ended(transfers: list[Transfer]) -> Iterator[None]:
+    """Add to `transfers` each download within the block whose end cannot be known."""
+    token = _open_ended.set(transfers)
+    try:
+        yield
+    finally:
+        _open_ended.reset(token)
+
+
+def confirm(transfer: Transfer, cache: Path) -> str | None:
+    """Transfer a file again. Return None if it is the same, and otherwise a sentence that says why not."""
+
+    def digest(response: httpx.Response) -> str:
+        found = hashlib.sha256()
+        for chunk in _iter_body(response):
+            found.update(chunk)
+        return found.hexdigest()
+
+    try:
+        if receive(transfer.url, digest, headers=_UNCOMPRESSED) == transfer.sha256:
+            return None
+        outcome = "differed from the first"
+    except FetchError:
+        outcome = "failed"
+    discard(transfer.url, cache)
+    return f"{redact(transfer.url)} was sent without a length, and a second transfer {outcome}. Run again."
 
 
 def download(url: str, cache: Path, *, sha256: str | None = None, once: bool = False) -> Path:
@@ -57,6 +103,8 @@ def download_file(url: str, cache: Path, *, sha256: str | None = None, once: boo
                 receipt = None
             if not (receipt and (once or sha256)):
                 receipt = _refresh(url, folder, receipt, sha256)
+            if receipt.open_ended and not sha256 and (transfers := _open_ended.get()) is not None:
+                transfers.append(Transfer(url, receipt.sha256))
             return File(folder / "file" / receipt.name, redact(url), receipt.charset)
     except OSError as error:
         raise GbsflowError(
@@ -95,17 +143,19 @@ def _refresh(url: str, folder: Path, cached: _Receipt | None, sha256: str | None
             raise FetchError(f"{shown} sent no whole file: the server answered {response.status_code}.")
         log.info("Downloading %s", shown)
         name = _choose_file_name(response)
-        # Some servers call a .gz file's own compression a transfer encoding.
-        chunks = response.iter_raw() if name.endswith((".gz", ".tgz")) else response.iter_bytes()
         with partial.open("wb") as stream:
-            stream.writelines(chunks)
+            stream.writelines(_iter_body(response))
         # A validator must go back byte for byte, and only Latin-1 keeps every byte.
         response.headers.encoding = "latin-1"
+        open_ended = not ("Content-Length" in response.headers or "Transfer-Encoding" in response.headers)
+        # With a validator, the server would call a cut copy current for as long as the file is unchanged.
+        validators = {} if open_ended else _CONDITIONS
         receipt = _Receipt(
             _with_suffix(name, partial, response.headers.get("Content-Type", "")),
             checksum(partial),
-            {ask: response.headers[told] for told, ask in _CONDITIONS.items() if told in response.headers},
+            {ask: response.headers[told] for told, ask in validators.items() if told in response.headers},
             response.charset_encoding,
+            open_ended,
         )
         if sha256 and receipt.sha256 != sha256:
             raise FetchError(
@@ -122,11 +172,15 @@ def _refresh(url: str, folder: Path, cached: _Receipt | None, sha256: str | None
         return receipt
 
     try:
-        return receive(
-            url, save, headers={"Accept-Encoding": "identity", **(cached.conditions if cached else {})}
-        )
+        return receive(url, save, headers={**_UNCOMPRESSED, **(cached.conditions if cached else {})})
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _iter_body(response: httpx.Response) -> Iterator[bytes]:
+    # Some servers call a .gz file's own compression a transfer encoding.
+    is_gzip = _choose_file_name(response).endswith((".gz", ".tgz"))
+    return response.iter_raw() if is_gzip else response.iter_bytes()
 
 
 def _choose_file_name(response: httpx.Response) -> str:

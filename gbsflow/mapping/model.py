@@ -2,12 +2,23 @@
 
 from __future__ import annotations
 
+import os
 import re
 from typing import Annotated, Literal, Self, TypeAlias, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    field_validator,
+    model_validator,
+)
 
 from gbsflow.dates import Order
+from gbsflow.mapping.environment import describe_unset, variable_in
 from gbsflow.mapping.links import LinkRule
 
 T = TypeVar("T")
@@ -233,12 +244,25 @@ class DomainRule(Rule):
     """A column with one of its domains."""
 
 
+class Variable(_Section):
+    """A value that is read from the environment, and is neither shown nor stored."""
+
+    env: str
+    """The name of the environment variable."""
+
+
+Location: TypeAlias = Annotated[
+    Annotated[str, Tag("<text>")] | Annotated[Variable, Tag("<value>")],
+    Discriminator(lambda given: "<value>" if isinstance(given, dict | Variable) else "<text>"),
+]
+
+
 class SourceSection(_Outline):
     """Where the data is. Keys that are not listed here are options of the connector."""
 
     model_config = ConfigDict(extra="allow")
 
-    path: OneOrMore[str] = []
+    path: OneOrMore[Location] = []
     """Files, folders, globs, archives or URLs. Paths are relative to the mapping file."""
     connector: str | None = None
     """A connector's name, or `file.py:function`. By default the files' suffix decides."""
@@ -250,6 +274,14 @@ class SourceSection(_Outline):
     """The URL at `path` never changes, so a cached copy is used without asking."""
     date_order: Order | None = None
     decimal: DecimalMark | None = None
+
+    @field_validator("connector", "mode", "sha256", "once", "date_order", "decimal", mode="before")
+    @classmethod
+    def _from_environment(cls, given: object) -> object:
+        """These keys are needed at once. The path and the options are read only when a run uses them."""
+        if (name := variable_in(given)) and not os.environ.get(name):
+            raise ValueError(describe_unset(name))
+        return os.environ[name] if name else given
 
 
 class Mapping(_Outline):

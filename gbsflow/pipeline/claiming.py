@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gbsflow.claims.model import CLAIMS, POSITION_BITS, ClaimsVersion
+from gbsflow.claims.deletions import count_deletions, list_deletions
+from gbsflow.claims.model import CLAIMS, POSITION_BITS, ClaimsVersion, replaced
 from gbsflow.claims.tables import content, open_claims, save_claims
 from gbsflow.common.sql import Database, append, literal, scalar
 from gbsflow.errors import Refused
+from gbsflow.fetch.downloads import confirm
+from gbsflow.fetch.urls import mask
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.inputs import contents
@@ -16,6 +19,7 @@ from gbsflow.stages.read.staged import Staged
 from gbsflow.stages.transform.output import open_mapped
 from gbsflow.stages.validate.carry import carry_all, carry_for_rejects
 from gbsflow.stages.validate.deletions import deleted_beyond
+from gbsflow.stages.validate.parts import Comparison
 from gbsflow.stages.validate.rejects import identify_rejects, write_rejects
 from gbsflow.stages.validate.stage import count_rows, list_findings, validate
 
@@ -49,7 +53,13 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
             _report_rejects(db, run, staged)
         db.execute(f"CREATE TABLE same ({CLAIMS['same']})")
         _link(db, run, dataset)
-        _carry(db, run, dataset, staged, claims)
+        last = run.state_folder.claims(run.last.run) if run.last else None
+        sizes = {mask(file.name): file.path.stat().st_size for file in run.files if file.path.exists()}
+        parts = Comparison(db, staged, sizes, last)
+        unconfirmed = _confirm_transfers(db, run, dataset, staged)
+        keeps_all = _carry(db, run, dataset, [*staged.incomplete, *unconfirmed], last)
+        parts.save(claims, keeps_all, run.request.in_pieces(dataset))
+        summary.warnings += parts.warnings() + (parts.faults() if keeps_all else [])
         save_claims(db, claims)
         (claims / "schema.json").write_text(
             dataset.schema.model_dump_json(exclude={"files", "warnings"}), "utf-8"
@@ -61,7 +71,8 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
             domains=_domains(db),
             precedence=dataset.mapping.precedence,
             made=summary.started,
-            fingerprint=run.inputs,
+            # The same bytes may be confirmed next time, so they must not count as unchanged.
+            fingerprint="" if unconfirmed else run.fingerprint,
             content=content(db),
             built_on=contents(run.built_on(dataset)),
             rows=summary.rows,
@@ -71,7 +82,10 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
             arcs=scalar(db, "SELECT count(*) FROM arcs"),
             days=run.days(dataset),
         )
-        _guard_deletions(db, run, version)
+        _guard_deletions(db, run, version, [] if keeps_all else parts.faults())
+        if run.request.check:
+            after = replaced(run.state, dataset.name, version)
+            summary.deleted = list_deletions(db, run.state_folder, run.last, after)
     run.state_folder.write_version(version)
     return version
 
@@ -129,36 +143,60 @@ def _link(db: Database, run: Run, dataset: Dataset) -> None:
     summary.review = review if review.exists() else None
 
 
-def _carry(db: Database, run: Run, dataset: Dataset, staged: Staged, claims: Path) -> None:
-    """Keep claims of the last run wherever this run cannot know that they are gone from the source."""
+def _confirm_transfers(db: Database, run: Run, dataset: Dataset, staged: Staged) -> list[str]:
+    """Repeat the downloads of unknown length if the run would delete anything. Describe those that differ.
+
+    Reads: nodes, arcs, last_nodes, last_arcs, last_origins.
+    """
+    if not run.open_ended or run.request.in_pieces(dataset) or staged.incomplete:
+        return []
+    if not count_deletions(db, "last_", ""):
+        return []
+    outcomes = (confirm(transfer, run.context.settings.cache) for transfer in dict.fromkeys(run.open_ended))
+    return list(filter(None, outcomes))
+
+
+def _carry(db: Database, run: Run, dataset: Dataset, incomplete: list[str], last: Path | None) -> bool:
+    """Keep claims of the last run wherever this run cannot know that they are gone from the source.
+
+    Return whether all of them are kept.
+    """
     summary = run.summary
-    summary.warnings += [f"The read is incomplete, so it deletes nothing: {why}" for why in staged.incomplete]
-    if run.request.in_pieces(dataset) or staged.incomplete:
+    summary.warnings += [f"The read is incomplete, so it deletes nothing: {why}" for why in incomplete]
+    if run.request.in_pieces(dataset) or incomplete:
         carry_all(db)
-    elif summary.rows.rejected:
-        identify_rejects(db)
-        carried, everything = carry_for_rejects(
-            db, run.state_folder.claims(run.last.run) if run.last else None, claims
+        return True
+    if not summary.rows.rejected:
+        return False
+    identify_rejects(db)
+    carried, everything = carry_for_rejects(db, last, run.state_folder.claims(summary.run))
+    if carried:
+        summary.notes["nodes and arcs kept from the last run, because of rejected rows"] = carried
+    if carried and everything:
+        summary.warnings.append(
+            "Some rejected rows cannot be identified, so nothing is deleted until they are fixed."
         )
-        if carried:
-            summary.notes["nodes and arcs kept from the last run, because of rejected rows"] = carried
-        if carried and everything:
-            summary.warnings.append(
-                "Some rejected rows cannot be identified, so nothing is deleted until they are fixed."
-            )
+    return everything
 
 
-def _guard_deletions(db: Database, run: Run, version: ClaimsVersion) -> None:
+def _guard_deletions(db: Database, run: Run, version: ClaimsVersion, faults: list[str]) -> None:
+    """Stop a run that finds `faults` in its files, or that deletes too much. A check only warns."""
     if not run.last or run.request.allow_deletions:
         return
-    if not (deleted := deleted_beyond(db, run.state_folder, run.last, version, MOST_DELETED)):
-        return
-    gone, total = deleted
-    problem = (
-        f"This run would delete {gone:,} of the {total:,} nodes and arcs of {run.summary.dataset} "
-        f"({gone / total:.0%}). If the source is whole and that is right, add --allow-deletions. "
-        "If it is only a part, add --mode pieces."
-    )
-    if not run.request.check:
-        raise Refused(problem, run.summary)
-    run.summary.warnings.append(problem)
+    problems = []
+    if faults:
+        remedy = (
+            "Check the header and the end of each such file. If the source is right as it is, "
+            "ingest it with --allow-deletions."
+        )
+        problems.append("\n".join([*faults, remedy]))
+    if deleted := deleted_beyond(db, run.state_folder, run.last, version, MOST_DELETED):
+        gone, total = deleted
+        problems.append(
+            f"This run would delete {gone:,} of the {total:,} nodes and arcs of {run.summary.dataset} "
+            f"({gone / total:.0%}). If the source is whole and that is right, add --allow-deletions. "
+            "If it is only a part, add --mode pieces."
+        )
+    if problems and not run.request.check:
+        raise Refused("\n".join(problems), run.summary)
+    run.summary.warnings += problems

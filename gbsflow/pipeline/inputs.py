@@ -3,7 +3,6 @@
 import hashlib
 import inspect
 import json
-import traceback
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -14,10 +13,13 @@ from tempfile import mkdtemp
 
 from gbsflow.claims.model import ClaimsVersion
 from gbsflow.common.checksum import checksum
-from gbsflow.errors import GbsflowError, UsageError
+from gbsflow.errors import UsageError
 from gbsflow.fetch import as_path, gather, is_url, redact
 from gbsflow.fetch.agent import using_contact
+from gbsflow.fetch.downloads import collect_open_ended
+from gbsflow.fetch.urls import hide_location
 from gbsflow.mapping.dataset import Dataset
+from gbsflow.mapping.environment import read_variable
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.run import Request, Run
 from gbsflow.source import Connector, File, Source
@@ -25,21 +27,38 @@ from gbsflow.stages.read.connectors import (
     choose_by_scheme,
     choose_for_dataset,
     find_connector,
+    is_built_in,
     read_options,
     script_of,
+    written_options,
 )
 from gbsflow.stages.read.registry import AnyFormat, Registry, declared_files
+from gbsflow.stages.read.scripts import connector_errors
+from gbsflow.stages.read.staged import Staged
 
 
 def locations(request: Request, dataset: Dataset) -> list[str]:
     """Return the paths and URLs of the request, or else those of the mapping."""
     if request.paths or request.frames:
         return request.paths
-    paths = dataset.mapping.source.path
-    if not paths:
+    if not dataset.mapping.source.path:
         raise UsageError(f"{dataset.name} has no source of its own. Give a path or a URL after its name.")
-    beside = dataset.path.parent
-    return [path if is_url(path) else shown(beside / as_path(path.replace("\\", "/"))) for path in paths]
+    return own_locations(dataset)
+
+
+def own_locations(dataset: Dataset) -> list[str]:
+    """Return the mapping's paths and URLs. One that comes from the environment is hidden from then on."""
+    found = []
+    for given in dataset.mapping.source.path:
+        path = (
+            given
+            if isinstance(given, str)
+            else read_variable(given.env, dataset.lines.at(("source", "path")))
+        )
+        found.append(path if is_url(path) else shown(dataset.path.parent / as_path(path.replace("\\", "/"))))
+        if not isinstance(given, str):
+            hide_location(found[-1], f"${given.env}")
+    return found
 
 
 def source_for(run: Run, dataset: Dataset, connector: Connector) -> Source:
@@ -111,6 +130,7 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
     code = {Path(inspect.getsourcefile(inspect.unwrap(connector_for(run, dataset).read)) or __file__)}
     for package in ("gbsflow", "gbsflow.connectors"):
         code.update(Path(str(package_files(package))).rglob("*.py"))
+    options = [] if run.request.frames else written_options(dataset, run.request.options)
     decisions = [
         link.decisions_file(dataset.path.parent, run.context.settings) for link in dataset.mapping.links
     ]
@@ -121,9 +141,26 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
         dataset.schema.model_dump_json(exclude={"files", "warnings"}),
         run.request.model_dump_json(include={"options", "dated"}),
         run.request.in_pieces(dataset),
+        options,
         sources,
         sorted(checksum(path) for path in code),
         [checksum(path) for path in decisions if path.exists()],
+    ]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def reads_only_its_files(run: Run) -> bool:
+    """Whether the run's files decide its rows. A user's connector may read anything, such as a look-up."""
+    return bool(run.request.frames) or is_built_in(run.connector)
+
+
+def digest_readings(run: Run, staged: Staged) -> str:
+    """Hash all that a connector has yielded, and the files that it has left in its memory."""
+    memory = sorted(path for path in (run.state_folder.claims(run.summary.run) / "memory").rglob("*"))
+    parts = [
+        staged.model_dump_json(exclude={"tables", "origin_columns", "origin_tables"}),
+        [(table.name, table.columns, list(map(checksum, table.files))) for table in staged.tables.values()],
+        [(path.name, checksum(path)) for path in memory if path.is_file()],
     ]
     return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
@@ -133,22 +170,7 @@ def contents(built_on: dict[str, ClaimsVersion | None]) -> dict[str, str | None]
 
 
 @contextmanager
-def script_errors(dataset: Dataset) -> Iterator[None]:
-    """Report an exception in the user's own connector by its line, like any other bad input."""
-    try:
+def reading(run: Run, dataset: Dataset) -> Iterator[None]:
+    """Wrap the work of a connector: report its errors plainly, and note its downloads of unknown length."""
+    with connector_errors(script_of(dataset)), collect_open_ended(run.open_ended):
         yield
-    except GbsflowError:
-        raise
-    except Exception as error:
-        script = script_of(dataset)
-        lines = [
-            frame.lineno
-            for frame in traceback.extract_tb(error.__traceback__)
-            if frame.filename == str(script)
-        ]
-        if isinstance(error, SyntaxError) and error.filename == str(script):
-            lines = [error.lineno]
-        if script is None or not lines:
-            raise
-        cause = f"{type(error).__name__}: {redact(str(error))}"
-        raise GbsflowError(f"{shown(script)} line {lines[-1]}: {cause}") from error

@@ -13,6 +13,7 @@ from gbsflow.claims.model import ClaimsVersion, State
 from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.summary import Summary
 from gbsflow.database.context import Context
+from gbsflow.fetch.downloads import Transfer
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.mapping.model import Mode
 from gbsflow.source import File
@@ -38,6 +39,8 @@ class Request(BaseModel, extra="forbid"):
     schema_file: str | None = None
     mode: Mode | None = None
     allow_deletions: bool = False
+    force: bool = False
+    """Whether to go on even if the inputs are those of the last run."""
     check: bool = False
     """Whether to do everything but the write."""
     import_files: Path | None = None
@@ -67,6 +70,10 @@ class Run:
     """A digest of the files, the mapping, the schema, the options and the code."""
     stamps: list[tuple[int, int] | None] = field(default_factory=list)
     """The stamps of the files just before their digest was taken."""
+    readings: str = ""
+    """A digest of all that the connector yielded, unless it is built in."""
+    open_ended: list[Transfer] = field(default_factory=list)
+    """The downloads whose end cannot be known."""
     version: ClaimsVersion | None = None
     """This run's claims, once they are validated."""
 
@@ -77,6 +84,10 @@ class Run:
     @property
     def work(self) -> Path:
         return self.state_folder.work(self.summary.run)
+
+    @property
+    def fingerprint(self) -> str:
+        return self.inputs + self.readings
 
     @property
     def last(self) -> ClaimsVersion | None:

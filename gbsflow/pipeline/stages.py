@@ -87,14 +87,20 @@ def _fetch(run: Run, dataset: Dataset) -> None:
     if any(map(is_template, inputs.locations(run.request, dataset))):
         run.request = Series(run.request, dataset, run.context.settings).newest()
     run.summary.sources = [redact(location) for location in inputs.locations(run.request, dataset)]
-    with progress.step("Fetching"), inputs.script_errors(dataset):
+    with progress.step("Fetching"), inputs.reading(run, dataset):
         run.connector, run.files = inputs.find_files(run, dataset)
         run.stamps, run.inputs = stamp(run.files), inputs.digest_inputs(run, dataset)
+    if inputs.reads_only_its_files(run):
+        _end_if_unchanged(run, dataset)
+
+
+def _end_if_unchanged(run: Run, dataset: Dataset) -> None:
     last = run.last
     if (
         last
+        and not run.request.force
         and run.intact
-        and (last.fingerprint, last.built_on) == (run.inputs, inputs.contents(run.built_on(dataset)))
+        and (last.fingerprint, last.built_on) == (run.fingerprint, inputs.contents(run.built_on(dataset)))
         and not (last.rows.rejected and (run.request.check or run.request.on_error == "abort"))
         and not run.request.import_files
     ):
@@ -110,11 +116,20 @@ def _read(run: Run, dataset: Dataset) -> None:
     """Stage the connector's tables as Parquet."""
     from gbsflow.stages.read.staging import stage
 
-    with progress.step("Reading") as advance, inputs.script_errors(dataset):
+    with progress.step("Reading") as advance, inputs.reading(run, dataset):
         connector = inputs.connector_for(run, dataset)
-        staged = stage(connector.read(inputs.source_for(run, dataset, connector)), run.work, advance)
+        readings = connector.read(inputs.source_for(run, dataset, connector))
+        staged = stage(readings, run.work, advance, built_in=inputs.reads_only_its_files(run))
     staged.has_header_option = connector.has_option("header")
     staged.save(run.work)
+    run.readings = "" if inputs.reads_only_its_files(run) else inputs.digest_readings(run, staged)
+
+
+def _read_and_compare(run: Run, dataset: Dataset) -> None:
+    """Stage the connector's tables as Parquet. If they are those of the last run, that is the end."""
+    _read(run, dataset)
+    if run.readings:
+        _end_if_unchanged(run, dataset)
 
 
 def _map_rows(run: Run, dataset: Dataset) -> None:
@@ -147,8 +162,9 @@ def _write(run: Run, dataset: Dataset) -> None:
 def _restage(run: Run, dataset: Dataset) -> None:
     """Make the claims again, because the source or the graph has changed while the run waited."""
     shutil.rmtree(run.state_folder.claims(run.summary.run))
-    with inputs.script_errors(dataset):
+    with inputs.reading(run, dataset):
         if not any(map(_is_pipe, inputs.locations(run.request, dataset))):
+            run.open_ended.clear()
             run.connector, run.files = inputs.find_files(run, dataset)
         run.stamps, run.inputs = stamp(run.files), inputs.digest_inputs(run, dataset)
     _read(run, dataset)
@@ -179,7 +195,7 @@ def _stage(name: str, work: Callable[[Run, Dataset], None]) -> Callable[[Run], R
 
 
 fetch = _stage("fetch", _fetch)
-read = _stage("read", _read)
+read = _stage("read", _read_and_compare)
 map_rows = _stage("map", _map_rows)
 validate = _stage("validate", _validate)
 write = _stage("write", _write)

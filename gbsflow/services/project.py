@@ -38,6 +38,7 @@ class RunSettings(TypedDict, total=False):
     schema: PathLike | None
     mode: Mode | None
     allow_deletions: bool
+    force: bool
 
 
 class Project:
@@ -124,7 +125,9 @@ class Project:
                 options: Options of the connector, such as `{"encoding": "cp1252"}`.
                 schema: A GBS file to use in place of the mapping's.
                 mode: "snapshot" if the source is whole, or "pieces" if it is a part and deletes nothing.
-                allow_deletions: Allow a run to delete more than a fifth of the dataset.
+                allow_deletions: Allow a run to delete more than a fifth of the dataset, or the data of a
+                    file that now gives no nodes or lacks a mapped column.
+                force: Read and compare the source even if nothing seems to have changed since the last run.
 
         Returns:
             The summary of the run.

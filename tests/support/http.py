@@ -32,6 +32,7 @@ class Reply:
     headers: Mapping[str, str] = field(default_factory=dict)
     cut_at: int | None = None
     """Promise the whole body, but hang up after this many bytes."""
+    has_length: bool = True
 
 
 Responder = Callable[[Request], Reply]
@@ -79,10 +80,11 @@ def serve(respond: Responder) -> Iterator[Server]:
             requests.append(request)
             reply = respond(request)
             content = reply.body.encode() if isinstance(reply.body, str) else reply.body
+            length = {"Content-Length": str(len(content))} if reply.has_length else {}
             # A client that timed out has gone by now.
             with suppress(ConnectionError):
                 self.send_response(reply.status)
-                for name, value in {"Content-Length": str(len(content)), **reply.headers}.items():
+                for name, value in {**length, **reply.headers}.items():
                     self.send_header(name, value)
                 self.end_headers()
                 self.wfile.write(content[: reply.cut_at])

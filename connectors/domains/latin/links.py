@@ -18,7 +18,7 @@ from rapidfuzz.process import extract
 from gbsflow.connectors.domains.latin.semeval.workbook import headword, normalise_spaces, read_workbook
 from gbsflow.connectors.formats.csv import read_unicode_file
 from gbsflow.errors import GbsflowError
-from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
+from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table, Unused
 
 _HEADERS = {
     "curated_link.csv": ("word", "M1", "WN3.0"),
@@ -58,6 +58,7 @@ def read(source: Source) -> Iterator[Reading]:
     looked_up: dict[str, dict[str, list[_Row]]] = {}
     for kind in ("wn30-16.tsv", "wn30-names.tsv"):
         looked_up[kind] = defaultdict(list)
+        yield Unused(Origin(files[kind].name))
         for reading in read_unicode_file(files[kind], quotes=False):
             if not isinstance(reading, Table):
                 yield reading

@@ -19,7 +19,7 @@ from gbsflow.connectors.formats.csv.blocks import Dialect, find_line_ends, read_
 from gbsflow.connectors.formats.header import column_names
 from gbsflow.errors import FetchError, GbsflowError
 from gbsflow.fetch import downloads, redact
-from gbsflow.source import Connector, File, Incomplete, Origin, Reading, Rejected, Source, Table
+from gbsflow.source import Connector, File, Incomplete, Origin, Reading, Rejected, Source, Table, Unused
 
 TABLES = (
     "lemma",
@@ -61,7 +61,12 @@ def fetch(source: Source, url: str) -> list[File] | None:
 
 
 def read(source: Source) -> Iterator[Reading]:
-    for table, parts in _find_parts(source).items():
+    tables = _find_parts(source)
+    firsts = {parts[0] for parts in tables.values()}
+    for file in source.files:
+        # An older snapshot is not read, and a later part may hold no more than the end of a row.
+        yield Unused(Origin(file.name), superseded=file not in firsts)
+    for table, parts in tables.items():
         yield from _check_ending(table, parts)
         for reading in read_unicode_file(parts[0], table) if len(parts) == 1 else _read_parts(table, parts):
             yield _clear_placeholder_prosody(reading) if isinstance(reading, Table) else reading

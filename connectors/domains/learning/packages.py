@@ -49,6 +49,8 @@ class Package:
     def __init__(self, file: File, manifest: Element) -> None:
         self.used: set[Path] = set()
         """The files read as part of it."""
+        self.damaged: dict[str, None] = {}
+        """The names of the files among these that cannot be parsed."""
         self._file = file
         self._manifest = manifest
         self._cartridge = "imscc" in str(manifest.tag) or "Cartridge" in string(manifest, "metadata/schema")
@@ -192,10 +194,13 @@ class Package:
         except (OSError, ValueError, RuntimeError):
             return None
         self.used.add(path)
+        name = f"{self._file.name.removesuffix(self._file.path.name)}{relative}"
         try:
-            return parse_xml(File(path, f"{self._file.name.removesuffix(self._file.path.name)}{relative}"))
+            return parse_xml(File(path, name))
         except GbsflowError as error:
             log.warning("%s", error)
+            if path.suffix.lower() == ".xml":
+                self.damaged[name] = None
             return None
 
 

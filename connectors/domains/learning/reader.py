@@ -1,6 +1,7 @@
 """Detects each file's format from its content, and gathers the records."""
 
 import json
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -16,14 +17,15 @@ from gbsflow.connectors.domains.learning.packages import Package, is_manifest
 from gbsflow.connectors.domains.learning.tables import Entry, make_tables
 from gbsflow.connectors.remote import oai_pmh
 from gbsflow.errors import GbsflowError
-from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Source
+from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Source, Unused
 
 _MANIFEST = "imsmanifest.xml"
 _PAGES = {".html", ".htm"}
 _JSON = {".json", ".jsonld", ".json-ld", ".jsonl"}
+_LOM_START = re.compile(rb"[^<]*(?:<[?!][^>]*>[^<]*)*<(?:[\w.-]+:)?lom\b", re.IGNORECASE)
 _NAMELESS = "The record has no identifier, address, title or description. Give it one, or remove it."
 
-Found = Entry | Rejected | Note | Incomplete
+Found = Entry | Rejected | Note | Incomplete | Unused
 
 
 def read(source: Source) -> Iterator[Reading]:
@@ -65,6 +67,7 @@ def _read_files(files: Sequence[File]) -> Iterator[Found]:
             continue
         if file.path.resolve() in used:
             yield Note("files read as part of a package")
+            yield Unused(Origin(file.name, unit="record"), superseded=True)
         elif folders.isdisjoint(file.path.parents):
             yield from _read_file(file, used)
         else:
@@ -73,14 +76,19 @@ def _read_files(files: Sequence[File]) -> Iterator[Found]:
 
 def _read_package_file(file: File) -> Iterator[Found]:
     """A package's pages, quizzes and data are its content, but a LOM record there is still a record."""
+    origin = Origin(file.name, unit="record")
     try:
         root = parse_xml(file) if file.path.suffix.lower() == ".xml" else None
-    except GbsflowError:
+    except GbsflowError as error:
+        if _LOM_START.match(_read_head(file)):
+            yield from _reject_file(Rejected(origin, 1, str(error)))
+            return
         root = None
     if root is not None and name_of(root) == "lom":
-        yield _entry(Origin(file.name, unit="record"), 1, read_lom(root), root)
+        yield _entry(origin, 1, read_lom(root), root)
     else:
         yield Note("content files of packages, which hold no records")
+        yield Unused(origin)
 
 
 def _read_file(file: File, used: set[Path]) -> Iterator[Found]:
@@ -98,9 +106,14 @@ def _reject_file(rejected: Rejected) -> tuple[Rejected, Incomplete]:
     return rejected, Incomplete(f"{rejected.origin.file} could not be read to its end.")
 
 
-def _has_json(file: File) -> bool:
+def _read_head(file: File) -> bytes:
+    """Read a file's first characters in lower case, whichever Unicode encoding it has."""
     with file.path.open("rb") as stream:
-        head = stream.read(1024).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+        return stream.read(1024).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+
+
+def _has_json(file: File) -> bool:
+    head = _read_head(file)
     if head.startswith((b"{", b"[", b"<script", b"<!doctype html", b"<html")):
         return True
     suffix = file.path.suffix.lower()
@@ -112,6 +125,7 @@ def _read_xml_file(file: File, origin: Origin, used: set[Path]) -> Iterator[Foun
     if is_manifest(root):
         package = Package(file, root)
         used |= package.used
+        yield from (Incomplete(f"{name} could not be read to its end.") for name in package.damaged)
         yield _entry(origin, 1, package.course, root)
         return
     position = 0
@@ -185,6 +199,7 @@ def _read_json_file(file: File, origin: Origin) -> Iterator[Found]:
         return
     if context_only:
         yield Note("JSON-LD contexts, which hold no records")
+        yield Unused(origin)
     elif file.path.suffix.lower() in _PAGES:
         yield Note("web pages that describe no learning object in JSON-LD")
     else:

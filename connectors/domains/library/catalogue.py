@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gbsflow.connectors.domains.library.description import Description, Holdings, Withdrawal, short_hash
 from gbsflow.connectors.domains.library.titles import title_key
-from gbsflow.source import Origin, Rejected, Skipped
+from gbsflow.source import Origin, Rejected, Skipped, Unused
 
 
 class Entry(NamedTuple):
@@ -24,6 +24,8 @@ class Catalogue:
     holdings: list[tuple[Entry, Holdings]] = field(default_factory=list)
     """Holdings records, each with the description that it belongs to."""
     notes: Counter[str] = field(default_factory=Counter)
+    _superseded: dict[Origin, None] = field(default_factory=dict)
+    """The files that hold a mark of deletion, or a record that such a mark deletes."""
     _loose_holdings: list[tuple[Origin, int, Holdings]] = field(default_factory=list)
     _withdrawn: dict[tuple[str, str], str] = field(default_factory=dict)
 
@@ -37,6 +39,7 @@ class Catalogue:
         elif isinstance(record, Withdrawal):
             number = record.agency, record.record_id
             self._withdrawn[number] = max(record.revised or "latest", self._withdrawn.get(number, ""))
+            self._superseded[origin] = None
             return Skipped("records marked as deleted")
         elif record.items:
             self._loose_holdings.append((origin, position, record))
@@ -44,7 +47,7 @@ class Catalogue:
             return Skipped("holdings records without a copy")
         return None
 
-    def finish(self) -> Iterator[Rejected | Skipped]:
+    def finish(self) -> Iterator[Rejected | Skipped | Unused]:
         """Deduplicate the records, apply deletions, assign keys and attach holdings. Yield the records left
         out.
         """
@@ -58,9 +61,11 @@ class Catalogue:
                 live = [entry for entry in entries if entry.description.revised > deleted]
                 if len(live) < len(entries):
                     yield Skipped("records that a later one deletes", len(entries) - len(live))
+                    self._superseded |= {e.origin: None for e in entries if e.description.revised <= deleted}
                 entries = live
             self._keep(entries, f"({agency}){number}" if agency else number)
         yield from self._attach_holdings()
+        yield from (Unused(origin, superseded=True) for origin in self._superseded)
 
     def _keep(self, entries: list[Entry], number: str) -> None:
         """Keep the latest record of each edition among the records that share a control number."""

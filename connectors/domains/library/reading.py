@@ -18,7 +18,7 @@ from gbsflow.connectors.domains.library.tables import COLUMNS, make_tables
 from gbsflow.connectors.remote import oai_pmh
 from gbsflow.dates import Order
 from gbsflow.errors import GbsflowError
-from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Skipped, Source, Table
+from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Skipped, Source, Table, Unused
 
 _UNKNOWN = "is not ISO 2709, MARCXML, MarcXchange, RDF or an OAI-PMH response"
 
@@ -116,6 +116,8 @@ def _read_graph(graph: Graph, catalogue: Catalogue) -> Iterator[Reading]:
         catalogue.add(Origin(name, unit="record"), counts[name], description)
     if idle := sum(not count for count in counts.values()):
         yield Skipped("RDF files with no work, edition or agent of their own", idle)
+    # A description counts for the first file that mentions it, although other files may complete it.
+    yield from (Unused(Origin(name, unit="record"), True) for name in graph.files if name in graph.understood)
 
 
 def _read_harvest(source: Source, catalogue: Catalogue) -> Iterator[Reading]:

@@ -13,7 +13,7 @@ from gbsflow.connectors.remote.sparql import EndpointOptions, fetch_results, is_
 from gbsflow.connectors.remote.sparql.results import SUFFIXES
 from gbsflow.dates import DateError, HistoricalDate
 from gbsflow.errors import GbsflowError
-from gbsflow.source import Connector, File, Incomplete, Note, Reading, Skipped, Source, Table
+from gbsflow.source import Connector, File, Incomplete, Note, Origin, Reading, Skipped, Source, Table, Unused
 
 _SAVED_AS = {"names": "authors_map.tsv", "occupations": "authors2occupation.tsv"}
 
@@ -36,6 +36,8 @@ def read(source: Source) -> Iterator[Reading]:
             "Give the whole folder of a saved result, or an endpoint's URL."
         )
     yield from results.others
+    # Only the authors are certain to have rows.
+    yield from (Unused(Origin(file.name)) for file in source.files)
     for name, file in _SAVED_AS.items():
         if name not in results.found:
             yield Incomplete(f"The saved result has no {file}.")

@@ -19,7 +19,7 @@ from gbsflow.connectors.formats.workbook.ods_cells import SheetCorrections, Span
 from gbsflow.connectors.formats.workbook.xlsx_cells import Uncalculated, find_cell_corrections
 from gbsflow.errors import GbsflowError, NeedsOption, suggest
 from gbsflow.fetch.archives import Allowance
-from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
+from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table, Unused
 
 
 class WorkbookOptions(BaseModel):
@@ -64,12 +64,16 @@ def _read_file(file: File, options: WorkbookOptions, scratch: Path) -> Iterator[
             chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
             if len(chosen) < len(sheets):
                 yield Note("hidden sheets not read", len(sheets) - len(chosen))
+        yield from (Unused(Origin(file.name, each.name, "row")) for each in sheets if each.name not in chosen)
         found = False
         for name in chosen:
             corrections = _find_xlsx_corrections(file, name) if is_xlsx else ods.get(name, SheetCorrections())
-            for reading in _read_sheet(book, Origin(file.name, name, "row"), corrections, options):
-                found = True
+            origin, is_blank = Origin(file.name, name, "row"), True
+            for reading in _read_sheet(book, origin, corrections, options):
+                found, is_blank = True, False
                 yield reading
+            if is_blank:
+                yield Unused(origin)
         if not found:
             raise GbsflowError(f"{file.name}: the workbook is empty. A table needs at least its header.")
 

@@ -22,7 +22,7 @@ from gbsflow.connectors.remote.oai_pmh.responses import (
     read_response,
 )
 from gbsflow.connectors.remote.oai_pmh.state import HARVEST_FILE, Harvest, State
-from gbsflow.source import File, Incomplete, Note, Origin, Rejected, Skipped, Source
+from gbsflow.source import File, Incomplete, Note, Origin, Rejected, Skipped, Source, Unused
 
 _MIRROR_FILE = "oai-pmh.jsonl.gz"
 _FILES_LEFT_OUT = (
@@ -62,7 +62,7 @@ class _Changes:
         self.count += 1
 
 
-def live_records(source: Source) -> Iterator[Record | Rejected | Skipped | Note | Incomplete]:
+def live_records(source: Source) -> Iterator[Record | Rejected | Skipped | Note | Incomplete | Unused]:
     """Every record that is live once the responses among `source.files` are applied to the mirror.
 
     Call it once in every read, even of no response, since it also writes the mirror for the next run.
@@ -97,7 +97,7 @@ def live_records(source: Source) -> Iterator[Record | Rejected | Skipped | Note 
         yield Incomplete(_FILES_LEFT_OUT)
 
 
-def _collect_changes(file: File, changes: _Changes) -> Iterator[Rejected | Note]:
+def _collect_changes(file: File, changes: _Changes) -> Iterator[Rejected | Note | Unused]:
     beside = file.path.with_name(HARVEST_FILE)
     if beside not in changes.harvests and beside.exists():
         changes.harvests[beside] = Harvest.model_validate_json(beside.read_bytes())
@@ -111,6 +111,8 @@ def _collect_changes(file: File, changes: _Changes) -> Iterator[Rejected | Note]
         yield Rejected(Origin(file.name, unit="record"), 1, reason)
     elif response.verb not in {None, "ListRecords", "GetRecord"}:
         yield Note(f"OAI-PMH {response.verb} responses, which hold no metadata")
+    # A record's newest version may be in another response, or may be a mark of its deletion.
+    yield Unused(Origin(file.name, unit="record"), superseded=bool(response.versions or harvest))
     for version in response.versions:
         changes.add(version)
     if harvest is None:

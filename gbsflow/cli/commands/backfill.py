@@ -9,6 +9,7 @@ import typer
 
 from gbsflow.cli.commands import ingest
 from gbsflow.cli.output import JsonFlag, print_json, print_table
+from gbsflow.cli.summaries import print_deletions
 
 if TYPE_CHECKING:
     from gbsflow.pipeline.backfilling import Backfill
@@ -52,6 +53,7 @@ def backfill(
     schema: ingest.SchemaOption = None,
     mode: ingest.ModeOption = None,
     allow_deletions: ingest.AllowDeletions = False,
+    force: ingest.Force = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Load dated snapshots, dated files or OAI-PMH windows, oldest first, skipping what is done."""
@@ -62,7 +64,7 @@ def backfill(
     from gbsflow.settings import prefect_api
 
     fields = ingest.request_fields(dataset, paths, on_error, options, schema, mode)
-    request = Request(**fields, allow_deletions=allow_deletions)
+    request = Request(**fields, allow_deletions=allow_deletions, force=force)
     span = Span(first=first, last=last, window=window.value, again=again)
     try:
         if prefect_api():
@@ -92,6 +94,7 @@ def _show(result: "Backfill", as_json: bool) -> None:
         ]
         print_table(["day", "run", "rows", "rejected", "nodes", "arcs"], rows, grouped=True)
     for day, summary in loaded.items():
+        print_deletions(summary, f"Deleted on {day}, by the file that had given it:")
         if summary.rejects:
             print(f"Rejected rows of {day}: {summary.rejects}")
     for warning in dict.fromkeys(warning for summary in loaded.values() for warning in summary.warnings):

@@ -39,8 +39,13 @@ ModeOption = Annotated[
     Mode | None, typer.Option(help="Whether the source is whole, or a piece that deletes nothing.")
 ]
 AllowDeletions = Annotated[
-    bool, typer.Option("--allow-deletions", help="Allow deleting over a fifth of the dataset.")
+    bool,
+    typer.Option(
+        "--allow-deletions",
+        help="Allow deleting over a fifth of the dataset, or the data of a file that now seems damaged.",
+    ),
 ]
+Force = Annotated[bool, typer.Option("--force", help="Read the source even if it seems unchanged.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -56,11 +61,12 @@ def ingest(
     schema: SchemaOption = None,
     mode: ModeOption = None,
     allow_deletions: AllowDeletions = False,
+    force: Force = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Make the graph equal to a dataset's source."""
     common = request_fields(dataset, paths, on_error, options, schema, mode)
-    show_run(lambda: _run(**common, allow_deletions=allow_deletions), as_json)
+    show_run(lambda: _run(**common, allow_deletions=allow_deletions, force=force), as_json)
 
 
 def check(
@@ -74,11 +80,12 @@ def check(
         Path | None,
         typer.Option(metavar="FOLDER", help="Write files and a command for neo4j-admin's importer."),
     ] = None,
+    force: Force = False,
     as_json: JsonFlag = False,
 ) -> None:
     """Validate a dataset and count what a run would write, with no database."""
     common = request_fields(dataset, paths, on_error, options, schema, mode)
-    show_run(lambda: _run(**common, check=True, import_files=import_files), as_json)
+    show_run(lambda: _run(**common, check=True, import_files=import_files, force=force), as_json)
     if import_files and not as_json:
         print(f"To import into an empty, stopped server: sh {import_files / 'import.sh'}")
 

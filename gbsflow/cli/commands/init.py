@@ -15,7 +15,10 @@ def register(app: typer.Typer) -> None:
 def init(
     name: Annotated[str, typer.Argument(help="The dataset's name. NAME.gbs and NAME.yaml are written.")],
     source: Annotated[str, typer.Option("--from", metavar="FILE", help="A file, folder, archive or URL.")],
-    connector: Annotated[str | None, typer.Option(help="The format, if the suffix does not tell it.")] = None,
+    connector: Annotated[
+        str | None,
+        typer.Option(help="The format, if the suffix does not tell it, or your own FILE.py:FUNCTION."),
+    ] = None,
     options: Annotated[
         list[str] | None,
         typer.Option(
@@ -42,4 +45,7 @@ def init(
     for relationship, (subject, object_) in written.relationships.items():
         print(f"({subject})-[:{relationship}]->({object_})")
     print(f"\nWrote {written.schema_file} and {written.mapping_file}. Edit them, or load the data as it is:")
+    for key, variable in written.variables.items():
+        given = "--from" if key == "path" else f"the option {key}"
+        print(f"  export {variable}=...  # the value of {given}, which holds a secret and was not written")
     print(f"  gbsflow ingest {shlex.quote(str(written.mapping_file))}")

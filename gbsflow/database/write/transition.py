@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from gbsflow.claims.deletions import list_deletions
 from gbsflow.claims.model import ClaimsVersion, State, replaced, stale_on
 from gbsflow.claims.summary import Changes, Summary
 from gbsflow.database import claims_backup, integrity
@@ -53,6 +54,8 @@ class Writer:
         new = replaced(self.state, dataset, version)
         if new != self.state or not self.baseline.trusted:
             self._move_or_refuse(new, verify=verify)
+            with self.context.duckdb(self.context.state_folder.work(summary.run)) as db:
+                summary.deleted = list_deletions(db, self.context.state_folder, current, new)
         summary.warnings += [
             f"{name} builds on {dataset} and is now stale. Ingest it again."
             for name in new

@@ -109,7 +109,8 @@ def _days(context: Context, series: Series, span: Span, result: Backfill) -> _St
         elif latest and day < latest and not series.pieces:
             done = not span.again
         else:
-            done = not span.again and day in loaded and loaded[day] == series.digest(day)
+            again = span.again or series.request.force
+            done = not again and day in loaded and loaded[day] == series.digest(day)
         if not done:
             yield day, series.on
         elif day <= last:
@@ -119,7 +120,7 @@ def _days(context: Context, series: Series, span: Span, result: Backfill) -> _St
 def _windows(context: Context, request: Request, dataset: Dataset, span: Span, result: Backfill) -> _Steps:
     if span.first is None:
         raise UsageError("A harvest in windows needs its first day. Add --from DATE.")
-    loaded = {} if span.again else _loaded_days(context, dataset.name)
+    loaded = {} if span.again or request.force else _loaded_days(context, dataset.name)
     steps = {}
     for dated, step in windows(request, dataset, span.first, span.last or date.today(), span.window):
         if dated.digest and loaded.get(dated.day) == dated.digest:

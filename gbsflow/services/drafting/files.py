@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from gbsflow.errors import GbsflowError, NeedsOption, UsageError
 from gbsflow.fetch import as_path, is_url, redact
+from gbsflow.fetch.urls import has_secret, hide, hide_location
 from gbsflow.mapping.model import SourceSection
 from gbsflow.mapping.yaml_file import explain
 from gbsflow.services.drafting.draft import draft
@@ -17,6 +18,7 @@ from gbsflow.services.drafting.json_schema import mapping_schema
 from gbsflow.services.drafting.render import EDITOR_SCHEMA, mapping_text, schema_text
 from gbsflow.services.profiling.samples import read_samples
 from gbsflow.settings import Settings
+from gbsflow.stages.read.scripts import script_in
 
 
 class Scaffold(BaseModel):
@@ -29,6 +31,8 @@ class Scaffold(BaseModel):
     keys: dict[str, list[str]]
     relationships: dict[str, tuple[str, str]]
     """The subject and object of each."""
+    variables: dict[str, str] = {}
+    """The environment variable that the mapping reads for each key of `source` that held a secret."""
 
 
 def init(
@@ -57,8 +61,10 @@ def init(
 
     location, options = str(source), dict(options or {})
     notation: dict[str, str] = {key: options.pop(key) for key in ("date_order", "decimal") if key in options}
+    variables = _hide_secrets(name, location, options)
+    settings = settings or Settings.from_environment()
     try:
-        samples, keys = read_samples(location, connector, options, settings or Settings.from_environment())
+        samples, keys = read_samples(location, connector, options, settings, folder.absolute())
     except NeedsOption as error:
         raise GbsflowError(f"{error}\nGive init an option as -o NAME=VALUE.") from None
     try:
@@ -72,7 +78,11 @@ def init(
     notes = [table for sample in samples if sample not in tables for table in sample.tables]
     graph = draft(name, tables, written, reads_all=len(samples) == 1)
 
-    section = {"path": _relative_location(folder, location), **keys, **notation}
+    section: dict[str, object] = {"path": _relative_location(folder, location), **keys, **notation}
+    section |= {key: {"env": variable} for key, variable in variables.items()}
+    if connector and script_in(connector, folder):
+        script, colon, function = connector.partition(":")
+        section["connector"] = _relative_location(folder, script) + colon + function
     try:
         folder.mkdir(parents=True, exist_ok=True)
         schema_file.write_text(schema_text(graph), encoding="utf-8")
@@ -86,7 +96,23 @@ def init(
         entities={n.entity: {c.attribute: c.profile.datatype for c in n.columns} for n in graph.nodes},
         keys={node.entity: [column.attribute for column in node.key] for node in graph.nodes},
         relationships={arc.relationship: (arc.subject.entity, arc.object.entity) for arc in graph.arcs},
+        variables=variables,
     )
+
+
+def _hide_secrets(name: str, location: str, options: Mapping[str, str]) -> dict[str, str]:
+    """Name an environment variable for the location and each option, if it holds a password or a token."""
+
+    def variable(key: str) -> str:
+        return re.sub(r"[^A-Z0-9]+|^(?=\d)", "_", f"{name}_{key}".upper())
+
+    variables = {key: variable(key) for key, value in options.items() if has_secret(str(value), key)}
+    for key, label in variables.items():
+        hide(str(options[key]), f"${label}")
+    if has_secret(location):
+        variables["path"] = variable("url")
+        hide_location(location, f"${variables['path']}")
+    return variables
 
 
 def _relative_location(folder: Path, location: str) -> str:

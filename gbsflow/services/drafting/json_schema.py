@@ -27,7 +27,11 @@ def mapping_schema() -> dict[str, Any]:
     def with_options(connector: str) -> JsonSchemaValue:
         own = parts[references[options[connector], "validation"]["$ref"].rpartition("/")[2]]
         common: JsonSchemaValue = {key: {} for key in SourceSection.model_fields}
-        return {"properties": common | own["properties"], "additionalProperties": False}
+        properties = {key: _or_variable(value) for key, value in own["properties"].items()}
+        return {"properties": common | properties, "additionalProperties": False}
+
+    for key, value in parts["SourceSection"]["properties"].items():
+        parts["SourceSection"]["properties"][key] = value if key == "path" else _or_variable(value)
 
     parts["SourceSection"]["allOf"] = [
         {
@@ -46,6 +50,11 @@ def mapping_schema() -> dict[str, Any]:
     parts["Reference"]["oneOf"] = [{"required": ["node"]}, {"required": ["entity", "find"]}]
     root = parts.pop("Mapping") | {"title": "gbsflow mapping"}
     return {"$schema": "http://json-schema.org/draft-07/schema#", **root, "$defs": parts}
+
+
+def _or_variable(value: JsonSchemaValue) -> JsonSchemaValue:
+    described = {"description": value["description"]} if "description" in value else {}
+    return {"anyOf": [value, {"$ref": "#/$defs/Variable"}], **described}
 
 
 class _LenientGenerator(GenerateJsonSchema):

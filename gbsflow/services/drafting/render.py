@@ -103,6 +103,8 @@ def _arc_yaml(arc: Arc) -> str:
 
 
 def _scalar(value: object) -> str:
+    if isinstance(value, Mapping):
+        return f"{{{', '.join(f'{_scalar(key)}: {_scalar(item)}' for key, item in value.items())}}}"
     if isinstance(value, str) and _BARE.fullmatch(value) and value.lower() != "null":
         return value
     # JSON is YAML, except that YAML forbids unprintable characters and takes some of them for line breaks.

@@ -10,34 +10,38 @@ import pandas as pd
 import pyarrow as pa
 
 from gbsflow.common.scalars import DECIMAL_COMMA
+from gbsflow.errors import UsageError
 from gbsflow.fetch import gather
 from gbsflow.mapping.yaml_file import Lines
 from gbsflow.names.folding import fold
 from gbsflow.services.drafting.draft import Sample
 from gbsflow.settings import Settings
-from gbsflow.source import Rejected, Source, Table
+from gbsflow.source import Connector, Rejected, Source, Table
 from gbsflow.stages.read.cells import text_columns
 from gbsflow.stages.read.connectors import check_options, choose_by_suffix, installed
 from gbsflow.stages.read.registry import AnyFormat, Registry, declared_files
+from gbsflow.stages.read.scripts import connector_errors, from_script, script_in
 
 log = logging.getLogger(__name__)
 
 
 def read_samples(
-    location: str, connector: str | None, options: Mapping[str, str], settings: Settings
+    location: str, connector: str | None, options: Mapping[str, str], settings: Settings, folder: Path
 ) -> tuple[list[Sample], dict[str, str]]:
-    """The samples, and the keys under which a mapping's `source` reads the same rows."""
+    """The samples, and the keys under which the `source` of a mapping in `folder` reads the same rows."""
     keys = dict(options)
-    with TemporaryDirectory() as temporary:
+    script = script_in(connector, Path.cwd())
+    with TemporaryDirectory() as temporary, connector_errors(script):
         scratch = Path(temporary)
         registry = Registry()
-        suffixes = declared_files(installed(connector, "--connector")) if connector else AnyFormat(registry)
+        named = _load_connector(connector, script) if connector else None
+        suffixes = declared_files(named) if named else AnyFormat(registry)
         files = gather([location], scratch=scratch, cache=settings.cache, suffixes=suffixes)
         name = connector or choose_by_suffix(registry, files, "with --connector")
-        found = installed(name, "--connector")
+        found = named or installed(name, "--connector")
         checked = check_options(found, {}, options, Lines("--option", {}))
         readings = list(
-            found.read(Source([location], files, checked, Path.cwd(), scratch, scratch, settings=settings))
+            found.read(Source([location], files, checked, folder, scratch, scratch, settings=settings))
         )
     rejected = []
     for reading in readings:
@@ -52,6 +56,14 @@ def read_samples(
     if connector or "+" in name:
         keys["connector"] = name
     return list(_samples([reading for reading in readings if isinstance(reading, Table)])), keys
+
+
+def _load_connector(name: str, script: Path | None) -> Connector:
+    if script is None:
+        return installed(name, "--connector")
+    if not script.is_file():
+        raise UsageError(f"--connector: there is no file {name.partition(':')[0]}.")
+    return from_script(script, name, "--connector")
 
 
 def _samples(tables: Sequence[Table]) -> Iterator[Sample]:

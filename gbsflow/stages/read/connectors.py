@@ -11,24 +11,32 @@ from pydantic import ValidationError, create_model
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.fetch import is_url, is_web_url, redact
 from gbsflow.mapping.dataset import Dataset
+from gbsflow.mapping.environment import with_variables
 from gbsflow.mapping.model import SourceSection
 from gbsflow.mapping.yaml_file import Lines, explain
 from gbsflow.source import Connector, File, Reading, Source
 from gbsflow.stages.read.registry import GROUP, Registry, declared_files
-from gbsflow.stages.read.scripts import as_connector, from_script
+from gbsflow.stages.read.scripts import as_connector, from_script, script_in
 
 
 def script_of(dataset: Dataset) -> Path | None:
     """Return the user's own Python file, if the mapping names one as its connector."""
-    script = (dataset.mapping.source.connector or "").partition(":")[0]
-    return dataset.path.parent / script if script.endswith(".py") else None
+    return script_in(dataset.mapping.source.connector, dataset.path.parent)
+
+
+def is_built_in(name: str) -> bool:
+    """Whether a connector is part of gbsflow, and so reads nothing but the files of its run."""
+    entries = entry_points(group=GROUP)
+    return all(
+        each in entries.names and entries[each].value.startswith("gbsflow.") for each in name.split("+")
+    )
 
 
 def find_connector(dataset: Dataset, name: str) -> Connector:
     """Load the connector called `name`, from the user's own file or from an installed package."""
     where = dataset.lines.at(("source", "connector"))
     if name == dataset.mapping.source.connector and (script := script_of(dataset)):
-        return as_connector(from_script(script, name.partition(":")[2] or "read", where), name)
+        return from_script(script, name, where)
     return installed(name, where)
 
 
@@ -117,7 +125,16 @@ def _combine_formats(parts: Mapping[str, Connector]) -> Connector:
 
 
 def read_options(dataset: Dataset, connector: Connector, flags: Mapping[str, Any]) -> Any:
-    return check_options(connector, dataset.mapping.source.model_extra or {}, flags, dataset.lines)
+    return check_options(connector, written_options(dataset, flags), flags, dataset.lines)
+
+
+def written_options(dataset: Dataset, flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the mapping's options that no flag overrides, with their environment variables read."""
+    return {
+        name: with_variables(value, dataset.lines.at(("source", name)))
+        for name, value in (dataset.mapping.source.model_extra or {}).items()
+        if name not in flags
+    }
 
 
 def check_options(

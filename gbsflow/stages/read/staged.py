@@ -5,7 +5,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from gbsflow.claims.model import POSITION_BITS
-from gbsflow.source import Origin
+from gbsflow.source import Origin, Unused
 
 
 class StagedTable(BaseModel):
@@ -14,6 +14,8 @@ class StagedTable(BaseModel):
     rows: int = 0
     columns: dict[str, str] = {}
     """The name in the source of each column of the Parquet files."""
+    mapped: set[str] = set()
+    """The folded names of the columns that rules need. The transform stage fills it."""
 
 
 class Staged(BaseModel):
@@ -24,6 +26,11 @@ class Staged(BaseModel):
     origins: list[Origin] = []
     origin_columns: list[set[str]] = []
     """The Parquet columns that each origin has."""
+    origin_tables: list[set[str]] = []
+    """The folded names of the tables in which each origin has rows."""
+    rowless: list[Origin] = []
+    """The origins of tables without rows."""
+    unused: list[Unused] = []
     typed_numbers: bool = False
     comma_locale: bool = False
     has_header_option: bool = False

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,17 +12,22 @@ import pyarrow.parquet as pq
 
 from gbsflow.claims.model import POSITION_BITS
 from gbsflow.errors import GbsflowError
+from gbsflow.fetch.urls import mask
 from gbsflow.names.folding import fold
-from gbsflow.source import Incomplete, Note, Origin, Reading, Rejected, Skipped, Table
+from gbsflow.source import Incomplete, Note, Origin, Reading, Rejected, Skipped, Table, Unused
 from gbsflow.stages.read.cells import trimmed, untrimmed_columns
+from gbsflow.stages.read.numbering import Numbering
 from gbsflow.stages.read.staged import Staged, StagedTable
 
 _BUFFERED_BYTES = 16 << 20
 
 
-def stage(readings: Iterable[Reading], folder: Path, advance: Callable[[int], None]) -> Staged:
+def stage(
+    readings: Iterable[Reading], folder: Path, advance: Callable[[int], None], built_in: bool = True
+) -> Staged:
+    """Stage the readings in `folder`. The tables of a `built_in` connector always share their positions."""
     with ThreadPoolExecutor(1) as writer:
-        staging = _Staging(folder, writer)
+        staging = _Staging(folder, writer, built_in)
         for reading in readings:
             advance(staging.take(reading))
         staging.finish()
@@ -32,7 +38,9 @@ def stage(readings: Iterable[Reading], folder: Path, advance: Callable[[int], No
 class _Staging:
     """Collects rows, and has the `writer` save each batch while the connector reads the next."""
 
-    def __init__(self, folder: Path, writer: Executor) -> None:
+    def __init__(self, folder: Path, writer: Executor, built_in: bool) -> None:
+        self.built_in = built_in
+        self.numberings: defaultdict[int, Numbering] = defaultdict(Numbering)
         self.folder = folder
         self.writer = writer
         self.staged = Staged()
@@ -50,13 +58,19 @@ class _Staging:
             case Table():
                 return self.add(reading)
             case Rejected(origin, position, reason, text):
-                staged.unreadable.append((self.number(origin) << POSITION_BITS | position, reason, text))
+                number = self.number(origin)
+                staged.unreadable.append(
+                    (number << POSITION_BITS | position, mask(str(reason)), mask(text or ""))
+                )
+                self.numberings[number].rejected += 1
             case Skipped(rule, count):
-                staged.skipped[rule] = staged.skipped.get(rule, 0) + count
+                staged.skipped[mask(rule)] = staged.skipped.get(mask(rule), 0) + count
             case Note(what, count):
-                staged.notes[what] = staged.notes.get(what, 0) + count
+                staged.notes[mask(what)] = staged.notes.get(mask(what), 0) + count
             case Incomplete(reason):
-                staged.incomplete.append(reason)
+                staged.incomplete.append(mask(reason))
+            case Unused(origin, superseded):
+                staged.unused.append(Unused(_masked(origin), superseded))
             case _:
                 raise GbsflowError(
                     f"The connector yielded a {type(reading).__name__}. Yield rows as "
@@ -66,10 +80,14 @@ class _Staging:
 
     def number(self, origin: Origin) -> int:
         if origin not in self.numbers:
-            self.numbers[origin] = len(self.numbers)
-            self.staged.origins.append(origin)
-            self.staged.origin_columns.append(set())
+            self.numbers[origin] = self._add_origin(_masked(origin), set(), set())
         return self.numbers[origin]
+
+    def _add_origin(self, origin: Origin, tables: set[str], columns: set[str]) -> int:
+        self.staged.origins.append(origin)
+        self.staged.origin_tables.append(tables)
+        self.staged.origin_columns.append(columns)
+        return len(self.staged.origins) - 1
 
     def add(self, table: Table) -> int:
         count = len(table.rows)
@@ -81,7 +99,10 @@ class _Staging:
         if count or table.origin in self.numbers:
             self.staged.origin_columns[self.number(table.origin)].update(names)
         if not count:
+            self.staged.rowless.append(_masked(table.origin))
             return 0
+        number = self.number(table.origin)
+        self.staged.origin_tables[number].add(fold(table.name))
         self.staged.typed_numbers |= table.decimal == "."
         self.staged.comma_locale |= table.decimal == ","
         if table.positions is None:
@@ -89,9 +110,13 @@ class _Staging:
             self.last_position[table.origin] += count
         else:
             positions = np.asarray(table.positions, dtype=np.int64)
+        if not self.built_in:
+            self.numberings[number].add(fold(table.name), positions, cells)
+            if table.shares_positions is not None:
+                self.numberings[number].declared = table.shares_positions
         rows = pa.table(
             {
-                "place": positions + (self.number(table.origin) << POSITION_BITS),
+                "place": positions + (number << POSITION_BITS),
                 "serial": np.arange(self.rows, self.rows + count),
                 **dict(zip(names, cells.values(), strict=True)),
             }
@@ -121,10 +146,33 @@ class _Staging:
     def finish(self) -> None:
         self.flush()
         self._await_saving()
+        self._separate_tables()
+
+    def _separate_tables(self) -> None:
+        """Give each table that numbers its own rows a copy of its origin, so that no two share a `place`."""
+        staged = self.staged
+        separate = [number for number, numbering in self.numberings.items() if numbering.is_separate()]
+        for name, table in staged.tables.items():
+            if not (moving := [number for number in separate if name in staged.origin_tables[number]]):
+                continue
+            shifts = np.zeros(len(staged.origins), np.int64)
+            for number in moving:
+                columns = staged.origin_columns[number] & table.columns.keys()
+                shifts[number] = self._add_origin(staged.origins[number], {name}, columns) - number
+            for path in table.files:
+                with pq.ParquetFile(path) as file:
+                    rows = file.read()
+                places = rows["place"].to_numpy()
+                moved = places + (shifts[places >> POSITION_BITS] << POSITION_BITS)
+                _save([rows.set_column(0, "place", pa.array(moved))], path)
 
     def _await_saving(self) -> None:
         while self.saving:
             self.saving.pop().result()
+
+
+def _masked(origin: Origin) -> Origin:
+    return replace(origin, file=mask(str(origin.file)))
 
 
 def _save(parts: list[pa.Table], path: Path) -> None:

@@ -26,7 +26,6 @@ class Workbench:
     staged: Staged
     output: Output
     times: Times = field(default_factory=Times)
-    mapped_columns: set[str] = field(default_factory=set)
     _numbers: Iterator[int] = field(default_factory=count)
 
     def new_table(self) -> str:
@@ -61,10 +60,11 @@ class Rows:
     def cell(self, column: str, yaml_path: YamlPath | None = None, optional: bool = False) -> str:
         """An expression for a column's text."""
         known = self.bench.staged.columns
+        for table in [] if optional else self.tables:
+            table.mapped.add(fold(column))
         with_rows = {key for table in self.tables if table.files for key in table.columns}
         for key in (known.get(column), known.get(fold(column))):
             if key in with_rows:
-                self.bench.mapped_columns.update([] if optional else [key])
                 return f"nfc_normalize({key})"
         if optional or not self.columns or known.get(fold(column)) in self.columns:
             return "NULL::VARCHAR"

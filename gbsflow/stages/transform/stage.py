@@ -5,6 +5,7 @@ from pathlib import Path
 from gbsflow.common.sql import Database, append, literal
 from gbsflow.mapping.check import node_order
 from gbsflow.mapping.dataset import Dataset
+from gbsflow.names.folding import fold
 from gbsflow.stages.read.staged import Staged
 from gbsflow.stages.transform.domains import map_domains
 from gbsflow.stages.transform.output import mapped_output
@@ -20,7 +21,8 @@ def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> 
     with mapped_output(db, folder) as output:
         bench = Workbench(db, dataset, staged, output)
         _apply_rules(bench)
-    return _missing_columns(staged, bench.mapped_columns)
+    staged.save(folder)
+    return _missing_columns(staged)
 
 
 def _apply_rules(bench: Workbench) -> None:
@@ -74,9 +76,12 @@ def _record_ids(db: Database, rule: str, mentions: str) -> None:
     )
 
 
-def _missing_columns(staged: Staged, mapped: set[str]) -> list[str]:
+def _missing_columns(staged: Staged) -> list[str]:
     """Warn of files that have most of a table's mapped columns but not all, as after a renamed header."""
     names = {key: name for table in staged.tables.values() for key, name in table.columns.items()}
+    mapped = {
+        key for t in staged.tables.values() for key, name in t.columns.items() if fold(name) in t.mapped
+    }
     shapes: dict[frozenset[str], str] = {}
     for origin, columns in zip(staged.origins, staged.origin_columns, strict=True):
         # A file that fills several tables has its columns from its connector, not from a header.

@@ -15,7 +15,7 @@ from gbsflow.connectors.domains.latin.latinise.works import (
     read_metadata,
 )
 from gbsflow.names.folding import classical, without_accents
-from gbsflow.source import Connector, File, Note, Origin, Reading, Skipped, Source
+from gbsflow.source import Connector, File, Note, Origin, Reading, Skipped, Source, Unused
 
 log = logging.getLogger(__name__)
 
@@ -89,6 +89,8 @@ def read(source: Source) -> Iterator[Reading]:
     corpus = _Corpus(source.options)
     listed: list[Work] = []
     yield from corpus.batch.drain(Origin("corpus"))
+    # A read-me, a table of metadata, or a text without the given lemmas has no rows of its own.
+    yield from (Unused(Origin(file.name)) for file in source.files)
     for file in _drop_readme_files(source.files):
         if not _is_table(file):
             yield from corpus.read(file)

@@ -57,6 +57,8 @@ class Resource:
 class Graph:
     def __init__(self) -> None:
         self.files: list[str] = []
+        self.understood: set[str] = set()
+        """The files with at least one triple of a known vocabulary."""
         self.resources: dict[tuple[str, str], Resource] = {}
         self._stated: set[tuple[Resource, str, Resource | Text]] = set()
 
@@ -82,6 +84,7 @@ class Graph:
         name, implied = term(predicate), implied_class(predicate)
         if not (name or implied):
             return
+        self.understood.add(file)
         resource = self._resource(file, subject)
         resource.file = resource.file or file
         if implied:
