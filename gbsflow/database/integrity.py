@@ -9,7 +9,8 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 
-from gbsflow.claims.state_folder import StateFolder, write_atomically
+from gbsflow.claims.durable import write_atomically
+from gbsflow.claims.state_folder import StateFolder
 from gbsflow.database.connection import Graph
 from gbsflow.database.manifest import GraphCounts, Manifest
 
