@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from gbsflow.claims.summary import Rows
 
-FORMAT = 1
+FORMAT = 2
 """The format of the state folder and of the graph's bookkeeping."""
 
 POSITION_BITS = 32

@@ -50,7 +50,7 @@ def _is_idle(path: Path) -> bool:
 
 
 def check_format(found: object, what: object) -> None:
-    if found != FORMAT:
+    if found not in range(1, FORMAT + 1):
         raise GbsflowError(f"{what} has format {found}, and this gbsflow reads {FORMAT}. Upgrade gbsflow.")
 
 
@@ -60,6 +60,7 @@ class StateFolder:
         self.shared = (
             SharedState(settings.shared_state, self.path / "runs") if settings.shared_state else None
         )
+        self._format: int | None = None
         self._check_stamp()
 
     def folder(self, run: str) -> Path:
@@ -260,8 +261,9 @@ class StateFolder:
         return self.folder(run) / "run.json"
 
     def _make_folder(self, folder: Path) -> None:
+        """Make a folder to write in. The files of an earlier format need no change, only a new stamp."""
         folder.mkdir(parents=True, exist_ok=True)
-        if not (self.path / "format.json").exists():
+        if self._format != FORMAT:
             self._write_stamp()
 
     def _check_stamp(self) -> None:
@@ -270,11 +272,13 @@ class StateFolder:
             return
         with suppress(ValueError, LookupError, TypeError):
             found = json.loads(data)["format"]
-            if type(found) is int and found >= FORMAT:
+            if type(found) is int and found >= 1:
                 check_format(found, self.path)
+                self._format = found
                 return
         with suppress(OSError):
             self._write_stamp()
 
     def _write_stamp(self) -> None:
         write_atomically(self.path / "format.json", json.dumps({"format": FORMAT}).encode())
+        self._format = FORMAT

@@ -1,6 +1,7 @@
 """Runs a user's Cypher."""
 
 import base64
+import logging
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -9,9 +10,12 @@ from neo4j import READ_ACCESS, WRITE_ACCESS
 from neo4j.exceptions import ClientError
 from neo4j.graph import Node, Path, Relationship
 
+from gbsflow.claims.model import FORMAT
 from gbsflow.database.connection import Graph
 from gbsflow.database.context import Context
 from gbsflow.errors import GbsflowError
+
+log = logging.getLogger(__name__)
 
 __all__ = ["Node", "Path", "Relationship", "plain", "query", "records"]
 
@@ -21,6 +25,8 @@ def query(
 ) -> list[dict[str, Any]]:
     """Run a query, and return rows that JSON can hold. Neo4j refuses a write unless `write` is set."""
     with context.connect() as graph:
+        if list(graph.stream("MATCH (g:_Graph) WHERE g._format < $format RETURN 1", format=FORMAT)):
+            log.warning("This graph has an earlier release's format. `gbsflow audit` upgrades it.")
         return [
             {name: plain(value) for name, value in row.items()}
             for row in records(graph, cypher, parameters, write)

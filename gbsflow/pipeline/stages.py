@@ -67,11 +67,11 @@ def graph_state(context: Context, repair: bool = False) -> tuple[State, bool]:
         return {}, True
     from gbsflow.database import claims_backup
     from gbsflow.database.integrity import is_intact, last_transaction
-    from gbsflow.database.manifest import read_manifest
+    from gbsflow.database.migrations import read_migrated
 
     state_folder = context.state_folder
     with context.connect() as graph:
-        transaction, manifest = last_transaction(graph), read_manifest(graph)
+        transaction, manifest = last_transaction(graph), read_migrated(graph)
         state = claims_backup.restore_missing(graph, state_folder, manifest.state)
         if lost := sorted(state_folder.last_seen().keys() - state.keys()):
             log.info("This graph does not hold %s, which the state folder last saw.", ", ".join(lost))

@@ -247,7 +247,7 @@ def _compose_overlapping(db: Database, name: str) -> None:
 
 
 def _compose_times(db: Database, name: str) -> None:
-    """Drop the time nodes that only an overruled date used, and join the others by `follows` arcs.
+    """Drop the time nodes that only an overruled date used, give the others their years, and chain them.
 
     Changes: NAME_nodes, NAME_arcs.
     """
@@ -264,5 +264,20 @@ def _compose_times(db: Database, name: str) -> None:
         INSERT INTO {name}_arcs
         SELECT id, 'follows', lag(id) OVER (PARTITION BY entity ORDER BY instant) AS before, '{{}}'
         FROM {name}_nodes WHERE instant <> 0 QUALIFY before IS NOT NULL;
+
+        UPDATE {name}_nodes AS node SET props = dated.props FROM (
+            WITH points AS (SELECT id, floor(instant / 10000)::BIGINT AS year
+                            FROM {name}_nodes WHERE instant <> 0),
+            years AS (
+                SELECT id, year AS first, year AS last FROM points
+                UNION ALL
+                SELECT subject, min(year), max(year) FROM {name}_arcs JOIN points ON id = object
+                WHERE subject IN (SELECT id FROM {name}_nodes WHERE instant = 0) GROUP BY subject),
+            merged AS (
+                SELECT id, json_merge_patch(props, json_object('firstYear', first, 'lastYear', last)) AS props
+                FROM years JOIN {name}_nodes USING (id))
+            SELECT merged.id, '{{' || string_agg(member(key, value), ',' ORDER BY key) || '}}' AS props
+            FROM merged, json_each(props) GROUP BY merged.id) AS dated
+        WHERE node.id = dated.id;
         """
     )

@@ -69,8 +69,8 @@ def test_claims_without_a_file_of_domains_open(letters, graph, home, fresh):
 
 def test_both_are_stamped_and_a_later_format_is_refused(letters, graph, home):
     letters.load(many(1))
-    assert graph.rows("MATCH (g:_Graph) RETURN g._format AS format") == [{"format": 1}]
-    assert json.loads((home / "format.json").read_text()) == {"format": 1}
+    assert graph.rows("MATCH (g:_Graph) RETURN g._format AS format") == [{"format": 2}]
+    assert json.loads((home / "format.json").read_text()) == {"format": 2}
     graph.rows("""MATCH (g:_Graph) SET g._head = '{"format": 99}'""")
     with pytest.raises(gbsflow.GbsflowError, match=r"The graph at .* has format 99.*Upgrade"):
         letters.load(many(2))

@@ -62,3 +62,20 @@ def test_text_stays_text(letters, graph, either_statement):
     letters.load([letter("A", Subject=title * 2, Role=title * 2)])
     found = graph.rows("MATCH (l:Letter)-[a:hasAuthor]->() RETURN l.title AS title, a.role AS role")
     assert found == [{"title": title * 2, "role": title * 2}]
+
+
+def test_every_time_node_has_its_first_and_last_year(letters, graph):
+    written = ["15 March 44 BC", "1887-04", "1880-1890", "1st century BC", "1888", "1886-12-31 to 1887-01-02"]
+    letters.load([letter(text, Written=text) for text in written])
+    rows = graph.rows(
+        "MATCH (l:Letter)-[:date]->(t) RETURN l.shelfmark AS text, [t.firstYear, t.lastYear] AS years"
+    )
+    assert {row["text"]: row["years"] for row in rows} == dict(
+        zip(
+            written,
+            [[-44, -44], [1887, 1887], [1880, 1890], [-100, -1], [1888, 1888], [1886, 1887]],
+            strict=True,
+        )
+    )
+    lacking = graph.rows("MATCH (t:TemporalSpecification) WHERE t.lastYear IS NULL RETURN t.name AS name")
+    assert lacking == [{"name": "Timeline"}]

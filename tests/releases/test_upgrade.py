@@ -34,13 +34,20 @@ def content(stored):
 def assert_same(found, expected):
     for each in (*found["nodes"], *expected["nodes"]):
         each["labels"].sort()
+    for node in found["nodes"]:
+        values = node["values"]
+        if "TemporalSpecification" in node["labels"] and "Timeline" not in node["labels"]:
+            assert (values.pop("firstYear"), values.pop("lastYear")) == gbsflow.read_date(
+                values["name"]
+            ).years
     assert found == expected
 
 
 @pytest.mark.neo4j
 def test_the_graph_and_the_state_folder_open_whole(stored):
-    assert_same(content(stored), stored["after the second run"])
+    assert gbsflow.query(stored["queries"]["arcs"]) == stored["after the second run"]["arcs"]
     assert gbsflow.audit().ok
+    assert_same(content(stored), stored["after the second run"])
     for summary, then in zip(gbsflow.runs(), stored["runs"], strict=True):
         assert summary.model_dump(mode="json", include=set(then)) == then
     [claim] = gbsflow.why("Letter", {"shelfmark": "New"})[0].claims

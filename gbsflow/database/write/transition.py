@@ -19,7 +19,8 @@ from gbsflow.claims.summary import Changes, Summary
 from gbsflow.database import claims_backup, integrity
 from gbsflow.database.context import Context
 from gbsflow.database.lock import WriteLock, WriteRefused, create_constraint, write_lock
-from gbsflow.database.manifest import GraphCounts, Manifest, Pending, read_manifest
+from gbsflow.database.manifest import GraphCounts, Manifest, Pending
+from gbsflow.database.migrations import migrate
 from gbsflow.database.write.apply import apply_plan
 from gbsflow.database.write.baseline import Baseline, read_baseline
 from gbsflow.database.write.batches import Sender
@@ -174,7 +175,7 @@ def writing(context: Context, summary: Summary, imported: bool = False) -> Itera
         # Taking the lock is itself a transaction, so the latest one is read first.
         transaction = None if imported else integrity.last_transaction(graph)
         with write_lock(graph, summary.run) as lock:
-            manifest = read_manifest(graph)
+            manifest = migrate(lock)
             intact = integrity.is_intact(graph, manifest, state_folder, transaction)
             baseline = read_baseline(graph, state_folder, manifest, intact)
             checksums = manifest.counts.arc_checksums if manifest.is_stored else {}

@@ -8,7 +8,7 @@ from gbsflow.common.sql import Database
 from gbsflow.database import claims_backup
 from gbsflow.database.context import Context
 from gbsflow.database.lock import write_lock
-from gbsflow.database.manifest import read_manifest
+from gbsflow.database.migrations import migrate
 from gbsflow.database.write.baseline import read_baseline
 from gbsflow.database.write.planning import plan
 from gbsflow.database.write.transition import writing
@@ -44,7 +44,7 @@ def audit(context: Context, *, repair: bool = False) -> Audit:
         write_lock(graph, "audit") as lock,
         context.duckdb(scratch) as db,
     ):
-        manifest = read_manifest(graph)
+        manifest = migrate(lock)
         baseline = read_baseline(graph, state_folder, manifest, intact=False)
         new = baseline.partial[-1] if manifest.pending else baseline.state
         claims_backup.save(lock, state_folder, new)
