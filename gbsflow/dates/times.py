@@ -65,7 +65,8 @@ class Point:
             parts = (self.day, self.month and MONTHS[self.month - 1], -self.year, "BC")
             return " ".join(str(part) for part in parts if part)
         if self.month is None:
-            return str(self.year)
+            # A bare number of five digits is more likely a spreadsheet's serial number.
+            return str(self.year) if self.year <= 9999 else f"AD {self.year}"
         month = f"{self.year:04}-{self.month:02}"
         return month if self.day is None else f"{month}-{self.day:02}"
 
@@ -140,7 +141,7 @@ def _days_in(year: int, month: int) -> int:
 
 def _period_name(first: int, last: int) -> str | None:
     """Name a span of years that is exactly a decade or whole centuries. None for any other span."""
-    if first < -FARTHEST_PERIOD:
+    if first < -FARTHEST_PERIOD or last > FARTHEST_PERIOD:
         return None
     opening, closing = century_of(first), century_of(last)
     if century(opening).start.year == first and century(closing).last.year == last:

@@ -123,7 +123,9 @@ def _make_dates_table(statements: Sequence[Row]) -> Iterator[Reading]:
         top = max(merit for merit, _, _ in rivals)
         best = [(date, row) for merit, date, row in rivals if merit == top]
         date = chosen[author, event] = covering_span(date for date, _ in best)
-        text = f"{date.name}?" if date.qualifier else date.name
+        # Without its era, "189?" could be a year of the 1890s.
+        era = "AD " if date.name.isdigit() and date.start.year < 1000 else ""
+        text = f"{era}{date.name}?" if date.qualifier else date.name
         used += [(row, {"author": author, event: text}) for _, row in best]
     yield from _tables("dates", ["author", *EVENTS], used)
     counted = _count_records([*rejected, *(row for row, _ in used)])
