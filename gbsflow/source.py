@@ -110,6 +110,8 @@ class Table:
         shares_positions: True if this origin's tables describe the same records, False if each numbers its
             own. By default they share them, unless they come one after another, count up from the same
             start, and their rows at one position have no value in common.
+        wrapped: Whether a line break with a space after it only wraps a long line, as in indented XML. A
+            mapping then reads the two as one space, unless it splits the cell at line breaks.
 
     Example:
         yield Table("letters", [{"mark": "007"}, {"mark": "008"}], Origin(file.name), positions=[2, 3])
@@ -122,6 +124,7 @@ class Table:
     columns: Sequence[str] = ()
     decimal: Literal[".", ","] | None = None
     shares_positions: bool | None = None
+    wrapped: bool = False
 
 
 @dataclass(frozen=True)
@@ -179,6 +182,33 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Notice:
+    """A warning about something that was read, but perhaps not as its author meant it.
+
+    Args:
+        problem: Sentences that say what was found and what to do. Notices with the same sentences make one
+            warning, which names the first and counts the others.
+        origin: The file or sheet.
+        position: The 1-based position of the record, if the notice is about one.
+        column: The column, if the notice is about one cell.
+
+    Example:
+        yield Notice("The price has no currency, and was read as pounds.", Origin(file.name), 14, "Price")
+    """
+
+    problem: str
+    origin: Origin
+    position: int | None = None
+    column: str | None = None
+
+    @property
+    def where(self) -> str:
+        """The file, with the position and the column if they are known."""
+        record = self.origin.file if self.position is None else self.origin.at(self.position)
+        return f'{record}, column "{self.column}"' if self.column else record
+
+
+@dataclass(frozen=True)
 class Incomplete:
     """A signal that part of the source was not read, so the run must delete nothing.
 
@@ -209,7 +239,7 @@ class Unused:
     superseded: bool = False
 
 
-Reading: TypeAlias = Table | Rejected | Skipped | Note | Incomplete | Unused
+Reading: TypeAlias = Table | Rejected | Skipped | Note | Notice | Incomplete | Unused
 
 
 @dataclass(frozen=True)
@@ -219,8 +249,8 @@ class Connector:
     A bare `read` function can be used wherever a `Connector` can.
 
     Args:
-        read: Takes a `Source`, and yields `Table`, `Rejected`, `Skipped`, `Note`, `Incomplete` and `Unused`
-            objects.
+        read: Takes a `Source`, and yields `Table`, `Rejected`, `Skipped`, `Note`, `Notice`, `Incomplete` and
+            `Unused` objects.
         suffixes: The files to take from a folder or an archive, such as ".csv". By default, all files.
         options: A pydantic model that checks `--option` flags, and the keys of the mapping's `source` that
             the engine does not know.

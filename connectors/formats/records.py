@@ -75,7 +75,7 @@ def _append_to_cell(row: Row, name: str, text: str | None) -> None:
 
 
 def batch_into_tables(
-    name: str, origin: Origin, rows: Iterable[tuple[int, Row] | Rejected]
+    name: str, origin: Origin, rows: Iterable[tuple[int, Row] | Rejected], wrapped: bool = False
 ) -> Iterator[Reading]:
     """Group rows, each with its position, into tables of a bounded size. Yields at least one table."""
     rows = iter(rows)
@@ -92,7 +92,7 @@ def batch_into_tables(
         cells = _merge_column_spellings({column: [row.get(column) for _, row in good] for column in names})
         table = pa.table({column: pa.array(texts, pa.string()) for column, texts in cells.items()})
         decimal = detect_decimal_mark(chain.from_iterable(cells.values()))
-        yield Table(name, table, origin, [position for position, _ in good], decimal=decimal)
+        yield Table(name, table, origin, [position for position, _ in good], decimal=decimal, wrapped=wrapped)
 
 
 def tables_by_origin(

@@ -21,6 +21,15 @@ Element = etree._Element
 
 _LITERAL = re.compile(r"'[^']*'|\"[^\"]*\"")
 _PREFIX = re.compile(r"(?<![\w.-])(?!xml:)[^\W\d][\w.-]*:(?!:)")
+_WRAP = re.compile(r"[ \t]*\n[ \t\n]*[ \t]")
+_BREAKS = frozenset(["lb", "cb", "pb", "br", "hr"])
+_BLOCKS = re.compile(
+    "p|para|ab|div[1-7]?|head|h[1-6]|l|lg|line|sp|speaker|stage|list|item|ul|ol|li|dt|dd|table|row|cell|tr|td"
+    "|th|blockquote|opener|closer|salute|signed|dateline|postscript|addrLine|note|space"
+)
+_WITHIN_WORDS = re.compile(
+    "hi|emph|em|strong|b|i|u|sub|sup|span|c|g|seg|pc|am|ex|add|del|supplied|unclear|damage|sic|corr"
+)
 _LAST_EXACT_LINE = 65_534  # libxml2 keeps an element's line in 16 bits.
 
 
@@ -67,7 +76,7 @@ def _read_file(file: File, options: XmlOptions) -> Iterator[Reading]:
     )
     origin = Origin(file.name, unit="line" if by_line else "record")
     yield from batch_into_tables(
-        file.path.stem, origin, zip(lines, rows, strict=True) if by_line else enumerate(rows, 1)
+        file.path.stem, origin, zip(lines, rows, strict=True) if by_line else enumerate(rows, 1), wrapped=True
     )
 
 
@@ -155,10 +164,29 @@ def _to_text(found: object) -> str | None:
         return "\n".join(filter(None, map(_to_text, found))) or None
     if isinstance(found, Element):
         if not len(found):
-            return (found.text or "").strip()
+            return _WRAP.sub("\n ", (found.text or "").strip())
         # Around inner elements, line breaks are the file's indentation.
-        return " ".join("".join(map(str, found.itertext())).split())
-    return as_text(found)
+        return " ".join(re.sub(r"\s*\0\s*", "", "".join(_walk_text(found))).split())
+    return _WRAP.sub("\n ", found.strip()) if isinstance(found, str) else as_text(found)
+
+
+def _walk_text(element: Element) -> Iterator[str]:
+    """Yield an element's text, with a space where markup parts words and a NUL where it joins them."""
+    yield element.text or ""
+    follows_field = False
+    for child in element:
+        name = local_name(child.tag)
+        edge = (
+            "\x00"
+            if name in _BREAKS and child.get("break") == "no"
+            else " " * bool(name in _BREAKS or _BLOCKS.fullmatch(name))
+        )
+        is_field = not _WITHIN_WORDS.fullmatch(name) and bool(len(child) or child.text)
+        yield edge or " " * (follows_field and is_field)
+        yield from _walk_text(child)
+        # A note is set inside a sentence, so the punctuation after it stays as close as it was.
+        yield (child.tail or "") if (child.tail or " ")[0] in ".,;:" else edge + (child.tail or "")
+        follows_field = is_field and not child.tail
 
 
 def _drop_namespaces(root: Element) -> None:

@@ -22,6 +22,8 @@ _SETTINGS: dict[str, Any] = {
     "huge_tree": False,
     "remove_comments": True,
     "remove_pis": True,
+    # Collecting ids would refuse a well-formed file whose xml:id repeats or starts with a digit.
+    "collect_ids": False,
 }
 # UTF-32 comes first, since its little-endian forms start as those of UTF-16 do.
 _SIGNATURES = (
@@ -45,6 +47,16 @@ _CAUSES = (
 )
 
 
+class _EmptyResolver(etree.Resolver):
+    """Answers every request for an outside file with nothing.
+
+    Without `collect_ids`, libxml2 asks for a document's DTD even though `load_dtd` is off.
+    """
+
+    def resolve(self, system_url: str, public_id: str, context: Any = None) -> Any:
+        return self.resolve_string(" ", context, base_url=None)
+
+
 def parse_xml(file: File, encoding: str | None = None) -> etree._Element:
     """The root of a whole document, without comments. `encoding` overrides the declaration."""
     with _explained(file.name), file.path.open("rb") as stream:
@@ -63,6 +75,7 @@ def iter_xml(file: File, tags: str | Sequence[str], encoding: str | None = None)
     An element is emptied when the next one is asked for.
     """
     parser = etree.XMLPullParser(events=("start", "end"), tag=tags, **_SETTINGS)
+    parser.resolvers.add(_EmptyResolver())
     depth = 0
 
     def finished() -> Iterator[etree._Element]:
@@ -100,6 +113,7 @@ def _forget(element: etree._Element) -> None:
 
 def _parse(stream: IO[bytes], name: str, encoding: str | None, served: str | None = None) -> etree._Element:
     parser = etree.XMLParser(**_SETTINGS)
+    parser.resolvers.add(_EmptyResolver())
     for chunk in _utf8_chunks(stream, name, encoding, served):
         parser.feed(chunk)
     root: etree._Element = parser.close()

@@ -1,8 +1,8 @@
 """The one place that decodes a user's text file.
 
 What a file says about itself comes first: a byte-order mark, or the zero bytes of UTF-16 and UTF-32. Then
-comes UTF-8, which other encodings hardly ever pass for. A code page cannot be told from its neighbours, so
-it is never guessed: it takes the option `encoding`, or else the charset that the file's server declared.
+comes UTF-8, which other encodings hardly ever pass for. A code page takes the option `encoding`, or else the
+charset that the file's server declared. Only `open_detected` detects one.
 """
 
 import codecs
@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import BinaryIO
 
+from gbsflow.common.code_pages import CodePage, detect_code_page
 from gbsflow.errors import GbsflowError, NeedsOption
 from gbsflow.source import File
 
@@ -91,6 +92,19 @@ def open_utf8(file: File, encoding: str | None = None) -> BinaryIO:
             return stream
     except OSError as error:
         raise GbsflowError(f"{file.name}: cannot be read ({error.strerror}).") from None
+
+
+def open_detected(file: File) -> tuple[BinaryIO, CodePage | None]:
+    """`open_utf8` for a file that may be in a code page that nothing names. Also return that page."""
+    try:
+        return open_utf8(file), None
+    except _Undecodable:
+        with file.path.open("rb") as stream:
+            is_unnamed = _choose_codec(stream, file, None) == ("utf-8", 0)
+            page = detect_code_page(stream) if is_unnamed else None
+        if page is None:
+            raise
+    return open_utf8(file, page.name), page
 
 
 def _choose_codec(stream: BinaryIO, file: File, encoding: str | None) -> tuple[str, int]:

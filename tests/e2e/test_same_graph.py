@@ -139,7 +139,7 @@ def test_mappings_and_schemas_may_be_saved_by_any_editor(graph):
 @pytest.mark.parametrize(
     ("column", "cell", "encoding", "message"),
     [
-        ("Author", "Zoë", "cp1252", "line 2.*option `encoding`"),
+        ("Author", "Łoś", "cp1250", "line 2.*option `encoding`"),
         ("Written", "03/04/1894", "utf-8", "line 2.*date_order"),
         ("Weight", "1,234", "utf-8", "line 2.*decimal"),
         ("Words", str(2**63), "utf-8", "line 2.*64 bits"),

@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape
 import openpyxl
 import pyarrow as pa
 
-from gbsflow.source import File, Note, Rejected, Skipped, Source, Table
+from gbsflow.source import File, Note, Notice, Rejected, Skipped, Source, Table
 
 
 @dataclass
@@ -18,6 +18,7 @@ class Result:
     places: list[str] = field(default_factory=list)
     tables: list[str] = field(default_factory=list)
     rejected: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
     counts: dict[str, int] = field(default_factory=dict)
 
 
@@ -33,6 +34,8 @@ def read_with(connector, path, **options) -> Result:
                 result.tables.append(name)
             case Rejected(origin, position, reason):
                 result.rejected.append(f"{origin.at(position)}: {reason}")
+            case Notice(problem):
+                result.notices.append(f"{reading.where}: {problem}")
             case Note(what, count) | Skipped(what, count):
                 result.counts[what] = count
     return result

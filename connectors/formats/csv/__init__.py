@@ -12,17 +12,29 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pydantic import BaseModel, ConfigDict, PositiveInt, field_validator
 
-from gbsflow.common.text import open_utf8, unicode_only
+from gbsflow.common.code_pages import CodePage
+from gbsflow.common.text import open_detected, open_utf8, unicode_only
 from gbsflow.connectors.formats.csv import blocks as csv_blocks
 from gbsflow.connectors.formats.csv.blocks import Block, Dialect, Row, read_blocks, split_rows
-from gbsflow.connectors.formats.header import SAMPLE_ROWS, Headings, column_names, find_header, most_frequent
-from gbsflow.connectors.formats.totals import Totals, closing_rows
+from gbsflow.connectors.formats.header import (
+    SAMPLE_ROWS,
+    UNCERTAIN_HEADER,
+    Headings,
+    column_names,
+    find_header,
+    is_uncertain_header,
+    most_frequent,
+    weigh_as_header,
+)
+from gbsflow.connectors.formats.totals import CLOSING_ROWS, LastRow, Totals, closing_rows
 from gbsflow.errors import GbsflowError, NeedsOption
-from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table
+from gbsflow.source import Connector, File, Note, Notice, Origin, Reading, Rejected, Skipped, Source, Table
 
 MAX_COLUMNS = 20_000
 
-_CLOSING_ROWS = 20
+_NO_DELIMITER = "\x1f"
+_DITTO_MARKS = ['"', "''", "〃", "”", "„", "″", '-"-', "ditto", "Ditto"]
+_DITTO = "The cell is a ditto mark, and was loaded as it is. Replace it by what it stands for."
 _DELIMITERS = "\t;,|"
 _EXCEL_HINT = re.compile(rb'"?sep=([\t -~])"?[,;\t]*[\r\n]', re.IGNORECASE)
 
@@ -31,7 +43,7 @@ class DelimitedOptions(BaseModel):
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
     encoding: str | None = None
-    """The code page of a file that is not Unicode."""
+    """The code page of a file that is not Unicode. By default it is detected."""
     delimiter: str | None = None
     """One character, or "tab". By default it is detected."""
     header: PositiveInt | None = None
@@ -62,6 +74,8 @@ class _Layout:
     """The header's cells, as many as a row has."""
     above: Sequence[Row]
     """The rows before the data, the header included."""
+    is_uncertain: bool = False
+    """Whether the row above the header could be the header."""
 
 
 def read(source: Source) -> Iterator[Reading]:
@@ -69,17 +83,25 @@ def read(source: Source) -> Iterator[Reading]:
         yield from read_file(file, source.options)
 
 
-def read_file(file: File, options: DelimitedOptions, name: str | None = None) -> Iterator[Reading]:
+def read_file(
+    file: File, options: DelimitedOptions, name: str | None = None, *, detects_code_page: bool = True
+) -> Iterator[Reading]:
     """Read one file as the table `name`, which is by default the file's stem."""
     name = name or PurePath(re.sub(r"\?.*|\.(gz|bz2|xz)$", "", file.name)).stem
     origin = Origin(file.name)
-    with open_utf8(file, options.encoding) as stream:
+    detects = detects_code_page and not options.encoding
+    stream, page = open_detected(file) if detects else (open_utf8(file, options.encoding), None)
+    with stream:
+        if page:
+            yield from _describe_code_page(page, origin)
         start = stream.tell()
         layout = _find_layout(stream, file, options)
         stream.seek(start + sum(len(row.raw) for row in layout.above))
         line = 1 + sum(len(row.raw.splitlines()) for row in layout.above)
         if titles := sum(any(map(str.strip, row.cells)) for row in layout.above[:-1]):
             yield Note("lines above the header", titles)
+        if layout.is_uncertain:
+            yield Notice(UNCERTAIN_HEADER, origin, layout.above[-1].line)
         names = column_names(layout.header)
         named = [column for column, cell in zip(names, layout.header, strict=True) if cell.strip()]
         blocks = read_blocks(stream.read, layout.dialect, len(names), line, origin.at)
@@ -96,6 +118,8 @@ def read_file(file: File, options: DelimitedOptions, name: str | None = None) ->
                 block = _drop_rows(block, repeats)
             if table := block.table.rename_columns(names):
                 blank = [c for c in set(names).difference(named) if table[c].null_count == len(table)]
+                if empty:
+                    yield from _find_ditto_marks(table, block.lines, origin)
                 yield Table(name, table.drop_columns(blank), origin, pa.array(block.lines), named, decimal)
                 empty = False
         if empty:
@@ -105,7 +129,24 @@ def read_file(file: File, options: DelimitedOptions, name: str | None = None) ->
 def read_unicode_file(file: File, name: str | None = None, **options: Any) -> Iterator[Reading]:
     """Call `read_file` for a connector that sets the options itself, and so accepts only Unicode."""
     with unicode_only():
-        yield from read_file(file, DelimitedOptions(**options), name)
+        yield from read_file(file, DelimitedOptions(**options), name, detects_code_page=False)
+
+
+def _describe_code_page(page: CodePage, origin: Origin) -> Iterator[Note | Notice]:
+    yield Note(f"files read in the code page {page.name}")
+    if page.example:
+        problem = (
+            f'The file was read as {page.name}, the likeliest code page, which gives "{page.example}". '
+            f"If that is right, set the option `encoding: {page.name}`. If not, name the right one."
+        )
+        yield Notice(problem, origin)
+
+
+def _find_ditto_marks(table: pa.Table, lines: csv_blocks.Lines, origin: Origin) -> Iterator[Notice]:
+    marks = pa.array(_DITTO_MARKS)
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        for index in pc.indices_nonzero(pc.is_in(column, marks)).to_pylist():
+            yield Notice(_DITTO, origin, int(lines[index]), name)
 
 
 def drop_empty_rows(block: Block) -> Block:
@@ -144,19 +185,26 @@ def _split_off_totals(
     """Pass the blocks on, but skip or reject the totals and footnotes at the end of the last one."""
     last = None
     for block in blocks:
-        if not len(block.lines):
-            yield block
-            continue
-        if last:
+        if last and not len(block.lines) and len(last.faulty) < CLOSING_ROWS:
+            block = last._replace(faulty=last.faulty + block.faulty)
+        elif last:
             yield last
         last = block
     if last is None:
         return
-    tail = [[cell or "" for cell in row.values()] for row in last.table[-_CLOSING_ROWS:].to_pylist()]
-    last_first = zip(map(int, last.lines[::-1]), reversed(tail), strict=False)
-    closing = closing_rows(last_first, origin, options.totals, layout.dialect.delimiter)
-    yield _drop_rows(last, range(-len(closing), 0)) if closing else last
-    yield from closing
+    rows = zip(last.lines[-CLOSING_ROWS:], last.table[-CLOSING_ROWS:].to_pylist(), strict=True)
+    tail = {int(line): [cell or "" for cell in row.values()] for line, row in rows}
+    # A note that was typed under the table lacks the delimiters of its empty cells.
+    width, first = len(layout.header), min(tail, default=0)
+    for row in last.faulty[-CLOSING_ROWS:]:
+        if row.line > first:
+            tail[row.line] = row.cells + [""] * (width - len(row.cells))
+    numbered = [LastRow(line, cells, 1 + "".join(cells).count("\n")) for line, cells in sorted(tail.items())]
+    closing = closing_rows(numbered, origin, options.totals, layout.dialect.delimiter)
+    if closing:
+        last = _drop_rows(last, np.flatnonzero(last.lines >= min(closing)).tolist())
+    yield last._replace(faulty=[row for row in last.faulty if row.line not in closing])
+    yield from closing.values()
 
 
 def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _Layout:
@@ -173,9 +221,11 @@ def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _La
     delimiter = options.delimiter or (hint and hint[1].decode())
     if not delimiter:
         by_suffix = "\t" if file.name.lower().endswith((".tsv", ".tab")) else ","
-        delimiter = max(
-            by_suffix + _DELIMITERS, key=lambda mark: _score_delimiter(sample(mark), options.header)
-        )
+        scores = {mark: _score_delimiter(sample(mark), options.header) for mark in by_suffix + _DELIMITERS}
+        delimiter = max(scores, key=scores.__getitem__)
+        is_one_column = len(options.columns) == 1 if options.columns else scores[delimiter] == (0, 0)
+        if is_one_column and not options.header and not _ends_rows(delimiter, head):
+            delimiter = _NO_DELIMITER
     rows, skipped = sample(delimiter), int(bool(hint))
     dialect = Dialect(delimiter, options.quotes, options.pad_rows)
     if not rows and not final:
@@ -195,9 +245,15 @@ def _find_layout(stream: BinaryIO, file: File, options: DelimitedOptions) -> _La
         raise NeedsOption(f"{place}: {header.fault}")
     if len(header.cells) > MAX_COLUMNS:
         raise GbsflowError(f"{place}: {len(header.cells):,} columns are over the limit of {MAX_COLUMNS:,}.")
-    return _Layout(
-        dialect, options.columns or _fit_header(header.cells, rows[index + 1 :]), rows[: index + 1]
-    )
+    is_uncertain = not options.header and is_uncertain_header([row.cells for row in rows], index)
+    names = options.columns or _fit_header(header.cells, rows[index + 1 :])
+    return _Layout(dialect, names, rows[: index + 1], is_uncertain)
+
+
+def _ends_rows(delimiter: str, head: bytes) -> bool:
+    """Whether most of the first lines end with the delimiter."""
+    lines = head[:10_000].splitlines()
+    return sum(line.endswith(delimiter.encode()) for line in lines) * 2 >= len(lines)
 
 
 def _score_delimiter(rows: Sequence[Row], header_line: int | None) -> tuple[int, int]:
@@ -209,7 +265,15 @@ def _score_delimiter(rows: Sequence[Row], header_line: int | None) -> tuple[int,
     index = 0 if header_line else find_header([row.cells for row in rows])
     if not rows or index is None or len(rows[index].cells) < 2:
         return 0, 0
+    if index == 1 and rows[0].line + 1 == rows[1].line and _is_list_with_punctuation(rows):
+        return 0, 0
     return sum(count in (width, len(rows[index].cells)) and count > 1 for count in widths) - index, width
+
+
+def _is_list_with_punctuation(rows: Sequence[Row]) -> bool:
+    """Whether a lone heading stands over lines in which a space follows each delimiter, as in "Lee, Ann"."""
+    is_spaced = all(cell.startswith(" ") for row in rows for cell in row.cells[1:])
+    return len(rows[0].cells) == 1 and is_spaced and weigh_as_header([row.cells for row in rows], 1) <= 0
 
 
 def _fit_header(header: list[str], body: Sequence[Row]) -> list[str]:

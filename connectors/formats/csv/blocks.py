@@ -30,7 +30,8 @@ _BAD_QUOTE = (
 )
 _ROWS_INSIDE_QUOTES = (
     "A quote here and one on a later line enclose what look like whole rows. "
-    "Set the option `quotes: false` if quotes are plain text in this file."
+    "Replace ditto marks by what they stand for and close any open quote, "
+    "or set the option `quotes: false` if quotes are plain text in this file."
 )
 
 
@@ -158,10 +159,36 @@ def _split_quoted(
                     fault = _BAD_QUOTE
         if ending != delimiter:
             break
-    lines = data[start : found.end()].splitlines()
-    if delimiter == b"\t" and len(lines) > 1 and all(0 < x.count(b"\t") == len(cells) - 1 for x in lines):
+    if _encloses_rows(data[start : found.end()], delimiter, len(cells)):
         fault = _ROWS_INSIDE_QUOTES
     return cells, found.end(), fault
+
+
+def _encloses_rows(row: bytes, delimiter: bytes, width: int) -> bool:
+    """Whether each line of a row has the cells of a whole row, as between two stray quotes."""
+    lines = list(filter(None, row.splitlines()))
+    if len(lines) < 2 or not all(0 < line.count(delimiter) == width - 1 for line in lines):
+        return False
+    # In prose and addresses, a space or the line's end follows each comma.
+    mark = re.escape(delimiter)
+    return delimiter == b"\t" or all(
+        re.search(rb'^[^"%b]+%b(?! |$)' % (mark, mark), line) for line in lines[1:]
+    )
+
+
+def _has_enclosed_rows(data: bytes, ends: Lines, row_ends: Lines, delimiter: str, width: int) -> bool:
+    """Apply `_encloses_rows` to the rows of a block whose first and last lines have a whole row's cells."""
+    firsts = np.concatenate([[0], row_ends[:-1] + 1])
+    if not (is_tall := firsts < row_ends).any():
+        return False
+    marks = np.flatnonzero(np.frombuffer(data, np.uint8) == ord(delimiter))
+    is_whole = np.diff(np.searchsorted(marks, ends), prepend=0) == width - 1
+    suspects = is_tall & is_whole[firsts] & is_whole[row_ends]
+    starts = np.concatenate([[0], ends + 1])
+    return any(
+        _encloses_rows(data[starts[first] : starts[last + 1]], delimiter.encode(), width)
+        for first, last in zip(firsts[suspects], row_ends[suspects], strict=True)
+    )
 
 
 def _parse_regular(data: bytes, dialect: Dialect, width: int, line: int) -> tuple[Block, int, int] | None:
@@ -173,7 +200,7 @@ def _parse_regular(data: bytes, dialect: Dialect, width: int, line: int) -> tupl
             return None
         ends = find_line_ends(data)
         row_ends = np.flatnonzero(np.searchsorted(quotes, ends) % 2 == 0)
-        if not len(row_ends) or (dialect.delimiter == "\t" and len(row_ends) < len(ends)):
+        if not len(row_ends) or _has_enclosed_rows(data, ends, row_ends, dialect.delimiter, width):
             return None
         data = data[: ends[row_ends[-1]] + 1]
         starts = np.concatenate([[0], row_ends + 1])

@@ -11,15 +11,40 @@ import pyarrow as pa
 from pydantic import BaseModel, ConfigDict, PositiveInt
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from gbsflow.common.scalars import as_text
-from gbsflow.connectors.formats.header import SAMPLE_ROWS, Headings, column_names, find_header
+from gbsflow.connectors.formats.header import (
+    SAMPLE_ROWS,
+    UNCERTAIN_HEADER,
+    Headings,
+    column_names,
+    find_header,
+    is_uncertain_header,
+)
 from gbsflow.connectors.formats.records import Names, detect_decimal_mark
-from gbsflow.connectors.formats.totals import Totals, closing_rows
-from gbsflow.connectors.formats.workbook.ods_cells import SheetCorrections, Span, find_ods_corrections
-from gbsflow.connectors.formats.workbook.xlsx_cells import Uncalculated, find_cell_corrections
+from gbsflow.connectors.formats.totals import CLOSING_ROWS, LastRow, Totals, closing_rows
+from gbsflow.connectors.formats.workbook.display import SheetCorrections, Shown, Span, cell_text
+from gbsflow.connectors.formats.workbook.ods_cells import find_ods_corrections
+from gbsflow.connectors.formats.workbook.xls_cells import find_xls_corrections
+from gbsflow.connectors.formats.workbook.xlsx_cells import find_xlsx_corrections
 from gbsflow.errors import GbsflowError, NeedsOption, suggest
 from gbsflow.fetch.archives import Allowance
-from gbsflow.source import Connector, File, Note, Origin, Reading, Rejected, Skipped, Source, Table, Unused
+from gbsflow.source import (
+    Connector,
+    File,
+    Note,
+    Notice,
+    Origin,
+    Reading,
+    Rejected,
+    Skipped,
+    Source,
+    Table,
+    Unused,
+)
+
+_FORMATS_UNREAD = (
+    "The formats of this workbook cannot be read, so leading zeros, errors and dates before March 1900 may "
+    "differ from what its cells show. Save it as XLSX."
+)
 
 
 class WorkbookOptions(BaseModel):
@@ -49,13 +74,15 @@ def read(source: Source) -> Iterator[Reading]:
 
 
 def _read_file(file: File, options: WorkbookOptions, scratch: Path) -> Iterator[Reading]:
-    is_xlsx, ods = False, {}
+    is_xlsx, by_sheet = False, None
     if zipfile.is_zipfile(file.path):
         with zipfile.ZipFile(file.path) as archive:
             Allowance.of(file).spend(sum(entry.file_size for entry in archive.infolist()))
             is_xlsx = "xl/workbook.xml" in archive.namelist()
             if "content.xml" in archive.namelist():
-                ods = find_ods_corrections(archive, file.name, scratch)
+                by_sheet = find_ods_corrections(archive, file.name, scratch)
+    else:
+        by_sheet = find_xls_corrections(file.path)
     # Given a stream, calamine goes by the content, so an XLSX file named .xls is still read.
     with file.path.open("rb") as stream, CalamineWorkbook.from_filelike(stream) as book:
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
@@ -65,9 +92,15 @@ def _read_file(file: File, options: WorkbookOptions, scratch: Path) -> Iterator[
             if len(chosen) < len(sheets):
                 yield Note("hidden sheets not read", len(sheets) - len(chosen))
         yield from (Unused(Origin(file.name, each.name, "row")) for each in sheets if each.name not in chosen)
+        if by_sheet is None and not is_xlsx:
+            yield Notice(_FORMATS_UNREAD, Origin(file.name))
         found = False
         for name in chosen:
-            corrections = _find_xlsx_corrections(file, name) if is_xlsx else ods.get(name, SheetCorrections())
+            corrections = (
+                _find_xlsx_corrections(file, name)
+                if is_xlsx
+                else (by_sheet or {}).get(name, SheetCorrections())
+            )
             origin, is_blank = Origin(file.name, name, "row"), True
             for reading in _read_sheet(book, origin, corrections, options):
                 found, is_blank = True, False
@@ -87,7 +120,7 @@ def _find_sheet(name: str, names: list[str], file: File) -> str:
 
 def _find_xlsx_corrections(file: File, sheet: str) -> SheetCorrections:
     with zipfile.ZipFile(file.path) as archive:
-        return SheetCorrections(find_cell_corrections(archive, sheet, f'{file.name}, sheet "{sheet}"'))
+        return find_xlsx_corrections(archive, sheet, f'{file.name}, sheet "{sheet}"')
 
 
 def _read_sheet(
@@ -95,23 +128,13 @@ def _read_sheet(
 ) -> Iterator[Reading]:
     sheet = book.get_sheet_by_name(origin.sheet or "")
     values = sheet.to_python(skip_empty_area=False)
-    grid = [[as_text(value) or "" for value in row] for row in values]
-    faults: dict[int, str] = {}
-    for cell in corrections.cells:
-        _extend_grid(grid, cell.row, cell.column)
-        if isinstance(cell.exact, Uncalculated):
-            grid[cell.row][cell.column] = "="
-            faults[cell.row + 1] = (
-                f"The formula in {cell.exact.reference} has never been calculated. "
-                "Open the workbook in a spreadsheet program and save it."
-            )
-        elif cell.exact or grid[cell.row][cell.column]:
-            grid[cell.row][cell.column] = (
-                cell.exact or as_text(cell.formatted(values[cell.row][cell.column])) or ""
-            )
+    grid = [list(map(cell_text, row)) for row in values]
+    for (row, column), shown in corrections.cells.items():
+        _extend_grid(grid, row, column)
+        grid[row][column] = shown.text or grid[row][column]
     decimal = detect_decimal_mark(chain.from_iterable(values))
     for reading in _grid_to_table(
-        grid, sheet.merged_cell_ranges or corrections.merged, faults, origin, options
+        grid, sheet.merged_cell_ranges or corrections.merged, corrections.cells, origin, options
     ):
         yield replace(reading, decimal=decimal) if isinstance(reading, Table) else reading
 
@@ -128,7 +151,7 @@ def _extend_grid(grid: list[list[str]], row: int, column: int) -> None:
 def _grid_to_table(
     grid: list[list[str]],
     merged: list[Span],
-    faults: dict[int, str],
+    corrected: dict[tuple[int, int], Shown],
     origin: Origin,
     options: WorkbookOptions,
 ) -> Iterator[Reading]:
@@ -140,6 +163,9 @@ def _grid_to_table(
     top = _find_header_index(grid, filled[0], left, merged, origin, options)
     if above := sum(index < top for index in filled):
         yield Note("lines above the header", above)
+    is_detected = not (options.header or options.columns or any(start[0] == top - 1 for start, _ in merged))
+    if is_detected and top and is_uncertain_header(grid[top - 1 : top + SAMPLE_ROWS], 1):
+        yield Notice(UNCERTAIN_HEADER, origin, top + 1)
     _fill_down(grid, merged)
     header = [""] * left + options.columns if options.columns else grid[top]
     header = (header + [""] * len(grid[0]))[: len(grid[0])]
@@ -150,14 +176,18 @@ def _grid_to_table(
         del body[number]
     if repeats:
         yield Skipped("repeated header", len(repeats))
-    last_first = ((number, body[number][left:]) for number in reversed(body))
-    for closing in closing_rows(last_first, origin, options.totals, "\t"):
-        body.popitem()
+    tail = [LastRow(number, body[number][left:]) for number in list(body)[-CLOSING_ROWS:]]
+    for number, closing in closing_rows(tail, origin, options.totals, "\t").items():
+        del body[number]
         yield closing
+    faults = {row + 1: shown.fault for (row, _), shown in corrected.items() if shown.fault}
     for number in sorted(faults.keys() & body.keys()):
         yield Rejected(origin, number, faults[number], "\t".join(body.pop(number)))
-    columns = {}
-    for index, column in enumerate(column_names(header)):
+    columns, names = {}, column_names(header)
+    for (row, index), shown in corrected.items():
+        if shown.warning and row + 1 in body:
+            yield Notice(shown.warning, origin, row + 1, names[index])
+    for index, column in enumerate(names):
         cells = [row[index] or None for row in body.values()]
         if header[index].strip() or any(cells):
             columns[column] = pa.array(cells, pa.string())

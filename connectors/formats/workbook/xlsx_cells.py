@@ -1,7 +1,8 @@
 """The few cells of an XLSX sheet that calamine would misread, found by a scan of the sheet's XML.
 
 calamine reads values only. It rounds integers past 2**53, takes an error or a formula that was never
-calculated for an empty cell, and knows nothing of the formats that show 7 as 007 or a day as "March 1950".
+calculated for an empty cell, loses dates before 1900, and knows nothing of the formats that show 7 as 007 or
+a day as "March 1950".
 """
 
 import html
@@ -9,52 +10,31 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import date
-from typing import Literal
 
 from gbsflow.common.safe_xml import local_name, parse_xml_bytes
-from gbsflow.errors import GbsflowError
-
-MAX_CELLS = 50_000_000
+from gbsflow.connectors.formats.workbook.display import (
+    BUILT_IN_FORMATS,
+    Epoch,
+    SheetCorrections,
+    Shown,
+    check_size,
+    classify_format,
+    show_number,
+    show_result,
+)
 
 # Most cells hold a short value and nothing else, and are passed over without leaving the regex engine.
-_MISREAD_CELL = rb"""<c\ (?=%b[^>]*\bt="e"|[^>]*(?<!/)>\s*(?:<f|<v>-?\d{16,}<))([^>]*)(?<!/)>(.*?)</c>"""
+_MISREAD_CELL = (
+    rb'<c (?=[^>]*\bs="(?:%b)"|[^>]*\bs="(?:%b)"[^>]*>\s*<v>(?:-|\d\d?[.<])|[^>]*\bt="e"'
+    rb"|[^>]*(?<!/)>\s*(?:<f|<v>-?\d{16,}<))([^>]*)(?<!/)>(.*?)</c>"
+)
 _FILLED_CELL = re.compile(rb'<c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ATTRIBUTE = re.compile(rb'(\w+)="([^"]*)"')
 _VALUE = re.compile(rb"<v>([^<]+)</v>")
-_BUILT_IN_FORMATS = {"17": "mmm-yy"}
-
-DisplayFormat = int | Literal["month", "year"]
-"""The digits to which a format pads a number, or the precision to which it cuts a date."""
+_NUMBER = re.compile(rb"-?\d+(\.\d*)?([eE][+-]?\d\d?)?")
 
 
-@dataclass(frozen=True)
-class Uncalculated:
-    """A formula whose result the file does not hold."""
-
-    reference: str
-
-
-@dataclass(frozen=True)
-class CellCorrection:
-    """A cell that calamine would misread: its `exact` content, or how its format shows its value."""
-
-    row: int
-    column: int
-    exact: str | Uncalculated | None
-    shown: DisplayFormat | None
-
-    def formatted(self, value: object) -> object:
-        """Apply the cell's format to the value that calamine read."""
-        if isinstance(self.shown, int) and isinstance(value, float) and value.is_integer():
-            return str(int(value)).zfill(self.shown)
-        if isinstance(self.shown, str) and isinstance(value, date):
-            return value.isoformat()[: 7 if self.shown == "month" else 4]
-        return value
-
-
-def find_cell_corrections(archive: zipfile.ZipFile, sheet: str, place: str) -> list[CellCorrection]:
+def find_xlsx_corrections(archive: zipfile.ZipFile, sheet: str, place: str) -> SheetCorrections:
     """Return a correction for each cell of a sheet that calamine would misread.
 
     Also refuses a sheet too large to open, since calamine lays out every cell up to the farthest.
@@ -63,30 +43,34 @@ def find_cell_corrections(archive: zipfile.ZipFile, sheet: str, place: str) -> l
     if prefixed := re.search(rb"<(\w+:)sheetData", content):
         content = content.replace(b"<" + prefixed[1], b"<").replace(b"</" + prefixed[1], b"</")
     _check_extent(content, place)
-    styles = dict(_read_display_formats(archive, place))
-    styled = rb'[^>]*\bs="(?:%b)"|' % b"|".join(styles) if styles else b""
-    cells = []
-    for found in re.finditer(_MISREAD_CELL % styled, content, re.DOTALL):
+    codes, epoch = dict(_read_formats(archive, place)), _read_epoch(archive, place)
+    days = [style for style, code in codes.items() if classify_format(code) == "day"]
+    others = [style for style, code in codes.items() if classify_format(code) not in ("day", "plain")]
+    cells = {}
+    for found in re.finditer(_MISREAD_CELL % (b"|".join(others), b"|".join(days)), content, re.DOTALL):
         attributes = dict(_ATTRIBUTE.findall(found[1]))
         if reference := re.fullmatch(r"([A-Z]+)(\d+)", attributes.get(b"r", b"").decode()):
-            exact = _exact_content(reference[0], attributes.get(b"t", b"n"), found[2])
-            shown = styles.get(attributes.get(b"s", b""))
-            if exact is not None or shown:
-                cells.append(
-                    CellCorrection(int(reference[2]) - 1, _column_number(reference[1]) - 1, exact, shown)
-                )
-    return cells
+            code = codes.get(attributes.get(b"s", b""), "")
+            if shown := _show_cell(reference[0], attributes.get(b"t", b"n"), found[2], code, epoch):
+                cells[int(reference[2]) - 1, _column_number(reference[1]) - 1] = shown
+    return SheetCorrections(cells)
 
 
-def _exact_content(reference: str, kind: bytes, body: bytes) -> str | Uncalculated | None:
-    """Return the content of a long integer, an error or an uncalculated formula. None for any other cell."""
-    value = _VALUE.search(body)
+def _show_cell(reference: str, kind: bytes, body: bytes, code: str, epoch: Epoch) -> Shown | None:
+    value, is_formula = _VALUE.search(body), b"<f" in body
     if value is None:
         # A formula whose result is empty text is marked as text.
-        return Uncalculated(reference) if b"<f" in body and kind not in (b"str", b"inlineStr") else None
+        if not is_formula or kind in (b"str", b"inlineStr"):
+            return None
+        remedy = "Open the workbook in a spreadsheet program and save it."
+        return Shown("=", fault=f"The formula in {reference} has never been calculated. {remedy}")
     if kind == b"e" or (kind == b"n" and re.fullmatch(rb"-?\d{16,}", value[1])):
-        return html.unescape(value[1].decode())
-    return None
+        return Shown(html.unescape(value[1].decode()))
+    if kind != b"n" or not _NUMBER.fullmatch(value[1]):
+        return None
+    number = float(value[1])
+    is_bare = classify_format(code) == "plain" and not re.search("[hs]", code, re.IGNORECASE)
+    return show_result(number) if is_formula and is_bare else show_number(number, code, epoch)
 
 
 def _column_number(letters: str) -> int:
@@ -101,14 +85,6 @@ def _check_extent(content: bytes, place: str) -> None:
     check_size(last_row, max((_column_number(letters.decode()) for letters in columns), default=1), place)
 
 
-def check_size(rows: int, columns: int, place: str) -> None:
-    if rows * columns > MAX_CELLS:
-        raise GbsflowError(
-            f"{place} reaches to column {columns:,} and row {rows:,}, which is over the limit of "
-            f"{MAX_CELLS:,} cells. Delete any stray cell far from the table, or save the sheet as CSV."
-        )
-
-
 def _find_sheet_path(archive: zipfile.ZipFile, sheet: str, place: str) -> str:
     book = parse_xml_bytes(archive.read("xl/workbook.xml"), place)
     links = parse_xml_bytes(archive.read("xl/_rels/workbook.xml.rels"), place)
@@ -118,17 +94,21 @@ def _find_sheet_path(archive: zipfile.ZipFile, sheet: str, place: str) -> str:
     return posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
 
 
-def _read_display_formats(archive: zipfile.ZipFile, place: str) -> Iterator[tuple[bytes, DisplayFormat]]:
-    """Yield the index and format of each style that pads numbers with zeros or shortens dates."""
+def _read_epoch(archive: zipfile.ZipFile, place: str) -> Epoch:
+    book = parse_xml_bytes(archive.read("xl/workbook.xml"), place)
+    return Epoch(
+        any(entry.get("date1904") in ("1", "true") for entry in book.iter("{*}workbookPr")),
+        any(entry.get("appName") == "Calc" for entry in book.iter("{*}fileVersion")),
+    )
+
+
+def _read_formats(archive: zipfile.ZipFile, place: str) -> Iterator[tuple[bytes, str]]:
+    """Yield the index and the number format of each style."""
     if "xl/styles.xml" not in archive.namelist():
         return
     styles = parse_xml_bytes(archive.read("xl/styles.xml"), place)
-    codes = {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in styles.iter("{*}numFmt")}
+    codes = {str(number): code for number, code in BUILT_IN_FORMATS.items()}
+    for entry in styles.iterfind("{*}numFmts/{*}numFmt"):
+        codes[entry.get("numFmtId", "")] = entry.get("formatCode", "")
     for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
-        number = style.get("numFmtId", "")
-        code = codes.get(number) or _BUILT_IN_FORMATS.get(number, "")
-        code = re.sub(r'"[^"]*"|\[[^]]*]|\\.', "", code).partition(";")[0].lower()
-        if re.fullmatch("00+", code):
-            yield b"%d" % index, len(code)
-        elif "y" in code and not re.search("[dh]", code):
-            yield b"%d" % index, "month" if "m" in code else "year"
+        yield b"%d" % index, codes.get(style.get("numFmtId", ""), "")

@@ -16,7 +16,7 @@ from gbsflow.mapping.yaml_file import Lines
 from gbsflow.names.folding import fold
 from gbsflow.services.drafting.draft import Sample
 from gbsflow.settings import Settings
-from gbsflow.source import Connector, Rejected, Source, Table
+from gbsflow.source import Connector, Notice, Rejected, Source, Table
 from gbsflow.stages.read.cells import text_columns
 from gbsflow.stages.read.connectors import check_options, choose_by_suffix, installed
 from gbsflow.stages.read.registry import AnyFormat, Registry, declared_files
@@ -43,13 +43,16 @@ def read_samples(
         readings = list(
             found.read(Source([location], files, checked, folder, scratch, scratch, settings=settings))
         )
-    rejected = []
+    rejected, noticed = [], set()
     for reading in readings:
         if isinstance(reading, Rejected) and reading.skipped_by:
             log.warning("%s is left out as totals or a footnote.", reading.origin.at(reading.position))
             keys.update([reading.skipped_by])
         elif isinstance(reading, Rejected):
             rejected.append(reading)
+        elif isinstance(reading, Notice) and reading.problem not in noticed:
+            noticed.add(reading.problem)
+            log.warning("%s: %s", reading.where, reading.problem)
     if rejected:
         first = f"{rejected[0].origin.at(rejected[0].position)}: {rejected[0].reason}"
         log.warning("Records that cannot be read, and will stop a run: %d. %s", len(rejected), first)

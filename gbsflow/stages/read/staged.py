@@ -12,6 +12,7 @@ class StagedTable(BaseModel):
     name: str
     files: list[Path] = []
     rows: int = 0
+    wrapped: bool = False
     columns: dict[str, str] = {}
     """The name in the source of each column of the Parquet files."""
     mapped: set[str] = set()
@@ -39,7 +40,16 @@ class Staged(BaseModel):
     """The source position, reason and text of each record that the connector rejected."""
     skipped: dict[str, int] = {}
     notes: dict[str, int] = {}
+    notices: dict[str, tuple[str, int]] = {}
+    """For each problem that the connector noticed, where it first occurs and how often."""
     incomplete: list[str] = []
+
+    def warnings(self) -> list[str]:
+        """Write one warning for each problem that the connector noticed."""
+        return [
+            f"{where}{f' (and {count - 1:,} more)' * (count > 1)}: {problem}"
+            for problem, (where, count) in self.notices.items()
+        ]
 
     def save(self, folder: Path) -> None:
         (folder / "staged.json").write_text(self.model_dump_json(), "utf-8")

@@ -14,7 +14,7 @@ from gbsflow.claims.model import POSITION_BITS
 from gbsflow.errors import GbsflowError
 from gbsflow.fetch.urls import mask
 from gbsflow.names.folding import fold
-from gbsflow.source import Incomplete, Note, Origin, Reading, Rejected, Skipped, Table, Unused
+from gbsflow.source import Incomplete, Note, Notice, Origin, Reading, Rejected, Skipped, Table, Unused
 from gbsflow.stages.read.cells import trimmed, untrimmed_columns
 from gbsflow.stages.read.numbering import Numbering
 from gbsflow.stages.read.staged import Staged, StagedTable
@@ -67,6 +67,9 @@ class _Staging:
                 staged.skipped[mask(rule)] = staged.skipped.get(mask(rule), 0) + count
             case Note(what, count):
                 staged.notes[mask(what)] = staged.notes.get(mask(what), 0) + count
+            case Notice(problem):
+                where, count = staged.notices.get(mask(problem)) or (mask(reading.where), 0)
+                staged.notices[mask(problem)] = where, count + 1
             case Incomplete(reason):
                 staged.incomplete.append(mask(reason))
             case Unused(origin, superseded):
@@ -123,6 +126,7 @@ class _Staging:
         )
         self.rows += count
         staged.rows += count
+        staged.wrapped |= table.wrapped
         self.waiting[fold(table.name)].append(rows)
         self.waiting_bytes += rows.nbytes
         if self.waiting_bytes > _BUFFERED_BYTES:

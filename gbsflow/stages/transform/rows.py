@@ -57,15 +57,22 @@ class Rows:
         unskipped = " AND place NOT IN (SELECT place FROM skipped)" if self.bench.dataset.mapping.skip else ""
         return f"(SELECT * FROM {parquet(*self.files)} WHERE {self.condition}{unskipped})"
 
-    def cell(self, column: str, yaml_path: YamlPath | None = None, optional: bool = False) -> str:
-        """An expression for a column's text."""
+    def cell(
+        self, column: str, yaml_path: YamlPath | None = None, optional: bool = False, by_line: bool = False
+    ) -> str:
+        """An expression for a column's text. Wrapped lines are joined, unless it is to be read `by_line`."""
         known = self.bench.staged.columns
         for table in [] if optional else self.tables:
             table.mapped.add(fold(column))
         with_rows = {key for table in self.tables if table.files for key in table.columns}
         for key in (known.get(column), known.get(fold(column))):
             if key in with_rows:
-                return f"nfc_normalize({key})"
+                joins = not by_line and any(table.wrapped for table in self.tables)
+                return (
+                    f"nfc_normalize(replace({key}, chr(10) || ' ', ' '))"
+                    if joins
+                    else f"nfc_normalize({key})"
+                )
         if optional or not self.columns or known.get(fold(column)) in self.columns:
             return "NULL::VARCHAR"
         tables = ", ".join(table.name for table in self.tables[:3])

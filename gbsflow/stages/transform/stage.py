@@ -22,7 +22,7 @@ def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> 
         bench = Workbench(db, dataset, staged, output)
         _apply_rules(bench)
     staged.save(folder)
-    return _missing_columns(staged)
+    return staged.warnings() + _missing_columns(staged)
 
 
 def _apply_rules(bench: Workbench) -> None:

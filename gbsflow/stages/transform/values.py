@@ -25,8 +25,10 @@ class Text:
 def text_of(rows: Rows, query: Query, value: Value, yaml_path: YamlPath) -> Text:
     """Add a mapping's value to `query`, and return the expressions for its text."""
     column = ", ".join(value.columns) or None
+    by_line = "\n" in (value.split or "")
     parts = [
-        rows.cell(part, yaml_path, value.optional) if named else literal(part) for named, part in value.parts
+        rows.cell(part, yaml_path, value.optional, by_line) if named else literal(part)
+        for named, part in value.parts
     ]
     joined = " || ".join(parts)
     # A staged cell is never the empty text.

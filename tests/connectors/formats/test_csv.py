@@ -3,7 +3,7 @@ import io
 from dataclasses import dataclass, field
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from gbsflow.connectors.formats.csv import DelimitedOptions, read_file
@@ -176,6 +176,7 @@ def test_whatever_is_written_is_read_back_with_its_line(read, monkeypatch, rows,
         expected.rows.append({key: cell for key, cell in {"n": "1", "a": a, "b": b}.items() if cell})
         line = io.StringIO()
         csv.writer(line).writerow([1, a, b])
+        assume(not csv_blocks._encloses_rows(line.getvalue().encode(), b",", 3))
         text += line.getvalue()[:-2] + end
     assert read(text) == expected
 

@@ -83,3 +83,24 @@ def test_only_an_empty_root_is_an_empty_source(read):
     assert read('<letters count="0"/>').rows == []
     assert read('<letters><letter id="7"/></letters>').rows == [{"@id": "7"}]
     assert read("<error>Try later</error>").rows == [{".": "Try later"}]
+
+
+@pytest.mark.parametrize(
+    ("content", "text"),
+    [
+        ("by the<lb/>river", "by the river"),
+        ('by the ri\n  <lb break="no"/>ver', "by the river"),
+        ("<p>One.</p><p>Two.</p>", "One. Two."),
+        ("<forename>Ida</forename><surname>Roe</surname>", "Ida Roe"),
+        ("<hi>R</hi><supplied>iv</supplied>er", "River"),
+    ],
+)
+def test_markup_parts_words_only_where_a_reader_would(tmp_path, content, text):
+    (tmp_path / "a.xml").write_text(f'<all><r xml:id="1"><t>{content}</t></r><r xml:id="1"/></all>')
+    assert read_with(connector, tmp_path / "a.xml").rows[0]["t"] == text
+
+
+def test_a_dtd_beside_the_file_is_not_read(tmp_path):
+    (tmp_path / "a.dtd").write_text("not a DTD")
+    (tmp_path / "a.xml").write_text(f'<!DOCTYPE r SYSTEM "{(tmp_path / "a.dtd").as_uri()}"><r><t>x</t></r>')
+    assert read_with(connector, tmp_path / "a.xml").rows == [{"t": "x"}]

@@ -107,12 +107,12 @@ def test_a_european_export_with_totals_loads_as_drafted():
 
 def test_a_folder_may_mix_formats():
     Path("data").mkdir()
-    write_csv("data/people.csv", [["Name", "Age"], ["Zoë", 3]], "cp1252")
-    write_xlsx("data/post.xlsx", Letters=[["Mark", "Writer"], ["a", "Zoë"]])
+    write_csv("data/people.csv", [["Name", "Age"], ["Łoś", 3]], "cp1250")
+    write_xlsx("data/post.xlsx", Letters=[["Mark", "Writer"], ["a", "Łoś"]])
     Path("data/README.txt").write_text("About this, that, and more\nIt is data")
     with pytest.raises(GbsflowError, match="-o NAME=VALUE"):
         init("post", "data")
-    scaffold = init("post", "data", options={"encoding": "cp1252"})
+    scaffold = init("post", "data", options={"encoding": "cp1250"})
     assert scaffold.relationships == {"hasWriter": ("Letter", "Person")}
     assert checked(scaffold).read == 2
 
