@@ -3,7 +3,6 @@
 import logging
 import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from prefect import Flow, flow, get_client
@@ -70,6 +69,6 @@ def _run_as_flow(deployed: Flow[..., Any], request: Request, work: Callable[[], 
 
     The request is not a flow parameter, since its URLs or options may hold a credential.
     """
-    name = Path(request.dataset).stem
+    name = request.label
     as_flow = flow(name=deployed.name, flow_run_name=lambda: name, persist_result=False, retries=0)
     return cast(T, as_flow(reports_errors(work))())

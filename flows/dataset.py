@@ -20,7 +20,7 @@ from gbsflow.pipeline.run import OnError, Request
 
 
 def _run_name() -> str:
-    return Path(flow_run.parameters["dataset"]).stem
+    return flow_run.parameters.get("name") or Path(flow_run.parameters["dataset"]).stem
 
 
 @flow(name="gbsflow-dataset", flow_run_name=_run_name, persist_result=False)
@@ -34,10 +34,12 @@ def ingest(
     mode: Mode | None = None,
     allow_deletions: bool = False,
     force: bool = False,
+    name: str | None = None,
 ) -> Summary:
     """Make the graph equal to one dataset's source. The dataset is a built-in name or a mapping file."""
     return load(
-        flow_context(), _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions, force)
+        flow_context(),
+        _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions, force, name),
     )
 
 
@@ -56,9 +58,10 @@ def backfill(
     mode: Mode | None = None,
     allow_deletions: bool = False,
     force: bool = False,
+    name: str | None = None,
 ) -> Backfill:
     """Load dated snapshots, dated files or harvest windows, oldest first, skipping the loaded days."""
-    request = _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions, force)
+    request = _request(dataset, paths, on_error, options, schema_file, mode, allow_deletions, force, name)
     return load_days(request, Span(first=first, last=last, window=window, again=again))
 
 
@@ -76,10 +79,12 @@ def _request(
     mode: Mode | None,
     allow_deletions: bool,
     force: bool,
+    name: str | None,
 ) -> Request:
     return Request(
         dataset=dataset,
-        paths=paths_for(read_mapping(find_mapping(dataset))[0].name, paths),
+        name=name,
+        paths=paths_for(name or read_mapping(find_mapping(dataset))[0].name, paths),
         on_error=on_error,
         options=options or {},
         schema_file=schema_file,

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 
 from prefect import State, get_run_logger, task
@@ -26,7 +25,7 @@ LONGEST_FETCH_WAIT = 7200
 
 def load(context: Context, request: pipeline.Request) -> Summary:
     """`pipeline.execute`, inside a flow run."""
-    label = Path(request.dataset).stem + (f" {request.dated.day}" if request.dated else "")
+    label = request.label + (f" {request.dated.day}" if request.dated else "")
     run = _run_as_task("begin", label, partial(pipeline.begin, context), request)
     try:
         for stage in pipeline.STAGES:

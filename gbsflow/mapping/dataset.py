@@ -1,6 +1,7 @@
 """A dataset: a mapping with its schema, found by a built-in name or a path."""
 
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
@@ -11,7 +12,8 @@ from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.fetch import as_path
 from gbsflow.gbs import Schema, load_schema
 from gbsflow.mapping.check import problems
-from gbsflow.mapping.model import Mapping
+from gbsflow.mapping.links import Side
+from gbsflow.mapping.model import DATASET_NAME, Mapping
 from gbsflow.mapping.yaml_file import Lines, read_mapping, shown
 from gbsflow.source import File
 
@@ -59,10 +61,32 @@ def in_order(datasets: Iterable[str]) -> dict[str, Mapping]:
         raise GbsflowError(f"These datasets build on each other: {' -> '.join(error.args[1])}.") from None
 
 
-def load_dataset(dataset: str, schema: str | None = None) -> Dataset:
-    """Read a mapping and its schema, and check one against the other."""
+def _renamed(mapping: Mapping, name: str) -> Mapping:
+    """Return the mapping as that of the dataset `name`, also where its link rules name its own dataset."""
+    if not re.fullmatch(DATASET_NAME, name):
+        raise UsageError(
+            f'"{name}" cannot name a dataset. Use letters, digits, "_", "." and "-", '
+            "and start with a letter or a digit."
+        )
+    if name in (*mapping.requires, *mapping.uses):
+        raise UsageError(f"{mapping.name} builds on {name}, so it cannot replace it. Choose another name.")
+
+    def follow(side: Side) -> Side:
+        datasets = tuple(name if each == mapping.name else each for each in side.datasets)
+        return side.model_copy(update={"datasets": datasets})
+
+    links = [
+        rule.model_copy(update={"link": follow(rule.link), "to": follow(rule.to)}) for rule in mapping.links
+    ]
+    return mapping.model_copy(update={"name": name, "links": links})
+
+
+def load_dataset(dataset: str, schema: str | None = None, name: str | None = None) -> Dataset:
+    """Read a mapping and its schema, and check one against the other. `name` replaces the mapping's own."""
     file = find_mapping(dataset)
     mapping, lines = read_mapping(file)
+    if name is not None:
+        mapping = _renamed(mapping, name)
     if schema is None and mapping.schema_ is None:
         raise UsageError(f"{mapping.name} has no schema of its own. Name one with --schema FILE.")
     beside = file.path.parent / (mapping.schema_ or "").replace("\\", "/")

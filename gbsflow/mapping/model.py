@@ -27,6 +27,7 @@ DecimalMark: TypeAlias = Literal[".", ","]
 ValueTable: TypeAlias = dict[str, str | None]
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
 
+DATASET_NAME = r"^\w[\w.-]*$"
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([^{}]+)\}")
 
 
@@ -287,7 +288,7 @@ class SourceSection(_Outline):
 class Mapping(_Outline):
     """One dataset: a source's tables mapped onto the entities and relationships of a schema."""
 
-    name: str = Field(pattern=r"^\w[\w.-]*$")
+    name: str = Field(pattern=DATASET_NAME)
     description: str = ""
     schema_: str | None = Field(default=None, alias="schema")
     """A .gbs file beside the mapping, or a built-in schema's name. Without it, `--schema` must be given."""

@@ -33,6 +33,8 @@ class Dated(BaseModel):
 class Request(BaseModel, extra="forbid"):
     dataset: str
     """A built-in name or a mapping file."""
+    name: str | None = None
+    """The dataset's name, in place of the mapping's."""
     paths: list[str] = []
     on_error: OnError = "abort"
     options: dict[str, Any] = {}
@@ -48,6 +50,11 @@ class Request(BaseModel, extra="forbid"):
     frames: list[File] = []
     """DataFrames, saved as Parquet, to read instead of any paths."""
     dated: Dated | None = None
+
+    @property
+    def label(self) -> str:
+        """What to call the run before its mapping has been read."""
+        return self.name or Path(self.dataset).stem
 
     def in_pieces(self, dataset: Dataset) -> bool:
         return (self.mode or dataset.mapping.source.mode) == "pieces"
@@ -94,7 +101,9 @@ class Run:
         return self.state.get(self.summary.dataset)
 
     def dataset(self) -> Dataset:
-        return _dataset_of(self.summary.run, self.request.dataset, self.request.schema_file)
+        return _dataset_of(
+            self.summary.run, self.request.dataset, self.request.schema_file, self.request.name
+        )
 
     def days(self, dataset: Dataset) -> dict[date, str]:
         """The dated sources that the dataset holds after this run."""
@@ -118,6 +127,6 @@ def stamp(files: Iterable[File]) -> list[tuple[int, int] | None]:
 
 
 @lru_cache(maxsize=8)
-def _dataset_of(run: str, dataset: str, schema: str | None) -> Dataset:
+def _dataset_of(run: str, dataset: str, schema: str | None, name: str | None) -> Dataset:
     """Load the mapping and the schema once for all the stages of a run."""
-    return load_dataset(dataset, schema)
+    return load_dataset(dataset, schema, name)

@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 def begin(context: Context, request: Request) -> Run:
     """Check the mapping against its schema, and find out what the graph holds."""
-    dataset = load_dataset(request.dataset, request.schema_file)
+    dataset = load_dataset(request.dataset, request.schema_file, request.name)
     with disk_errors():
         state_folder = context.state_folder
         state, intact = (

@@ -33,6 +33,7 @@ PathLike: TypeAlias = str | os.PathLike[str]
 class RunSettings(TypedDict, total=False):
     """The keyword arguments that `ingest`, `check` and `backfill` share. `ingest` explains them."""
 
+    name: str | None
     on_error: OnError
     options: Mapping[str, Any]
     schema: PathLike | None
@@ -121,6 +122,8 @@ class Project:
             sources: Paths, URLs, DataFrames, or a dict of DataFrames by table name. They replace the
                 mapping's own source.
             settings: Any of these keyword arguments.
+                name: The dataset's name, in place of the mapping's. With several names, one mapping loads
+                    several datasets, each with its own runs.
                 on_error: "abort" (the default) stops at invalid rows; "quarantine" loads the others.
                 options: Options of the connector, such as `{"encoding": "cp1252"}`.
                 schema: A GBS file to use in place of the mapping's.

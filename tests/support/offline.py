@@ -30,7 +30,7 @@ def write_files(folder, files):
 def load(*paths, dataset="post.yaml", remember=True, **settings):
     """Do an ingest up to its write, and record its claims as if they had been written."""
     context = default_project().context
-    run = pipeline.begin(context, pipeline.Request(dataset=dataset, check=True))
+    run = pipeline.begin(context, pipeline.Request(dataset=dataset, name=settings.get("name"), check=True))
     run.request = pipeline.Request(dataset=dataset, paths=list(paths), **settings)
     for stage in pipeline.STAGES[:-1]:
         run = stage(run)

@@ -36,6 +36,7 @@ def _day(text: str) -> date:
 def backfill(
     dataset: ingest.DatasetArgument,
     paths: ingest.Paths = None,
+    name: ingest.NameOption = None,
     first: Annotated[
         date | None,
         typer.Option("--from", metavar="DATE", parser=_day, help="The first day, as in 2026-03-02."),
@@ -63,7 +64,7 @@ def backfill(
     from gbsflow.services.default_project import default_project
     from gbsflow.settings import prefect_api
 
-    fields = ingest.request_fields(dataset, paths, on_error, options, schema, mode)
+    fields = ingest.request_fields(dataset, paths, name, on_error, options, schema, mode)
     request = Request(**fields, allow_deletions=allow_deletions, force=force)
     span = Span(first=first, last=last, window=window.value, again=again)
     try:

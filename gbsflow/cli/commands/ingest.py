@@ -30,6 +30,10 @@ Paths = Annotated[
         metavar="[PATH_OR_URL]...", help="Files, folders, archives or URLs, in place of the mapping's."
     ),
 ]
+NameOption = Annotated[
+    str | None,
+    typer.Option("--as", metavar="NAME", help="The dataset's name, in place of the mapping's."),
+]
 OnErrorOption = Annotated[OnError, typer.Option(help="Stop at invalid rows, or set them aside and go on.")]
 Options = Annotated[
     list[str] | None, typer.Option("--option", "-o", metavar="NAME=VALUE", help="An option of the connector.")
@@ -56,6 +60,7 @@ def register(app: typer.Typer) -> None:
 def ingest(
     dataset: DatasetArgument,
     paths: Paths = None,
+    name: NameOption = None,
     on_error: OnErrorOption = OnError.abort,
     options: Options = None,
     schema: SchemaOption = None,
@@ -65,13 +70,14 @@ def ingest(
     as_json: JsonFlag = False,
 ) -> None:
     """Make the graph equal to a dataset's source."""
-    common = request_fields(dataset, paths, on_error, options, schema, mode)
+    common = request_fields(dataset, paths, name, on_error, options, schema, mode)
     show_run(lambda: _run(**common, allow_deletions=allow_deletions, force=force), as_json)
 
 
 def check(
     dataset: DatasetArgument,
     paths: Paths = None,
+    name: NameOption = None,
     on_error: OnErrorOption = OnError.abort,
     options: Options = None,
     schema: SchemaOption = None,
@@ -84,7 +90,7 @@ def check(
     as_json: JsonFlag = False,
 ) -> None:
     """Validate a dataset and count what a run would write, with no database."""
-    common = request_fields(dataset, paths, on_error, options, schema, mode)
+    common = request_fields(dataset, paths, name, on_error, options, schema, mode)
     show_run(lambda: _run(**common, check=True, import_files=import_files, force=force), as_json)
     if import_files and not as_json:
         print(f"To import into an empty, stopped server: sh {import_files / 'import.sh'}")
@@ -93,6 +99,7 @@ def check(
 def request_fields(
     dataset: str,
     paths: list[str] | None,
+    name: str | None,
     on_error: OnError,
     options: list[str] | None,
     schema: str | None,
@@ -100,6 +107,7 @@ def request_fields(
 ) -> dict[str, Any]:
     return {
         "dataset": dataset,
+        "name": name,
         "paths": paths or [],
         "on_error": on_error.value,
         "options": parse_pairs(options, "--option"),

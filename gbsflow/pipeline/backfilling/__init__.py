@@ -54,7 +54,7 @@ def load_span(
     """Load each day of the span that is not loaded yet, by a call of `load`. A failure raises `Stopped`."""
     if span.first and span.last and span.first > span.last:
         raise UsageError(f"--from ({span.first}) is later than --to ({span.last}).")
-    dataset = load_dataset(request.dataset, request.schema_file)
+    dataset = load_dataset(request.dataset, request.schema_file, request.name)
     result = Backfill(dataset=dataset.name)
     with disk_errors():
         if series := Series(request, dataset, context.settings):
