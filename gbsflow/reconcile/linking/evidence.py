@@ -12,6 +12,9 @@ WEAK_NAME_GAP = 75
 # Catalogues differ by a year or two about one birth; a century is too vague to tell namesakes apart.
 SAME_YEAR_TOLERANCE = 2
 PRECISE_YEARS = 10
+# Estimates of one birth or death, such as "about 340" and "347", lie within this many years.
+SAME_EVENT_GAP = 10
+LONGEST_LIFE = 120
 
 
 class Years(NamedTuple):
@@ -73,6 +76,12 @@ class LinkRecord:
         """The dates to compare with a candidate's life."""
         return self.active or ((life,) if (life := self.life) else ())
 
+    @property
+    def given_dates(self) -> str:
+        """The dates that the sources give, for a person to read. Unlike `life`, it estimates nothing."""
+        events = [f"{event} {years}" for event, years in (("born", self.born), ("died", self.died)) if years]
+        return "; ".join([*events, *map(str, sorted(set(self.active)))])
+
 
 def fit(subject: LinkRecord, candidate: LinkRecord) -> float | None:
     """How well the subject's dates lie within the candidate's life, from 0 to 1. None if undated."""
@@ -80,7 +89,24 @@ def fit(subject: LinkRecord, candidate: LinkRecord) -> float | None:
     return fmean(years.share(life) for years in subject.attested) if life and subject.attested else None
 
 
+def has_other_life(one: LinkRecord, other: LinkRecord) -> bool:
+    """Whether the births and deaths that two records give cannot be one person's."""
+    events = ((one.born, other.born), (one.died, other.died))
+    if any(a and b and a.gap(b) > SAME_EVENT_GAP for a, b in events):
+        return True
+    # A record that contradicts itself would otherwise contradict its own copy.
+    if _is_no_life(one.born, one.died) or _is_no_life(other.born, other.died):
+        return False
+    return _is_no_life(one.born, other.died) or _is_no_life(other.born, one.died)
+
+
+def _is_no_life(born: Years | None, died: Years | None) -> bool:
+    return bool(born and died and (born.first > died.last or died.first - born.last > LONGEST_LIFE))
+
+
 def is_impossible(subject: LinkRecord, candidate: LinkRecord, *, partial: bool) -> bool:
+    if has_other_life(subject, candidate):
+        return True
     life = candidate.life
     widest = WEAK_NAME_GAP if partial or len(subject.name.split()) == 1 else IMPOSSIBLE_GAP
     return bool(life and subject.attested and min(map(life.gap, subject.attested)) > widest)

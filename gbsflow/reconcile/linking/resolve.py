@@ -1,5 +1,6 @@
 """Decides for each subject: a link, uncertain candidates for a person to review, or no match."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,7 +9,14 @@ from rapidfuzz.distance import Levenshtein
 from gbsflow.mapping.links import LinkRule
 from gbsflow.names.normalise import NORMALISATIONS
 from gbsflow.reconcile.linking.candidates import Candidate, Gazetteer
-from gbsflow.reconcile.linking.evidence import LinkRecord, fit, has_same_kind, has_same_life, is_impossible
+from gbsflow.reconcile.linking.evidence import (
+    LinkRecord,
+    fit,
+    has_other_life,
+    has_same_kind,
+    has_same_life,
+    is_impossible,
+)
 from gbsflow.reconcile.linking.variants import find_variants
 
 GOOD_FIT = 0.5
@@ -69,7 +77,30 @@ def resolve(
             results[subject.node] = MatchResult(
                 subject, [_apply_decision(subject, to, rule) for to in decided[subject.node]]
             )
+    if rule.spelling:
+        for result in _joining_other_lives([each for each in results.values() if each.links]):
+            if result.subject.node not in decided:
+                results[result.subject.node] = MatchResult(
+                    result.subject, uncertain=result.links, reason="a namesake with other dates fits too"
+                )
     return [results[subject.node] for subject in subjects]
+
+
+def _joining_other_lives(merges: Sequence[MatchResult]) -> list[MatchResult]:
+    """Find the merges that would make one node of different lives, as two namesakes of an undated node do."""
+    into = {merge.subject.node: merge.links[0].record for merge in merges}
+    clusters: dict[LinkRecord, list[MatchResult]] = defaultdict(list)
+    for merge in merges:
+        end, seen = merge.subject, set()
+        while end.node in into and end.node not in seen:
+            seen.add(end.node)
+            end = into[end.node]
+        clusters[end].append(merge)
+    joining = []
+    for end, members in clusters.items():
+        lives = {(each.born, each.died): each for each in (end, *(merge.subject for merge in members))}
+        joining += [m for m in members if any(has_other_life(m.subject, life) for life in lives.values())]
+    return joining
 
 
 def _filter_possible(subject: LinkRecord, candidates: Sequence[Candidate], rule: LinkRule) -> list[Candidate]:

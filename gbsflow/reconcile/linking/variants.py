@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from gbsflow.names.normalise import Normalisation
 from gbsflow.reconcile.linking.candidates import Candidate, Gazetteer
-from gbsflow.reconcile.linking.evidence import LinkRecord, has_same_kind
+from gbsflow.reconcile.linking.evidence import LinkRecord, has_other_life, has_same_kind
 
 # Without an authority to confirm them, two spellings must be attested within a generation.
 GENERATION = 30
@@ -53,7 +53,7 @@ def _short_forms(name: str) -> list[str]:
 
 
 def _is_contemporary(one: LinkRecord, other: LinkRecord, *, undated: bool) -> bool:
-    if not has_same_kind(one, other):
+    if not has_same_kind(one, other) or has_other_life(one, other):
         return False
     if not one.attested or not other.attested:
         return undated
