@@ -7,7 +7,7 @@ from gbsflow.dates.conventions import Choices, ExplainedDateError
 from gbsflow.dates.ranges import Marked, read_range
 from gbsflow.dates.terms import MONTH
 from gbsflow.dates.times import HistoricalDate
-from gbsflow.dates.vocabulary import QUALIFIERS, RANGE, fold_text, is_no_date, translate
+from gbsflow.dates.vocabulary import OPEN_END, QUALIFIERS, RANGE, fold_text, is_no_date, translate
 from gbsflow.dates.years import PAIR, expand_year
 from gbsflow.errors import DateError
 
@@ -92,7 +92,7 @@ _PUNCTUATION = _Rules(
     (r"^((?:[A-Z_]+ )*)from ", r"\1"),
     (r" ?(?:/?\.\./?|–) ?| - ", RANGE),
     (r"(EARLY|MID|LATE|^TPQ|^TAQ)–(?![A-Z])", r"\1 "),
-    (r"(?<=[-–/]) ?(?:present|today|now|heute|oggi|hoy)$", ""),
+    (rf"(?<=[-–/]) ?(?:{OPEN_END})$", ""),
     (r"(?<=\d{4})\+$", RANGE),
 )
 _YEAR_WITHOUT_LAST_DIGIT = re.compile(r"(?<![\d\-./])(?<!ad )(?:1[5-9]|20)\d\?(?!.*\b(?:bc|ad)\b)")

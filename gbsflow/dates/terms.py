@@ -103,6 +103,9 @@ def read_term(text: str, choices: Choices) -> HistoricalDate | None:
         return None
     if eras:
         text = " ".join(ERA.sub(" ", text).split())
+    if eras == ["bc"] and re.fullmatch(r"\d{4}[-/]\d\d", text):
+        # Nobody writes a month BC as ISO does, so `1105/04 BC` is two years.
+        return None
     return _read_shape(text, eras[0] if eras else None, choices)
 
 

@@ -164,6 +164,7 @@ _CHARACTERS = str.maketrans(
 )
 _LETTER = re.compile("[a-z]")
 
+OPEN_END = "present|today|now|ongoing|heute|oggi|hoy|aujourd'hui"
 _NO_DATE = re.compile(
     r"nd|sd|sa|sf|na|oj|od|nodate(?:given|recorded)?|undated|notdated|unknown|unk|notknown|none|null|"
     r"(?:date|year)(?:is)?(?:unknown|notknown|notgiven|notrecorded|uncertain)|unknown(?:date|year)|"
@@ -186,6 +187,11 @@ def fold_text(text: str) -> str:
 def is_no_date(text: str) -> bool:
     """Whether the text only says that there is no date, as `n.d.`, `undated`, `o. J.` and `?` do."""
     return bool(_NO_DATE.fullmatch(re.sub(r"[-–\s.,/?()\[\]]", "", fold_text(text))))
+
+
+def is_open_end(text: str) -> bool:
+    """Whether the text stands for the end of a range that has not ended, as `present` does."""
+    return bool(re.fullmatch(OPEN_END, fold_text(text)))
 
 
 def translate(text: str) -> str:

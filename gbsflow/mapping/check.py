@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias
 
-from gbsflow.dates import DateError, Order, read_dates
+from gbsflow.dates import DateError, is_no_date, read_column
 from gbsflow.errors import suggest
 from gbsflow.gbs import Attribute, Entity, Relationship, Schema
 from gbsflow.mapping.check_links import link_problems
@@ -16,6 +16,7 @@ from gbsflow.mapping.meaning import (
     attribute_arcs,
     entity_problem,
     fills_by_reference,
+    kept_text_name,
     key_of,
     relationship_problem,
 )
@@ -189,9 +190,11 @@ def _attributes(
             if isinstance(filling, Reference):
                 yield here, f"{name} is of type {known[name].datatype}, so it takes a column, not a node."
             else:
-                yield from _value(mapping, filling, here)
+                yield from _value(mapping, filling, here, is_date=known[name].is_arc)
                 if isinstance(filling, Value):
                     meant = [owner.attributes[name] for owner in owners if name in owner.attributes]
+                    if filling.unreadable == "keep" and (kept := kept_text_name(name)) in known:
+                        yield here, f"`unreadable: keep` would overwrite the attribute {kept}. Rename that."
                     yield from _constants(mapping, filling, meant, here)
         elif isinstance(filling, Value):
             yield here, f"{name} is a {known[name].target}, so it takes a node rule's name or a reference."
@@ -202,16 +205,16 @@ def _attributes(
 def _constants(mapping: Mapping, value: Value, meant: Sequence[Attribute], yaml_path: YamlPath) -> Problems:
     """The texts that the mapping itself gives to an attribute. A named table may also serve others."""
     table = value.values if isinstance(value.values, dict) else {}
-    order = value.date_order or mapping.source.date_order
+    options = mapping.date_options(value)
     for text in dict.fromkeys([_constant(value), value.default, *table.values()]):
-        if text and all(faults := [_unfit(text, attribute, order) for attribute in meant]):
+        if text and all(faults := [_unfit(text, attribute, options) for attribute in meant]):
             yield yaml_path, faults[0] or ""
 
 
-def _unfit(text: str, attribute: Attribute, order: Order | None) -> str | None:
+def _unfit(text: str, attribute: Attribute, date_options: dict[str, str]) -> str | None:
     if attribute.is_arc:
-        date = read_dates([text], order)[text]
-        return str(date) if isinstance(date, DateError) else None
+        date = read_column([text], date_options).dates[text]
+        return str(date) if isinstance(date, DateError) and not is_no_date(text) else None
     if attribute.datatype in ("select", "tree") and text not in attribute.values:
         return f'"{text}" is not a value of {attribute.name}. {suggest(text, attribute.values)}'
     if attribute.datatype == "boolean" and text.lower() not in (*TRUE, *FALSE):
@@ -242,6 +245,10 @@ def _reference(mapping: Mapping, schema: Schema, reference: Reference, yaml_path
         yield yaml_path, (entity_problem(schema, reference.entity) or ("", ""))[1]
 
 
-def _value(mapping: Mapping, value: str | Value | None, yaml_path: YamlPath) -> Problems:
+def _value(
+    mapping: Mapping, value: str | Value | None, yaml_path: YamlPath, is_date: bool = False
+) -> Problems:
+    if isinstance(value, Value) and not is_date and (value.date_cells or value.unreadable == "keep"):
+        yield yaml_path, "from, to, year, month, day and unreadable are only for attributes that are dates."
     if isinstance(value, Value) and isinstance(value.values, str) and value.values not in mapping.values:
         yield yaml_path, f'there is no value table "{value.values}". {suggest(value.values, mapping.values)}'

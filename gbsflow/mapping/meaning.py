@@ -30,6 +30,11 @@ def fills_by_reference(attribute: Attribute, filling: str | Value | Reference) -
     return isinstance(filling, Reference) or attribute.target not in TIME_NAMES
 
 
+def kept_text_name(attribute: str) -> str:
+    """The property in which `unreadable: keep` stores the text of a date attribute."""
+    return f"{attribute}Text"
+
+
 def key_of(rule: NodeRule, entity: Entity, filled: Collection[str]) -> list[str]:
     """The attributes, among those filled, that identify a node."""
     default = [name for name, given in entity.attributes.items() if given.mandatory or given.distinguishing]

@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from gbsflow.dates import Order
+from gbsflow.dates import OPTIONS, LetterC, Minus, Order, Pairs
 from gbsflow.mapping.environment import describe_unset, variable_in
 from gbsflow.mapping.links import LinkRule
 
@@ -56,6 +56,16 @@ class Value(_Section):
     """A constant."""
     template: str | None = None
     """Text with `{column}` in it. It is empty when one of its columns is."""
+    from_: str | None = Field(default=None, alias="from")
+    """For a date, the column in which a range starts."""
+    to: str | None = None
+    """For a date, the column in which a range ends."""
+    year: str | None = None
+    """For a date, the column of its year."""
+    month: str | None = None
+    """With `year`, the column of the month's number or name."""
+    day: str | None = None
+    """With `year` and `month`, the column of the day."""
     optional: bool = False
     """The source may lack the column."""
     split: str | None = Field(default=None, min_length=1)
@@ -71,11 +81,21 @@ class Value(_Section):
     """What becomes of text that the value table does not list."""
     default: str | None = None
     """The value of an empty cell."""
+    unreadable: Literal["reject", "keep"] = "reject"
+    """What becomes of text that is not a date: a violation, or a property that holds the text."""
     date_order: Order | None = None
+    date_pairs: Pairs | None = None
+    """Whether `1910-11` and `1905/6` are months or ranges of years."""
+    date_c: LetterC | None = None
+    """Whether the c of `c1850` means copyright or circa."""
+    date_minus: Minus | None = None
+    """Whether `-1500` is 1500 BC (historical) or, as in ISO 8601, 1501 BC (astronomical)."""
     decimal: DecimalMark | None = None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
+        if self.date_cells:
+            return self._has_date_cells_alone()
         if [self.column, self.value, self.template].count(None) != 2:
             raise ValueError("give exactly one of column, value and template")
         if set(_PLACEHOLDER.sub("", self.template or "")) & set("{}"):
@@ -83,6 +103,21 @@ class Value(_Section):
                 "a brace in the template has no partner. Write {Column}, or {{ for a brace itself"
             )
         return self
+
+    def _has_date_cells_alone(self) -> Self:
+        is_range, has_parts = self.from_ or self.to, self.year or self.month or self.day
+        if (has_parts if is_range else not self.year) or (self.day and not self.month):
+            raise ValueError("give from and to, or year, year and month, or year, month and day")
+        for key in ("column", "value", "template", "split", "pattern", "case", "values", "default"):
+            if getattr(self, key) is not None:
+                raise ValueError(f"a date from several columns cannot have {key}. Remove it")
+        return self
+
+    @property
+    def date_cells(self) -> list[str | None]:
+        """The columns of a range's two ends, or of a year, month and day. Empty for any other value."""
+        ends, parts = [self.from_, self.to], [self.year, self.month, self.day]
+        return ends if any(ends) else parts if any(parts) else []
 
     @property
     def parts(self) -> list[tuple[bool, str]]:
@@ -98,7 +133,7 @@ class Value(_Section):
 
     @property
     def columns(self) -> list[str]:
-        return [text for is_column, text in self.parts if is_column]
+        return [*filter(None, self.date_cells), *(text for is_column, text in self.parts if is_column)]
 
 
 def as_value(given: str | Value) -> Value:
@@ -274,9 +309,15 @@ class SourceSection(_Outline):
     once: bool = False
     """The URL at `path` never changes, so a cached copy is used without asking."""
     date_order: Order | None = None
+    date_pairs: Pairs | None = None
+    """Whether `1910-11` and `1905/6` are months or ranges of years."""
+    date_c: LetterC | None = None
+    """Whether the c of `c1850` means copyright or circa."""
+    date_minus: Minus | None = None
+    """Whether `-1500` is 1500 BC (historical) or, as in ISO 8601, 1501 BC (astronomical)."""
     decimal: DecimalMark | None = None
 
-    @field_validator("connector", "mode", "sha256", "once", "date_order", "decimal", mode="before")
+    @field_validator("connector", "mode", "sha256", "once", *OPTIONS, "decimal", mode="before")
     @classmethod
     def _from_environment(cls, given: object) -> object:
         """These keys are needed at once. The path and the options are read only when a run uses them."""
@@ -310,6 +351,11 @@ class Mapping(_Outline):
     arcs: list[ArcRule] = []
     links: list[LinkRule] = []
     domains: DomainRule | None = None
+
+    def date_options(self, value: Value) -> dict[str, str]:
+        """The options under which a value's dates are read: its own, or else those of the source."""
+        chosen = {option: getattr(value, option) or getattr(self.source, option) for option in OPTIONS}
+        return {option: reading for option, reading in chosen.items() if reading}
 
     def same_row(self, arc: ArcRule) -> list[list[NodeRule]]:
         """For each end of an arc that is a node of the arc's own row, the rules that may make it."""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
+from gbsflow.dates import OPTIONS
 from gbsflow.errors import GbsflowError, NeedsOption, UsageError
 from gbsflow.fetch import as_path, is_url, redact
 from gbsflow.fetch.urls import has_secret, hide, hide_location
@@ -46,7 +47,7 @@ def init(
 ) -> Scaffold:
     """Profile a source, and write NAME.gbs and NAME.yaml, which load it as they stand.
 
-    `name` may have a folder before it. `options` are the connector's, `date_order` and `decimal`.
+    `name` may have a folder before it. `options` are the connector's, those for dates, and `decimal`.
     Existing files are replaced only with `force`.
     """
     folder, name = Path(name).parent, re.sub(r"\.(ya?ml|gbs)$", "", Path(name).name)
@@ -60,7 +61,7 @@ def init(
             raise GbsflowError(f"{path} already exists. Choose another name, or replace it with --force.")
 
     location, options = str(source), dict(options or {})
-    notation: dict[str, str] = {key: options.pop(key) for key in ("date_order", "decimal") if key in options}
+    notation: dict[str, str] = {key: options.pop(key) for key in (*OPTIONS, "decimal") if key in options}
     variables = _hide_secrets(name, location, options)
     settings = settings or Settings.from_environment()
     try:

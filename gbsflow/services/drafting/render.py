@@ -83,6 +83,8 @@ def _node_yaml(node: Node) -> Iterator[str]:
         value = _scalar(column.name)
         if column.profile.decimal:
             value = f"{{column: {value}, decimal: {_scalar(column.profile.decimal)}}}"
+        if column.profile.keeps_unreadable:
+            value = f"{{column: {value}, unreadable: keep}}"
         if column.profile.advice:
             yield f"    {_comment(column.profile.advice)}"
         yield f"    {_scalar(column.attribute)}: {value}  {_comment(_describe_column(column))}"

@@ -8,9 +8,8 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import get_args
 
-from gbsflow.dates import HistoricalDate, Order, read_dates
+from gbsflow.dates import OPTIONS, HistoricalDate, read_column
 from gbsflow.gbs import TIME, Relationship
 from gbsflow.services.export.selection import ENDS, Node, Selection, Values
 
@@ -44,7 +43,7 @@ def _encode_node(selection: Selection, node: Node, domains: dict[int, list[str]]
     element = node.kind.element
     reified = isinstance(element, Relationship)
     properties, lines = dict(node.values), []
-    orders: dict[str, Order] = {}
+    orders: dict[str, str] = {}
     for arcs in node.arcs:
         link, objects, values = arcs
         name = link.name
@@ -52,7 +51,9 @@ def _encode_node(selection: Selection, node: Node, domains: dict[int, list[str]]
             continue
         times = [selection.times[each] for each in objects if each in selection.times]
         if times and link.attribute:
-            properties[name], order = _choose_date_text(values.get("text", times[-1].name), times[-1].name)
+            properties[name], order = _choose_date_text(
+                values.get("text", times[-1].name), times[-1].name, values.get("qualifier")
+            )
             orders |= {name: order} if order else {}
         elif link.attribute and (reified or selection.schema.relationship(name)):
             # A line of its own would have no subject, or be taken for the relationship of that name.
@@ -92,10 +93,14 @@ def _encode_arc_line_end(name: str, *properties: tuple[str, object]) -> str:
 
 
 @lru_cache(100_000)
-def _choose_date_text(written: str, name: str) -> tuple[str, Order | None]:
-    """Return a text that reads back as the time `name`, and the day-month order if the text needs one."""
-    for order in (None, *get_args(Order)):
-        date = read_dates([written], order)[written]
-        if isinstance(date, HistoricalDate) and date.name == name:
-            return written, order
+def _choose_date_text(written: str, name: str, qualifier: str | None) -> tuple[str, str | None]:
+    """Return a text that reads back as the time `name` in any column, and its reading if it has two."""
+    ways = [{}, *({option: reading} for option, readings in OPTIONS.items() for reading in readings)]
+    for text in (written, name):
+        for way in ways:
+            column = read_column([text], way)
+            date = column.dates[text]
+            fits = way.get("date_c", "") in (qualifier or "")
+            if isinstance(date, HistoricalDate) and date.name == name and not column.assumed and fits:
+                return text, next(iter(way.values()), None)
     return name, None

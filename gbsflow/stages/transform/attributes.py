@@ -5,20 +5,20 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from gbsflow.claims.model import props
-from gbsflow.common.sql import literal, load
-from gbsflow.dates import DateError, read_dates
+from gbsflow.common.sql import literal
 from gbsflow.errors import suggest
-from gbsflow.gbs import Attribute, Entity, Relationship
-from gbsflow.mapping.meaning import fills_by_reference
+from gbsflow.gbs import Entity, Relationship
+from gbsflow.mapping.meaning import fills_by_reference, kept_text_name
 from gbsflow.mapping.model import ClaimRule, Reference, Value, as_reference, as_value
 from gbsflow.stages.transform.datatypes import read_as_datatype
+from gbsflow.stages.transform.dates import look_up_dates, text_of_cells
 from gbsflow.stages.transform.query import Query
 from gbsflow.stages.transform.references import Target, by_id, resolve
 from gbsflow.stages.transform.rows import Rows
 from gbsflow.stages.transform.values import Text, text_of
 
 DATE_ORDERS = "_date_order"
-"""A member of `properties` that is no attribute: the `date_order` of other members, by their names."""
+"""A member of `properties` that is no attribute: how to read the dates among the other members."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,8 @@ class Filled:
     column: str | None
     arc_props: str | None = None
     """Set if the attribute is an arc."""
+    stands_for: str | None = None
+    """Set if this is the text of an unreadable date: the name of the date's attribute."""
 
 
 def as_json(filled: Iterable[Filled]) -> str:
@@ -95,38 +97,42 @@ def fill(
         query.check(
             broken, "unreadable record", rule.properties, f"quoted({cell}) || ' is not a JSON object.'"
         )
-    filled = (_fill(rows, query, owner, name, filling) for name, filling in wanted.items())
-    return [each for each in filled if each]
+    return [each for name, filling in wanted.items() for each in _fill(rows, query, owner, name, filling)]
 
 
 def _fill(
     rows: Rows, query: Query, owner: Entity | Relationship | None, name: str, filling: Filling
-) -> Filled | None:
+) -> list[Filled]:
     yaml_path = (*rows.yaml_path, "attributes", name)
     known = owner.attributes if owner else {}
     if isinstance(filling, Reference) or (isinstance(filling, str) and takes_node(owner, name, filling)):
-        return _node(name, resolve(rows, query, as_reference(filling), yaml_path)) if name in known else None
+        return [_node(name, resolve(rows, query, as_reference(filling), yaml_path))] if name in known else []
     if isinstance(filling, Member):
         text, value = _member(rows, query, filling), Value(column=filling.column)
     else:
         value = as_value(filling)
-        text = text_of(rows, query, value, yaml_path)
+        text = (text_of_cells if value.date_cells else text_of)(rows, query, value, yaml_path)
     if name not in known:
         problem = f'{owner.name if owner else "this arc"} has no attribute "{name}". {suggest(name, known)}'
         query.check(text.given or "false", "unknown attribute", text.column, literal(problem))
-        return None
+        return []
     if takes_node(owner, name, filling):
         with_ids = [rule for rule, node in rows.bench.dataset.mapping.nodes.items() if node.id is not None]
-        return _node(name, by_id(rows, query, Reference(node=with_ids or ["node"]), text.sql, text.column))
-    source = rows.bench.dataset.mapping.source
+        return [_node(name, by_id(rows, query, Reference(node=with_ids or ["node"]), text.sql, text.column))]
+    mapping = rows.bench.dataset.mapping
     if known[name].datatype in ("date", "entity"):
-        order = literal(value.date_order or source.date_order or "")
+        way = literal(" ".join(mapping.date_options(value).values()))
         if isinstance(filling, Member):
             path = f"pointer('{DATE_ORDERS}') || pointer({literal(filling.names[0])})"
-            order = f"coalesce(TRY({rows.cell(filling.column)} ->> ({path})), {order})"
-        return _date(rows, query, text, known[name], query.column(order))
-    sql = read_as_datatype(rows.bench, query, text, known[name], value.decimal or source.decimal)
-    return Filled(name, sql, text.given, text.column)
+            way = f"concat_ws(' ', {way}, TRY({rows.cell(filling.column)} ->> ({path})))"
+        node, arc_props, given, kept = look_up_dates(rows, query, text, value, query.column(way), name)
+        filled = [Filled(name, node, given, text.column, arc_props)]
+        if value.unreadable == "keep":
+            is_kept = given and f"{kept} IS NOT NULL"
+            filled.append(Filled(kept_text_name(name), kept, is_kept, text.column, stands_for=name))
+        return filled
+    sql = read_as_datatype(rows.bench, query, text, known[name], value.decimal or mapping.source.decimal)
+    return [Filled(name, sql, text.given, text.column)]
 
 
 def _node(name: str, target: Target) -> Filled:
@@ -145,26 +151,3 @@ def _member(rows: Rows, query: Query, member: Member) -> Text:
     differ = " OR ".join(f"{other} <> {text}" for other in texts[1:]) or "false"
     query.check(differ, "conflicting values", column, "'these are renamed to one attribute, but differ.'")
     return Text(text, f"{text} IS NOT NULL", column)
-
-
-def _date(rows: Rows, query: Query, text: Text, attribute: Attribute, order: str) -> Filled:
-    """Parse each distinct date once, and look up each row's time node.
-
-    Reads: the rows of `query`. Makes: a look-up table, named by `bench.new_table`.
-    """
-    bench = rows.bench
-    dated = f"{query.sql()} WHERE {text.sql} IS NOT NULL"
-    written = f"SELECT {order}, list(DISTINCT {text.sql}) FROM {dated} GROUP BY 1"
-    dates = [
-        (spelling, way, None, None, str(date))
-        if isinstance(date, DateError)
-        else (spelling, way, bench.times.node_for(date), props(text=spelling, qualifier=date.qualifier), None)
-        for way, spellings in bench.db.execute(written).fetchall()
-        for spelling, date in read_dates(spellings, way if way in ("dmy", "mdy") else None).items()
-    ]
-    table = bench.new_table()
-    load(bench.db, table, "spelling VARCHAR, way VARCHAR, node BIGINT, props VARCHAR, problem VARCHAR", dates)
-    on = {"spelling": text.sql, "way": order}
-    node, arc_props, problem = query.look_up(table, on, "node", "props", "problem")
-    query.check(f"{problem} IS NOT NULL", "not a date", text.column, problem)
-    return Filled(attribute.name, node, text.given, text.column, arc_props)

@@ -133,7 +133,7 @@ def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Ent
     wanted = {a: filling for a, filling in given.items() if a in key or not takes_node(entity, a, filling)}
     filled = fill(rows, query, rule, entity, wanted)
     present = [each.given for each in filled if each.given]
-    identity = [each for each in filled if each.name in key]
+    identity = [each for each in filled if (each.stands_for or each.name) in key]
     source_id = "NULL::VARCHAR"
     if rule.id is not None:
         text = text_of(rows, query, as_value(rule.id), (*rows.yaml_path, "id"))
@@ -167,7 +167,7 @@ def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Ent
 
 
 def _is_template(filling: object) -> bool:
-    return isinstance(filling, Value) and len(filling.columns) > 1
+    return isinstance(filling, Value) and len(filling.columns) > 1 and not filling.date_cells
 
 
 def _map_relationships(

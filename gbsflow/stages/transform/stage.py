@@ -7,6 +7,7 @@ from gbsflow.mapping.check import node_order
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.names.folding import fold
 from gbsflow.stages.read.staged import Staged
+from gbsflow.stages.transform.dates import summarise_dates
 from gbsflow.stages.transform.domains import map_domains
 from gbsflow.stages.transform.output import mapped_output
 from gbsflow.stages.transform.rows import Rows, Workbench
@@ -21,17 +22,19 @@ def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> 
     with mapped_output(db, folder) as output:
         bench = Workbench(db, dataset, staged, output)
         _apply_rules(bench)
+        warnings = summarise_dates(bench)
     staged.save(folder)
-    return staged.warnings() + _missing_columns(staged)
+    return staged.warnings() + _missing_columns(staged) + warnings
 
 
 def _apply_rules(bench: Workbench) -> None:
     """Apply the rules, each after those that it refers to.
 
-    Reads: built_on_nodes, earlier_ids. Makes: `bench.mentions(rule)` for each node rule.
+    Reads: built_on_nodes, earlier_ids. Makes: date_notes, and `bench.mentions(rule)` for each node rule.
     Changes: the tables of `output.MAPPED`.
     """
     db, staged, mapping = bench.db, bench.staged, bench.dataset.mapping
+    db.execute("CREATE TABLE date_notes (place BIGINT, note VARCHAR, why VARCHAR)")
     append(db, "violations", [(place, "unreadable record", None, why) for place, why, _ in staged.unreadable])
     for name, skip in mapping.skip.items():
         rows = Rows(bench, skip, ("skip", name))
