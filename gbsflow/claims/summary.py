@@ -72,6 +72,32 @@ class Deletion(BaseModel):
         return f"{part_name(self.file, self.sheet)}: {', '.join(told)}"
 
 
+class Columns(BaseModel):
+    """How the header of some files or sheets differs from the one before it, and from the mapping."""
+
+    files: list[str] = []
+    new: list[str] = []
+    gone: list[str] = []
+    renamed: dict[str, str] = {}
+    """The probable new name of each column that is gone, where there is one."""
+    unread: list[str] = []
+    """The columns that no rule reads."""
+
+    def __str__(self) -> str:
+        more = f" and {len(self.files) - 1:,} more" * (len(self.files) > 1)
+        lines = [f"Columns of {self.files[0]}{more}:"]
+        for what, names in (("new", self.new), ("gone", self.gone), ("read by no rule", self.unread)):
+            rest = len(names) - 4 * EXAMPLES
+            shown = ", ".join(f'"{name}"' for name in names[: 4 * EXAMPLES]) + f" and {rest:,} more" * (
+                rest > 0
+            )
+            lines += [f"{what}: {shown}"] * bool(names)
+        for old, new in self.renamed.items():
+            edit = f' To read both, write {{column: ["{new}", "{old}"]}}.' * (new in self.unread)
+            lines.append(f'probably renamed: "{old}" to "{new}".{edit}')
+        return "\n  ".join(lines)
+
+
 class Summary(BaseModel):
     """What one run read, changed and found. `--json` prints it, and the state folder keeps it.
 
@@ -86,6 +112,7 @@ class Summary(BaseModel):
         nodes: How many nodes were created, updated and deleted.
         arcs: The same counts for arcs.
         deleted: The nodes, arcs and attribute values that were deleted, by the file that had given them.
+        columns: The columns that are new, gone, probably renamed or read by no rule, by file.
         skipped: The number of skipped rows, by the rule that skipped them.
         notes: Other counts, by what was counted.
         violations: The invalid rows by kind of fault, each kind with examples.
@@ -113,6 +140,7 @@ class Summary(BaseModel):
     nodes: Changes = Changes()
     arcs: Changes = Changes()
     deleted: list[Deletion] = []
+    columns: list[Columns] = []
     skipped: dict[str, int] = {}
     notes: dict[str, int] = {}
     violations: list[Finding] = []

@@ -28,11 +28,21 @@ def show_run(run: Callable[[], "Summary"], as_json: bool) -> None:
     except Refused as refusal:
         if as_json:
             print_json(refusal.summary.model_dump(mode="json"))
+        else:
+            _print_columns(refusal.summary)
         raise
     if as_json:
         print_json(summary.model_dump(mode="json"))
     else:
         print_summary(summary)
+
+
+def _print_columns(summary: "Summary") -> None:
+    if summary.action == "check":
+        for columns in summary.columns[:_FILES_SHOWN]:
+            print(columns)
+        if more := summary.columns[_FILES_SHOWN:]:
+            print(f"... and {len(more):,} more headers, which --json lists")
 
 
 def print_deletions(summary: "Summary", heading: str) -> None:
@@ -55,6 +65,7 @@ def print_summary(summary: "Summary") -> None:
         print(f"{count:>10,}  skipped: {rule}")
     for what, count in summary.notes.items():
         print(f"{count:>10,}  {what}")
+    _print_columns(summary)
     for finding in [*summary.violations, *summary.conflicts]:
         print(finding)
     for what, path in (("Rejected rows", summary.rejects), ("Links to review", summary.review)):

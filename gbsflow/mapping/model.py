@@ -51,7 +51,8 @@ class _Outline(_Section):
 class Value(_Section):
     """Text for each row. A bare string in a mapping is short for `{column: ...}`."""
 
-    column: str | None = None
+    column: str | Annotated[list[str], Field(min_length=1)] | None = None
+    """A column, or a list of which the first is taken that the file has and the row fills."""
     value: str | None = None
     """A constant."""
     template: str | None = None
@@ -120,10 +121,15 @@ class Value(_Section):
         return ends if any(ends) else parts if any(parts) else []
 
     @property
+    def choices(self) -> list[str]:
+        """The names under `column`. In `parts` and `columns`, the first stands for all of them."""
+        return [self.column] if isinstance(self.column, str) else self.column or []
+
+    @property
     def parts(self) -> list[tuple[bool, str]]:
         """The pieces that are joined, each as (is a column, its name or text)."""
         if self.template is None:
-            return [(True, self.column)] if self.column is not None else [(False, self.value or "")]
+            return [(True, self.choices[0])] if self.choices else [(False, self.value or "")]
         parts, end = [], 0
         for found in _PLACEHOLDER.finditer(self.template):
             parts.append((False, self.template[end : found.start()]))

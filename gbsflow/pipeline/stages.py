@@ -9,10 +9,10 @@ from pathlib import Path
 
 from gbsflow.claims.model import State
 from gbsflow.claims.recording import recorded
-from gbsflow.claims.summary import Summary
+from gbsflow.claims.summary import EXAMPLES, Columns, Summary
 from gbsflow.common import progress
 from gbsflow.database.context import Context
-from gbsflow.errors import GbsflowError, disk_errors
+from gbsflow.errors import GbsflowError, Refused, disk_errors
 from gbsflow.fetch import redact
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.pipeline import inputs
@@ -110,6 +110,7 @@ def _end_if_unchanged(run: Run, dataset: Dataset) -> None:
         with suppress(GbsflowError):
             full = run.state_folder.run(last.run)
             summary.violations, summary.rejects, summary.review = full.violations, full.rejects, full.review
+            summary.columns = [Columns(files=c.files, unread=c.unread) for c in full.columns if c.unread]
 
 
 def _read(run: Run, dataset: Dataset) -> None:
@@ -133,12 +134,18 @@ def _read_and_compare(run: Run, dataset: Dataset) -> None:
 
 
 def _map_rows(run: Run, dataset: Dataset) -> None:
-    """Apply the mapping's rules."""
+    """Apply the mapping's rules, and report on the source's columns."""
     from gbsflow.pipeline.claiming import workspace
     from gbsflow.stages.transform.stage import map_tables
+    from gbsflow.stages.validate.columns import report_columns
 
+    staged = Staged.load(run.work)
+    missing: list[GbsflowError] | None = [] if run.request.check else None
     with progress.step("Mapping"), workspace(run, dataset) as db:
-        run.summary.warnings += map_tables(db, dataset, Staged.load(run.work), run.work)
+        run.summary.warnings += map_tables(db, dataset, staged, run.work, missing)
+    run.summary.columns = report_columns(staged, run.state_folder.claims(run.last.run) if run.last else None)
+    if missing:
+        raise Refused("\n".join(list(dict.fromkeys(map(str, missing)))[:EXAMPLES]), run.summary)
 
 
 def _validate(run: Run, dataset: Dataset) -> None:

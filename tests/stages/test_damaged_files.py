@@ -21,7 +21,6 @@ DAMAGED = {
     "nothing": "",
     "other header": "colour,size\nred,4\n",
     "column lost": "mark\nS0\nS1\nS2\n",
-    "unheaded remarks": "mark,title,\nS0,Tides,\nS1,Tides,faded\nS2,Tides,stained\n",
 }
 
 
@@ -43,7 +42,8 @@ def test_a_damaged_file_stops_the_run_under_another_path_too(damage, recorded):
     first = load()
     assert not first.warnings
     if not recorded:
-        (state_folder().claims(first.run) / "parts.json").unlink()
+        for name in ("parts.json", "inventory.json"):
+            (state_folder().claims(first.run) / name).unlink()
     Path("copy.zip").write_bytes(zipped(SHELF | {"small.csv": DAMAGED[damage]}))
     with pytest.raises(gbsflow.GbsflowError, match=r"copy\.zip/small\.csv"):
         load("copy.zip")

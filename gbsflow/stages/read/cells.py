@@ -82,6 +82,13 @@ def trimmed(column: Any) -> Any:
     return column
 
 
+def rare_characters(column: pa.ChunkedArray) -> str:
+    """Return the characters of a column's text that are not printable ASCII."""
+    buffers = (np.frombuffer(chunk.buffers()[-1] or b"", np.uint8) for chunk in column.chunks)
+    # Subtraction wraps around, which puts the control characters above the printable ones.
+    return "".join(codes[codes - 0x20 >= 0x5F].tobytes().decode(errors="ignore") for codes in buffers)
+
+
 def _may_hold(column: Any, byte: bytes) -> bool:
     """Searches the text of all cells at once, which is fifty times as fast as cell by cell."""
     chunks = column.chunks if isinstance(column, pa.ChunkedArray) else [column]

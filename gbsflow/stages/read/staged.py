@@ -1,5 +1,6 @@
 """Describes the Parquet files that the read stage leaves for the transform stage."""
 
+from collections.abc import Set
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -15,8 +16,18 @@ class StagedTable(BaseModel):
     wrapped: bool = False
     columns: dict[str, str] = {}
     """The name in the source of each column of the Parquet files."""
-    mapped: set[str] = set()
-    """The folded names of the columns that rules need. The transform stage fills it."""
+    invisible: set[str] = set()
+    """The folded names of the columns that may hold odd spaces or invisible characters."""
+    multiline: set[str] = set()
+    """The folded names of the columns that may hold line breaks."""
+    read: dict[str, str] = {}
+    """The columns that rules read, by folded name. The transform stage fills it."""
+    needs: set[tuple[str, ...]] = set()
+    """For each value that is not optional, the folded names of which a file must have one."""
+
+    def unmet(self, columns: Set[str]) -> list[tuple[str, ...]]:
+        """Return the needs that a file with these folded column names does not meet."""
+        return sorted(need for need in self.needs if columns.isdisjoint(need))
 
 
 class Staged(BaseModel):
@@ -25,8 +36,8 @@ class Staged(BaseModel):
     columns: dict[str, str] = {}
     """The Parquet column for each folded name, or exact name where two in one table fold alike."""
     origins: list[Origin] = []
-    origin_columns: list[set[str]] = []
-    """The Parquet columns that each origin has."""
+    origin_columns: list[list[str]] = []
+    """The Parquet columns that each origin has, in its own order."""
     origin_tables: list[set[str]] = []
     """The folded names of the tables in which each origin has rows."""
     rowless: list[Origin] = []
@@ -50,6 +61,12 @@ class Staged(BaseModel):
             f"{where}{f' (and {count - 1:,} more)' * (count > 1)}: {problem}"
             for problem, (where, count) in self.notices.items()
         ]
+
+    def header(self, origin: int) -> list[str]:
+        """Return the names of the columns of the origin with this number."""
+        tables = [self.tables[name] for name in sorted(self.origin_tables[origin])]
+        names = {key: name for table in tables for key, name in table.columns.items()}
+        return [names[key] for key in self.origin_columns[origin] if key in names]
 
     def save(self, folder: Path) -> None:
         (folder / "staged.json").write_text(self.model_dump_json(), "utf-8")

@@ -11,11 +11,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gbsflow.claims.model import POSITION_BITS
+from gbsflow.common.invisible import INVISIBLE
 from gbsflow.errors import GbsflowError
 from gbsflow.fetch.urls import mask
 from gbsflow.names.folding import fold
 from gbsflow.source import Incomplete, Note, Notice, Origin, Reading, Rejected, Skipped, Table, Unused
-from gbsflow.stages.read.cells import trimmed, untrimmed_columns
+from gbsflow.stages.read.cells import rare_characters, trimmed, untrimmed_columns
 from gbsflow.stages.read.numbering import Numbering
 from gbsflow.stages.read.staged import Staged, StagedTable
 
@@ -83,10 +84,10 @@ class _Staging:
 
     def number(self, origin: Origin) -> int:
         if origin not in self.numbers:
-            self.numbers[origin] = self._add_origin(_masked(origin), set(), set())
+            self.numbers[origin] = self._add_origin(_masked(origin), set(), [])
         return self.numbers[origin]
 
-    def _add_origin(self, origin: Origin, tables: set[str], columns: set[str]) -> int:
+    def _add_origin(self, origin: Origin, tables: set[str], columns: list[str]) -> int:
         self.staged.origins.append(origin)
         self.staged.origin_tables.append(tables)
         self.staged.origin_columns.append(columns)
@@ -100,7 +101,8 @@ class _Staging:
         staged = self.staged.tables.setdefault(fold(table.name), StagedTable(name=table.name))
         staged.columns = dict(zip(names, cells, strict=True)) | staged.columns
         if count or table.origin in self.numbers:
-            self.staged.origin_columns[self.number(table.origin)].update(names)
+            header = self.staged.origin_columns[self.number(table.origin)]
+            header[:] = dict.fromkeys([*header, *names])
         if not count:
             self.staged.rowless.append(_masked(table.origin))
             return 0
@@ -143,7 +145,9 @@ class _Staging:
         for name, parts in self.waiting.items():
             files = self.staged.tables[name].files
             files.append(self.folder / f"table{list(self.staged.tables).index(name)}-{len(files)}.parquet")
-            self.saving.append(self.writer.submit(_save, parts, files[-1]))
+            self.saving.append(
+                self.writer.submit(_survey_and_save, parts, files[-1], self.staged.tables[name])
+            )
         self.waiting.clear()
         self.waiting_bytes = 0
 
@@ -161,7 +165,7 @@ class _Staging:
                 continue
             shifts = np.zeros(len(staged.origins), np.int64)
             for number in moving:
-                columns = staged.origin_columns[number] & table.columns.keys()
+                columns = [key for key in staged.origin_columns[number] if key in table.columns]
                 shifts[number] = self._add_origin(staged.origins[number], {name}, columns) - number
             for path in table.files:
                 with pq.ParquetFile(path) as file:
@@ -177,6 +181,18 @@ class _Staging:
 
 def _masked(origin: Origin) -> Origin:
     return replace(origin, file=mask(str(origin.file)))
+
+
+def _survey_and_save(parts: list[pa.Table], path: Path, table: StagedTable) -> None:
+    """Save rows, and record the columns for which the transform stage must do more than read them."""
+    for part in parts:
+        for key in part.column_names[2:]:
+            rare = rare_characters(part[key])
+            if "\n" in rare or "\r" in rare:
+                table.multiline.add(fold(table.columns[key]))
+            if INVISIBLE.search(rare):
+                table.invisible.add(fold(table.columns[key]))
+    _save(parts, path)
 
 
 def _save(parts: list[pa.Table], path: Path) -> None:

@@ -12,6 +12,7 @@ from gbsflow.mapping.meaning import fills_by_reference, kept_text_name
 from gbsflow.mapping.model import ClaimRule, Reference, Value, as_reference, as_value
 from gbsflow.stages.transform.datatypes import read_as_datatype
 from gbsflow.stages.transform.dates import look_up_dates, text_of_cells
+from gbsflow.stages.transform.keys import as_key, warn_of_lists
 from gbsflow.stages.transform.query import Query
 from gbsflow.stages.transform.references import Target, by_id, resolve
 from gbsflow.stages.transform.rows import Rows
@@ -88,20 +89,29 @@ def takes_node(owner: Entity | Relationship | None, name: str, filling: Filling)
 
 
 def fill(
-    rows: Rows, query: Query, rule: ClaimRule, owner: Entity | Relationship | None, wanted: dict[str, Filling]
+    rows: Rows,
+    query: Query,
+    rule: ClaimRule,
+    owner: Entity | Relationship | None,
+    wanted: dict[str, Filling],
+    key: Sequence[str] = (),
 ) -> list[Filled]:
-    """Add the value of each `wanted` attribute to `query`, with its checks."""
+    """Add the value of each `wanted` attribute to `query`, with its checks. `key` is the node's key."""
     if rule.properties is not None:
         cell = rows.cell(rule.properties)
         broken = f"{cell} IS NOT NULL AND NOT (json_valid({cell}) AND starts_with({cell}, '{{'))"
         query.check(
             broken, "unreadable record", rule.properties, f"quoted({cell}) || ' is not a JSON object.'"
         )
-    return [each for name, filling in wanted.items() for each in _fill(rows, query, owner, name, filling)]
+    return [
+        each
+        for name, filling in wanted.items()
+        for each in _fill(rows, query, owner, name, filling, name in key)
+    ]
 
 
 def _fill(
-    rows: Rows, query: Query, owner: Entity | Relationship | None, name: str, filling: Filling
+    rows: Rows, query: Query, owner: Entity | Relationship | None, name: str, filling: Filling, is_key: bool
 ) -> list[Filled]:
     yaml_path = (*rows.yaml_path, "attributes", name)
     known = owner.attributes if owner else {}
@@ -131,6 +141,10 @@ def _fill(
             is_kept = given and f"{kept} IS NOT NULL"
             filled.append(Filled(kept_text_name(name), kept, is_kept, text.column, stands_for=name))
         return filled
+    if is_key and not isinstance(filling, Member):
+        text = as_key(rows, query, text)
+        if text.given and not value.split:
+            warn_of_lists(rows, query, text, name)
     sql = read_as_datatype(rows.bench, query, text, known[name], value.decimal or mapping.source.decimal)
     return [Filled(name, sql, text.given, text.column)]
 

@@ -92,7 +92,7 @@ def _with_kind(rows: Rows, query: Query, chosen: Value) -> str:
     """The query's rows, each with its `kind` and the `problems` of naming that."""
     choosing = query.continued(query.sql(), checked=False)
     text = text_of(rows, choosing, chosen, rows.yaml_path)
-    cells = [rows.cell(column, rows.yaml_path, chosen.optional) for column in chosen.columns]
+    cells = rows.cells(chosen, rows.yaml_path)
     if chosen.default is None and cells:
         problem = "'the cell that names the entity or relationship is empty. Fill it, or give a default.'"
         choosing.check(f"coalesce({', '.join(cells)}) IS NULL", "missing value", text.column, problem)

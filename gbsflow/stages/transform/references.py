@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from gbsflow.common.sql import literal
 from gbsflow.mapping.model import Reference, as_value
 from gbsflow.mapping.yaml_file import YamlPath
+from gbsflow.stages.transform.keys import as_key, cleared
 from gbsflow.stages.transform.query import Query
 from gbsflow.stages.transform.rows import Rows
-from gbsflow.stages.transform.values import text_of
+from gbsflow.stages.transform.values import Text, text_of
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ def resolve(rows: Rows, query: Query, reference: Reference, yaml_path: YamlPath)
         value = as_value(reference.id)
         text = text_of(rows, query, value, yaml_path)
         target = by_id(rows, query, reference, text.sql, text.column)
-        cells = [f"{rows.cell(column, yaml_path, value.optional)} IS NULL" for column in value.columns]
+        cells = [f"{cell} IS NULL" for cell in rows.cells(value, yaml_path)]
         return Target(target.id, target.named, text.column, " OR ".join(cells) or "false")
     mentions = " UNION ALL ".join(f"FROM {rows.bench.mentions(rule)}" for rule in reference.node)
     found, node = query.look_up(f"({mentions})", {"serial": "serial"}, "serial", "id")
@@ -46,6 +47,7 @@ def by_id(rows: Rows, query: Query, reference: Reference, text: str, column: str
 
     Reads, when the query runs: ids.
     """
+    text = as_key(rows, query, Text(text, None, column)).sql
     ids = f"(SELECT source_id, id FROM ids WHERE rule IN ({', '.join(map(literal, reference.node))}))"
     found, node = query.look_up(ids, {"source_id": text}, "source_id", "id")
     if reference.absent == "skip":
@@ -63,9 +65,10 @@ def _find(rows: Rows, query: Query, reference: Reference, entity: str, yaml_path
     """
     texts = [text_of(rows, query, as_value(value), yaml_path) for value in reference.find.values()]
     column = ", ".join(text.column for text in texts if text.column) or None
-    keys = ", ".join(
-        f"props ->> pointer({literal(name)}) AS k{index}" for index, name in enumerate(reference.find)
-    )
+    stored = [f"props ->> pointer({literal(name)})" for name in reference.find]
+    if rows.may_have_invisibles():
+        texts, stored = [as_key(rows, query, text) for text in texts], list(map(cleared, stored))
+    keys = ", ".join(f"{value} AS k{index}" for index, value in enumerate(stored))
     candidates = (
         f"SELECT DISTINCT id, {keys} FROM built_on_nodes "
         f"WHERE list_contains(label_list(labels), {literal(entity)})"

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import count
 
 import duckdb
 
+from gbsflow.common.invisible import INVISIBLE
 from gbsflow.common.sql import Database, listed, literal, parquet
 from gbsflow.errors import GbsflowError, suggest
 from gbsflow.mapping.dataset import Dataset
-from gbsflow.mapping.model import Condition, NodeRule, Reference, Rule, as_value
+from gbsflow.mapping.model import Condition, NodeRule, Reference, Rule, Value, as_value
 from gbsflow.mapping.yaml_file import YamlPath
 from gbsflow.names.folding import fold
 from gbsflow.stages.read.staged import Staged, StagedTable
@@ -26,7 +28,13 @@ class Workbench:
     staged: Staged
     output: Output
     times: Times = field(default_factory=Times)
+    missing_columns: list[GbsflowError] | None = None
+    """If this is a list, a missing column is added to it and is read as empty, so that all rules are seen."""
     _numbers: Iterator[int] = field(default_factory=count)
+
+    @cached_property
+    def has_invisible_constants(self) -> bool:
+        return bool(INVISIBLE.search(self.dataset.mapping.model_dump_json()))
 
     def new_table(self) -> str:
         return f"t{next(self._numbers)}"
@@ -57,24 +65,43 @@ class Rows:
         unskipped = " AND place NOT IN (SELECT place FROM skipped)" if self.bench.dataset.mapping.skip else ""
         return f"(SELECT * FROM {parquet(*self.files)} WHERE {self.condition}{unskipped})"
 
-    def cell(
-        self, column: str, yaml_path: YamlPath | None = None, optional: bool = False, by_line: bool = False
-    ) -> str:
-        """An expression for a column's text. Wrapped lines are joined, unless it is to be read `by_line`."""
+    def cell(self, column: str, yaml_path: YamlPath | None = None, optional: bool = False) -> str:
+        """An expression for a column's text."""
+        return self._first_filled([column], yaml_path, Value(column=column, optional=optional))
+
+    def cells(self, value: Value, yaml_path: YamlPath | None = None) -> list[str]:
+        """Expressions for the text of each of a value's `columns`."""
+        return [self._first_filled(value.choices or [column], yaml_path, value) for column in value.columns]
+
+    def may_have_invisibles(self) -> bool:
+        """Whether the mapping, or a column read so far, may hold odd spaces or invisible characters."""
+        return self.bench.has_invisible_constants or any(t.invisible & t.read.keys() for t in self.tables)
+
+    def _first_filled(self, names: Sequence[str], yaml_path: YamlPath | None, value: Value) -> str:
         known = self.bench.staged.columns
-        for table in [] if optional else self.tables:
-            table.mapped.add(fold(column))
+        for table in self.tables:
+            table.read |= {fold(name): name for name in names}
+            if not value.optional:
+                table.needs.add(tuple(map(fold, names)))
         with_rows = {key for table in self.tables if table.files for key in table.columns}
-        for key in (known.get(column), known.get(fold(column))):
-            if key in with_rows:
-                joins = not by_line and any(table.wrapped for table in self.tables)
-                return (
-                    f"nfc_normalize(replace({key}, chr(10) || ' ', ' '))"
-                    if joins
-                    else f"nfc_normalize({key})"
-                )
-        if optional or not self.columns or known.get(fold(column)) in self.columns:
-            return "NULL::VARCHAR"
+        keys = (next((k for k in (known.get(n), known.get(fold(n))) if k in with_rows), None) for n in names)
+        if cells := list(filter(None, keys)):
+            firsts = (
+                f"CASE WHEN NOT list_contains({listed(value.missing)}, nfc_normalize({c})) THEN {c} END"
+                for c in cells[:-1]
+            )
+            text = f"coalesce({', '.join([*firsts, cells[-1]])})" if len(cells) > 1 else cells[0]
+            if any(table.wrapped for table in self.tables) and "\n" not in (value.split or ""):
+                text = f"replace({text}, chr(10) || ' ', ' ')"
+            return f"nfc_normalize({text})"
+        if not value.optional and self.columns and not any(known.get(fold(n)) in self.columns for n in names):
+            if self.bench.missing_columns is None:
+                raise self._missing(names, yaml_path)
+            self.bench.missing_columns.append(self._missing(names, yaml_path))
+        return "NULL::VARCHAR"
+
+    def _missing(self, names: Sequence[str], yaml_path: YamlPath | None) -> GbsflowError:
+        known, column = self.bench.staged.columns, names[0]
         tables = ", ".join(table.name for table in self.tables[:3])
         hint = suggest(column, self.columns.values())
         if known.get(fold(f"{column} (2)")) in self.columns:
@@ -83,7 +110,8 @@ class Rows:
             hint += " If the source may lack it, write {column: ..., optional: true}."
             if self.bench.staged.has_header_option:
                 hint += " If the header is on another row, set the option `header`."
-        raise self.refuse(f'there is no column "{column}" in {tables}. {hint}', yaml_path)
+        quoted = " or ".join(f'"{name}"' for name in names)
+        return self.refuse(f"there is no column {quoted} in {tables}. {hint}", yaml_path)
 
     def regex(self, pattern: str, yaml_path: YamlPath | None = None) -> str:
         try:
@@ -102,9 +130,10 @@ class Rows:
         Otherwise a stray line, such as a server's error message, would look like a table that was emptied.
         """
         values = [as_value(given) for given in rule.attributes.values() if not isinstance(given, Reference)]
-        wanted = [column for value in values if not value.optional for column in value.columns]
+        needed = [value for value in values if value.columns and not value.optional]
+        wanted = [column for value in needed for column in value.choices or value.columns]
         if wanted and set(map(fold, wanted)).isdisjoint(map(fold, self.columns.values())):
-            self.cell(wanted[0])
+            self.cells(needed[0])
 
     def _find(self, names: Sequence[str], optional: bool) -> list[StagedTable]:
         tables = self.bench.staged.tables

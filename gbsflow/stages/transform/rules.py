@@ -15,6 +15,7 @@ from gbsflow.stages.transform.attributes import (
     find_fillings,
     takes_node,
 )
+from gbsflow.stages.transform.keys import as_key
 from gbsflow.stages.transform.kinds import Kinds, holds_per_row, per_row, split_by_group, split_by_kind
 from gbsflow.stages.transform.query import Query, record_problems
 from gbsflow.stages.transform.references import Target, resolve
@@ -116,7 +117,9 @@ def _map_unknown(rows: Rows, query: Query, name: str, rule: NodeRule) -> None:
 
     Changes: the mentions of the rule `name`.
     """
-    source_id = text_of(rows, query, as_value(rule.id), rows.yaml_path).sql if rule.id is not None else "NULL"
+    source_id = "NULL"
+    if rule.id is not None:
+        source_id = as_key(rows, query, text_of(rows, query, as_value(rule.id), rows.yaml_path)).sql
     mentions = rows.bench.mentions(name)
     rows.bench.db.execute(
         f"INSERT INTO {mentions} SELECT serial, place, NULL, {source_id} FROM {query.sql()}"
@@ -131,12 +134,12 @@ def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Ent
     db, given = rows.bench.db, find_fillings(rows, query.source, rule)
     key = key_of(rule, entity, given)
     wanted = {a: filling for a, filling in given.items() if a in key or not takes_node(entity, a, filling)}
-    filled = fill(rows, query, rule, entity, wanted)
+    filled = fill(rows, query, rule, entity, wanted, key)
     present = [each.given for each in filled if each.given]
     identity = [each for each in filled if (each.stands_for or each.name) in key]
     source_id = "NULL::VARCHAR"
     if rule.id is not None:
-        text = text_of(rows, query, as_value(rule.id), (*rows.yaml_path, "id"))
+        text = as_key(rows, query, text_of(rows, query, as_value(rule.id), (*rows.yaml_path, "id")))
         source_id = text.sql
         present += [text.given] if text.given else []
         if not identity:

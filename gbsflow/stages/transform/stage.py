@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from gbsflow.common.sql import Database, append, literal
+from gbsflow.errors import GbsflowError
 from gbsflow.mapping.check import node_order
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.names.folding import fold
@@ -14,13 +15,21 @@ from gbsflow.stages.transform.rows import Rows, Workbench
 from gbsflow.stages.transform.rules import map_arcs, map_node_references, map_nodes
 
 
-def map_tables(db: Database, dataset: Dataset, staged: Staged, folder: Path) -> list[str]:
+def map_tables(
+    db: Database,
+    dataset: Dataset,
+    staged: Staged,
+    folder: Path,
+    missing_columns: list[GbsflowError] | None = None,
+) -> list[str]:
     """Apply every rule, save the results under `folder`, and return warnings.
+
+    A missing column is an error, which is added to `missing_columns` if that is given, and else is raised.
 
     Reads: built_on_nodes, earlier_ids. Makes: the tables of `output.MAPPED`, as Parquet files.
     """
     with mapped_output(db, folder) as output:
-        bench = Workbench(db, dataset, staged, output)
+        bench = Workbench(db, dataset, staged, output, missing_columns=missing_columns)
         _apply_rules(bench)
         warnings = summarise_dates(bench)
     staged.save(folder)
@@ -81,19 +90,21 @@ def _record_ids(db: Database, rule: str, mentions: str) -> None:
 
 def _missing_columns(staged: Staged) -> list[str]:
     """Warn of files that have most of a table's mapped columns but not all, as after a renamed header."""
-    names = {key: name for table in staged.tables.values() for key, name in table.columns.items()}
-    mapped = {
-        key for t in staged.tables.values() for key, name in t.columns.items() if fold(name) in t.mapped
-    }
-    shapes: dict[frozenset[str], str] = {}
+    names = {folded: name for table in staged.tables.values() for folded, name in table.read.items()}
+    needs = {need for table in staged.tables.values() for need in table.needs}
+    folded = {key: fold(name) for table in staged.tables.values() for key, name in table.columns.items()}
+    shapes: dict[frozenset[tuple[str, ...]], str] = {}
     for origin, columns in zip(staged.origins, staged.origin_columns, strict=True):
         # A file that fills several tables has its columns from its connector, not from a header.
-        if origin.unit != "record" and any(columns <= each.columns.keys() for each in staged.tables.values()):
-            shapes.setdefault(frozenset(columns & mapped), origin.file)
+        if origin.unit != "record" and any(
+            set(columns) <= each.columns.keys() for each in staged.tables.values()
+        ):
+            present = {folded[key] for key in columns}
+            shapes.setdefault(frozenset(need for need in needs if present.intersection(need)), origin.file)
     fullest = max(shapes, key=len, default=frozenset())
     return [
         f"{file} lacks columns that {shapes[fullest]} has: "
-        f"{', '.join(sorted(names[c] for c in fullest - shape))}."
+        f"{', '.join(sorted(names[need[0]] for need in fullest - shape))}."
         for shape, file in shapes.items()
         if shape < fullest and len(shape) * 2 >= len(fullest)
     ][:5]

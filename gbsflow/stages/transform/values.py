@@ -24,12 +24,9 @@ class Text:
 
 def text_of(rows: Rows, query: Query, value: Value, yaml_path: YamlPath) -> Text:
     """Add a mapping's value to `query`, and return the expressions for its text."""
-    column = ", ".join(value.columns) or None
-    by_line = "\n" in (value.split or "")
-    parts = [
-        rows.cell(part, yaml_path, value.optional, by_line) if named else literal(part)
-        for named, part in value.parts
-    ]
+    column = " or ".join(value.choices) or ", ".join(value.columns) or None
+    cells = dict(zip(value.columns, rows.cells(value, yaml_path), strict=True))
+    parts = [cells[part] if named else literal(part) for named, part in value.parts]
     joined = " || ".join(parts)
     # A staged cell is never the empty text.
     text = query.column(joined if value.columns else f"nullif({joined or literal('')}, '')")
@@ -40,8 +37,7 @@ def text_of(rows: Rows, query: Query, value: Value, yaml_path: YamlPath) -> Text
         text = query.column(f"CASE WHEN NOT list_contains({listed(value.missing)}, {text}) THEN {text} END")
     given = f"{text} IS NOT NULL"
     if len(value.columns) > 1 and not value.missing:
-        cells = ", ".join(rows.cell(name, yaml_path, value.optional) for name in value.columns)
-        given = f"coalesce({cells}) IS NOT NULL"
+        given = f"coalesce({', '.join(cells.values())}) IS NOT NULL"
     if value.pattern is not None:
         text = _extract(rows, query, text, rows.regex(value.pattern, yaml_path), column)
     if value.case:

@@ -28,7 +28,7 @@ class Part(BaseModel):
     gives: bool = False
     """Whether a row of it names a node or an arc, even one that another row names first."""
     columns: list[str] | None = None
-    """The folded names of its columns that the mapping reads. None if the run did not record them."""
+    """The names of its columns, in order. None if the run did not record them."""
 
 
 _PARTS = TypeAdapter(list[Part])
@@ -43,7 +43,7 @@ class _Found:
     """Whether the connector, a skip rule or a violation says why it gives nothing."""
     is_superseded: bool = False
     tables: set[str] = field(default_factory=set)
-    columns: set[str] = field(default_factory=set)
+    columns: list[str] = field(default_factory=list)
 
 
 class Comparison:
@@ -89,7 +89,7 @@ class Comparison:
                 file=key[0],
                 sheet=key[1],
                 gives=found.gives,
-                columns=sorted(found.columns & self._read(found)),
+                columns=found.columns,
             )
             for key, found in self._found.items()
         }
@@ -115,20 +115,16 @@ class Comparison:
         if not found.gives:
             return None if found.is_superseded else "gave nodes or arcs in the last run, and now gives none"
         # A file that fills several tables has its columns from its connector, not from a header.
-        lacking = self._read(found) - found.columns if len(found.tables) == 1 else set()
+        if len(found.tables) != 1:
+            return None
+        table = self._staged.tables[min(found.tables)]
+        lacking = table.unmet(set(map(fold, found.columns)))
         if part.columns is not None:
-            lacking &= set(part.columns)
+            lacking = [need for need in lacking if set(need).intersection(map(fold, part.columns))]
         if not lacking or (part.columns is None and not self._loses_claims(part)):
             return None
-        spelt = {
-            fold(name): name for table in self._staged.tables.values() for name in table.columns.values()
-        }
-        names = ", ".join(f'"{spelt.get(column, column)}"' for column in sorted(lacking))
+        names = ", ".join(" or ".join(f'"{table.read[column]}"' for column in need) for need in lacking)
         return f"now lacks the column{'s' * (len(lacking) > 1)} {names}, which the mapping reads"
-
-    def _read(self, found: _Found) -> set[str]:
-        """The columns that the mapping needs of a part's tables."""
-        return {column for table in found.tables for column in self._staged.tables[table].mapped}
 
     def _loses_claims(self, part: Part) -> bool:
         if self._losing is None:
@@ -143,14 +139,13 @@ def _survey(db: Database, staged: Staged, sizes: Mapping[str, int]) -> dict[_Key
     """
     giving = _origins_in(db, ["node_rows", "arc_rows"])
     explained = _origins_in(db, ["skipped", "violations"])
-    names = {key: fold(name) for table in staged.tables.values() for key, name in table.columns.items()}
     parts: defaultdict[_Key, _Found] = defaultdict(_Found)
     for number, origin in enumerate(staged.origins):
         found = parts[origin.file, origin.sheet]
         found.gives |= number in giving
         found.is_explained |= number in explained
         found.tables |= staged.origin_tables[number]
-        found.columns |= {names[key] for key in staged.origin_columns[number]}
+        found.columns = list(dict.fromkeys([*found.columns, *staged.header(number)]))
     # A connector that does not say which file its rows come from leaves only a file's size to go by.
     is_anonymous = bool(giving) and not any(origin.file in sizes for origin in staged.origins)
     for origin in staged.rowless:
@@ -172,15 +167,22 @@ def _origins_in(db: Database, tables: Sequence[str]) -> set[int]:
     return {number for (number,) in db.execute(query).fetchall()}
 
 
+def read_parts(claims: Path | None) -> list[Part] | None:
+    """Read the parts that a run recorded with its claims, if it did."""
+    try:
+        return _PARTS.validate_json((claims / _STORED).read_bytes()) if claims else None
+    except (FileNotFoundError, ValidationError):
+        return None
+
+
 def _load_parts(db: Database, claims: Path) -> list[Part]:
     """Read the last run's parts. Claims that have no record of them still say where each claim came from.
 
     Reads: last_nodes, last_arcs, last_origins.
     """
-    try:
-        return _PARTS.validate_json((claims / _STORED).read_bytes())
-    except (FileNotFoundError, ValidationError):
-        giving = _origins_in(db, ["last_nodes", "last_arcs"])
+    if (recorded := read_parts(claims)) is not None:
+        return recorded
+    giving = _origins_in(db, ["last_nodes", "last_arcs"])
     parts: dict[_Key, Part] = {}
     for number, file, sheet in db.execute(
         "SELECT origin, file, sheet FROM last_origins ORDER BY 1"
