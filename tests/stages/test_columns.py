@@ -6,6 +6,7 @@ import pyarrow.parquet as pq
 import pytest
 from support.offline import claims, load, write_files, write_mapping
 from support.projects import state_folder
+from support.sources import write_xlsx
 
 import gbsflow
 
@@ -78,3 +79,10 @@ def test_indentation_is_a_space_unless_the_mapping_splits_there():
     xml = "<all><r><mark>A\n    B</mark><title>On\n    bees</title></r></all>"
     prepare({"a.xml": xml}, 'shelfmark: {column: mark, split: "\\n"}, title: title')
     assert (loaded("shelfmark"), loaded("title")) == (["A", "B"], ["On bees"] * 2)
+
+
+def test_a_small_serial_number_in_a_workbook_is_no_year():
+    write_mapping("path: a.xlsx", "nodes: {l: {entity: Letter, attributes: {shelfmark: mark, date: day}}}")
+    write_xlsx("a.xlsx", Letters=[["mark", "day"], ["A", 1912], ["B", 4488]])
+    with pytest.raises(gbsflow.Refused, match=r'(?s)row 3.*"4488" looks like a spreadsheet.*1 of 2 rows'):
+        load()

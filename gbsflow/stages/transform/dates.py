@@ -16,6 +16,8 @@ from gbsflow.stages.transform.values import Text
 
 _BETWEEN_CELLS = "\x1f"
 _LISTED = 20
+_FAR_YEARS = range(2200, 9999)
+"""In a workbook, these are days of 1906 to 1927 that have lost their format. 9999 marks an open end."""
 _LOOK_UP = "spelling VARCHAR, way VARCHAR, node BIGINT, props VARCHAR, problem VARCHAR, kept VARCHAR"
 
 
@@ -57,6 +59,7 @@ def look_up_dates(rows: Rows, query: Query, text: Text, value: Value, way: str, 
     """
     bench, column = rows.bench, text.column or name
     dated = f"{query.sql()} WHERE {text.sql} IS NOT NULL"
+    has_sheets = any(origin.sheet for origin in bench.staged.origins)
     found: list[tuple[object, ...]] = []
     notes: list[tuple[str, str, str, str | None]] = []
     written = bench.db.execute(f"SELECT {way}, list(DISTINCT {text.sql}) FROM {dated} GROUP BY 1").fetchall()
@@ -64,7 +67,7 @@ def look_up_dates(rows: Rows, query: Query, text: Text, value: Value, way: str, 
         options = {option: word for word in words.split() for option in OPTIONS if word in OPTIONS[option]}
         readings, read = _read_spellings(spellings, value, options)
         assumed = _describe_assumptions(read, column)
-        for spelling, shown, date, parts in readings:
+        for spelling, shown, date, parts in _refuse_serials(readings) if has_sheets else readings:
             if isinstance(date, HistoricalDate):
                 arc = props(text=shown, qualifier=date.qualifier)
                 found.append((spelling, words, bench.times.node_for(date), arc, None, None))
@@ -109,6 +112,18 @@ def _read_spellings(
     texts = [write_day(*each.split(_BETWEEN_CELLS)) for each in spellings] if value.year else spellings
     column = read_column(texts, options)
     return (_Reading(s, t, column.dates[t], (t,)) for s, t in zip(spellings, texts, strict=True)), column
+
+
+def _refuse_serials(readings: Iterable[_Reading]) -> Iterator[_Reading]:
+    for reading in readings:
+        if any(len(part) == 4 and part.isdecimal() and int(part) in _FAR_YEARS for part in reading.parts):
+            problem = (
+                f'"{reading.text}" looks like a spreadsheet\'s serial number. Format the cell as a date, '
+                'or add "AD" if it is a year.'
+            )
+            yield reading._replace(date=DateError(problem))
+        else:
+            yield reading
 
 
 def _describe_assumptions(read: DateColumn, column: str) -> dict[str, str]:
