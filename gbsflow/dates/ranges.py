@@ -63,6 +63,8 @@ _ELLIPSES = tuple(
         (rf"({MONTH} {DAY})\|({MONTH} {DAY},? (\d.*))", r"\1 \3|\2"),
         (rf"({MONTH})\|({MONTH},? (\d.*))", r"\1 \3|\2"),
         (rf"([1-3][a-z.]*|first|second|third)\|({ORDINAL}( (?:{FRACTION_WORD}) .*))", r"\1\3|\2"),
+        (rf"((\d{{4}},? {MONTH}) {DAY})\|({DAY})", r"\1|\2 \3"),
+        (rf"((\d{{4}}),? {MONTH}(?: {DAY})?)\|({MONTH}(?: {DAY})?)", r"\1|\2 \3"),
         (r"(\d\d?)\.?\|(\d\d?(\.\d\d?\.\d{4}))", r"\1\3|\2"),
         (r"(\d\d?\.\d\d?\.)\|(\d\d?\.\d\d?\.(\d{4}))", r"\1\3|\2"),
         (r"(\d{4}-\d\d-)(\d\d)\|(\d\d)", r"\1\2|\1\3"),
@@ -168,6 +170,8 @@ def _complete_ends(first: _End, second: _End, separator: re.Pattern[str]) -> tup
     left, right = first.term, second.term
     if not left and first.marks <= {*PARTS, *SEASONS} and not second.marks.isdisjoint((*PARTS, *SEASONS)):
         return first._replace(before=f"{first.before} ", term=right), second
+    if separator is _HYPHEN and re.fullmatch(r"\d{4}-\d{4}-\d\d|\d{4}-\d\d-\d{4}", f"{left}-{right}"):
+        raise ExplainedDateError('It may be three years. Write "to" between the two ends.')
     left, right = _spell_pairs(left, right)
     for pattern, full in _ELLIPSES:
         if found := pattern.fullmatch(f"{left}|{right}"):

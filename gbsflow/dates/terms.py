@@ -259,6 +259,7 @@ _SHAPES: tuple[tuple[re.Pattern[str], Callable[[_Term], HistoricalDate]], ...] =
             rf"(?:(?P<day>{DAY})[-/ ]?)?(?P<month>{MONTH})(?:,? |[-/])?{_YEAR}",
             _read_named_month,
         ),
+        (rf"(?P<year>\d{{4}}),? (?P<day>{DAY}) (?P<month>{MONTH})", _read_named_month),
         (rf"(?P<month>{MONTH}) ?(?P<day>{DAY})(?:, ?| ){_YEAR}", _read_named_month),
         (r"(?P<year>\d{1,8}0)'?s", _read_decade),
         (r"(?P<digits>1\d\d|20\d|0\d\d)(?P<mask>[-xu_])", _read_masked_year),

@@ -135,7 +135,11 @@ _SPELLINGS = tuple(
         (r"(?<![a-z])l(?=\d{3}(?!\d))", "1"),
         # German authority files write 384 BC as v384, while the French v1850 is "vers 1850".
         (r"(?<![a-z])v(\d{1,3}|1[0-3]\d\d)(?!\d)", r"\1 bc"),
-        (r"(?:(?<=\d(?:st|nd|rd|th)) ?c|(?<=[\divx]e) s|(?<=[\divx]eme) s)\b\.?(?! ?e\b)", " cent "),
+        (
+            r"(?:(?<=\d(?:st|nd|rd|th)) ?c|(?<=[\divx]e) s|(?<=[\divx]eme) s)\b\.?(?! ?e\b)",
+            " cent ",
+        ),
+        (r"(?<=[ivx]) s\.?$", " cent"),
         (r"\bc ?(\d\d?(?:st|nd|rd|th))\b(?! [a-z]{3})", r"\1 cent"),
         (r"(?<=\d{3}) ?c\.?$", " ca"),
         (r"(?:\b(?:annees|anni|anos|decada de(?: los)?) (\d{3}0)\b|(\d{3}0)er(?: jahren?)?)", r"\1\2s"),

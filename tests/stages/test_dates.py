@@ -83,8 +83,8 @@ def test_kept_text_is_in_the_graph_until_it_is_corrected(graph):
     gbsflow.ingest(write_letters(value, "Lent", "undated", "1803-04", "1816-17"))
     assert stored(graph)[:3] == [[None, None, "Lent"], [None, None, None], ["1803 to 1804", None, "1803-04"]]
     assert gbsflow.audit().ok
-    gbsflow.ingest(write_letters(value, "1702"))
-    assert graph.rows("MATCH (n:Letter) RETURN n.dateText AS text") == [{"text": None}]
+    gbsflow.ingest(write_letters(value, "1702", "undated", "1803-04", "1816-17"))
+    assert graph.rows("MATCH (n) WHERE n.dateText IS NOT NULL RETURN n") == []
 
 
 def test_a_range_comes_from_two_columns(graph):
