@@ -9,6 +9,7 @@ from gbsflow.dates import DateError, is_no_date, read_column
 from gbsflow.errors import suggest
 from gbsflow.gbs import Attribute, Entity, Relationship, Schema
 from gbsflow.mapping.check_links import link_problems
+from gbsflow.mapping.check_votes import misplaced_votes, vote_problems
 from gbsflow.mapping.meaning import (
     FALSE,
     TRUE,
@@ -35,6 +36,7 @@ def problems(mapping: Mapping, schema: Schema) -> Problems:
         for problem in _node(mapping, schema, rule, ("nodes", name))
     ]
     yield from found
+    yield from misplaced_votes(mapping)
     for index, arc in enumerate(mapping.arcs):
         yield from _arc(mapping, schema, arc, ("arcs", index))
     for index, link in enumerate(mapping.links):
@@ -86,6 +88,7 @@ def _entities(mapping: Mapping, schema: Schema, rule: NodeRule) -> list[Entity]:
 def _node(mapping: Mapping, schema: Schema, rule: NodeRule, yaml_path: YamlPath) -> Problems:
     yield from _value(mapping, rule.entity, (*yaml_path, "entity"))
     yield from _value(mapping, rule.id, (*yaml_path, "id"))
+    yield from _value(mapping, rule.witness, (*yaml_path, "witness"))
     names = _names(mapping, rule.entity)
     if wrong := [found for name in names or () if (found := entity_problem(schema, name))]:
         yield from (((*yaml_path, "entity"), problem) for _, problem in wrong)
@@ -94,6 +97,7 @@ def _node(mapping: Mapping, schema: Schema, rule: NodeRule, yaml_path: YamlPath)
     if unknown := list(_attributes(mapping, schema, rule, entities, yaml_path)):
         yield from unknown
         return
+    yield from vote_problems(rule, entities, yaml_path)
     if rule.properties or names is None:
         return
     for name in rule.key or ():

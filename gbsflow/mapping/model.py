@@ -48,7 +48,20 @@ class _Outline(_Section):
         return {key: value for key, value in given.items() if value is not None or key not in optional}
 
 
-class Value(_Section):
+class _Votable(_Section):
+    resolve: Literal["vote"] | None = None
+    """On an attribute of a node rule: if rows of one key disagree, take the best-supported value."""
+    variants: str | None = None
+    """With `resolve`, a string attribute that keeps the other values, one a line."""
+
+    @model_validator(mode="after")
+    def _variants_need_a_vote(self) -> Self:
+        if self.variants is not None and self.resolve is None:
+            raise ValueError("variants keeps the values that lose a vote. Add resolve: vote")
+        return self
+
+
+class Value(_Votable):
     """Text for each row. A bare string in a mapping is short for `{column: ...}`."""
 
     column: str | Annotated[list[str], Field(min_length=1)] | None = None
@@ -158,7 +171,7 @@ Text: TypeAlias = Annotated[
 ]
 
 
-class Reference(_Section):
+class Reference(_Votable):
     """A node made elsewhere: by `node` and `id`, or by `entity` and `find`.
 
     A bare string in a mapping is short for `{node: ...}`: the node that this rule makes from the same row.
@@ -266,6 +279,15 @@ class NodeRule(ClaimRule):
     """The source's own id for the node, for references. It is not stored in the graph."""
     graph_id: str | None = None
     """A column with the `_id` that a node had in the graph it was exported from, and is to keep."""
+    witness: Text | None = None
+    """A column that says who asserts each row. A vote weighs witnesses by their estimated accuracy."""
+
+    @property
+    def voted(self) -> dict[str, Value | Reference]:
+        """The attributes that are decided by a vote."""
+        return {
+            name: how for name, how in self.attributes.items() if not isinstance(how, str) and how.resolve
+        }
 
 
 class ArcRule(ClaimRule):

@@ -46,9 +46,9 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
     claims = run.state_folder.claims(summary.run)
     with workspace(run, dataset) as db:
         open_mapped(db, run.work)
-        validate(db, dataset.schema, staged, summary.run, run.request.on_error == "quarantine")
+        votes = validate(db, dataset.schema, staged, summary.run, run.request.on_error == "quarantine")
         summary.rows, summary.skipped = count_rows(db, staged)
-        summary.notes = dict(staged.notes)
+        summary.notes = staged.notes | votes
         if summary.rows.rejected:
             _report_rejects(db, run, staged)
         db.execute(f"CREATE TABLE same ({CLAIMS['same']})")

@@ -18,9 +18,14 @@ MAPPED = {
     "ids": "rule VARCHAR, source_id VARCHAR, id BIGINT",
     "skipped": "place BIGINT, rule VARCHAR",
     "one_ended_arcs": "place BIGINT, field VARCHAR",
+    "ballots": "place BIGINT, id BIGINT, attribute VARCHAR, witness VARCHAR, variants VARCHAR, room BIGINT",
     "violations": "place BIGINT, kind VARCHAR, field VARCHAR, message VARCHAR",
 }
-"""The tables and their columns. `one_ended_arcs` lists the rows that name only one end of an arc."""
+"""The tables and their columns.
+
+`one_ended_arcs` lists the rows that name only one end of an arc. `ballots` lists the attributes on which each
+row asks for a vote, with the attribute that keeps the variants and its length.
+"""
 
 OWN_FILE_ROWS = 20_000
 """From this size on, a rule's rows go straight to a file of their own."""

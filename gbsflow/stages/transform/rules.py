@@ -15,6 +15,7 @@ from gbsflow.stages.transform.attributes import (
     find_fillings,
     takes_node,
 )
+from gbsflow.stages.transform.ballots import ballots, witness_column
 from gbsflow.stages.transform.keys import as_key
 from gbsflow.stages.transform.kinds import Kinds, holds_per_row, per_row, split_by_group, split_by_kind
 from gbsflow.stages.transform.query import Query, record_problems
@@ -27,7 +28,7 @@ def map_nodes(bench: Workbench, name: str) -> None:
     """Make a rule's nodes, with all their attributes except references to nodes outside the key.
 
     Reads: skipped, ids, built_on_nodes, the mentions of the node rules.
-    Changes: node_rows, arc_rows, violations, the mentions of this rule.
+    Changes: node_rows, arc_rows, ballots, violations, the mentions of this rule.
     """
     rule = bench.dataset.mapping.nodes[name]
     rows = Rows(bench, rule, ("nodes", name))
@@ -129,7 +130,7 @@ def _map_unknown(rows: Rows, query: Query, name: str, rule: NodeRule) -> None:
 def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Entity) -> None:
     """Make the nodes of one entity.
 
-    Changes: node_rows, arc_rows, violations, the mentions of the rule `name`.
+    Changes: node_rows, arc_rows, ballots, violations, the mentions of the rule `name`.
     """
     db, given = rows.bench.db, find_fillings(rows, query.source, rule)
     key = key_of(rule, entity, given)
@@ -162,11 +163,12 @@ def _map_entity(rows: Rows, query: Query, name: str, rule: NodeRule, entity: Ent
     if rule.graph_id is not None:
         node = f"coalesce(TRY_CAST({rows.cell(rule.graph_id)} AS BIGINT), {node})"
     plain = as_json(each for each in filled if each.arc_props is None)
-    _compute_result(
-        db, query, " OR ".join(present) or "true", filled, id=node, source_id=source_id, props=plain
-    )
+    columns = {"id": node, "source_id": source_id, "props": plain, **witness_column(rows, query, rule)}
+    _compute_result(db, query, " OR ".join(present) or "true", filled, **columns)
     db.execute(f"INSERT INTO {rows.bench.mentions(name)} SELECT serial, place, id, source_id FROM result")
-    rows.bench.output.take_result(node_rows=[_nodes(entity.lineage)], arc_rows=_attribute_arcs(filled))
+    rows.bench.output.take_result(
+        node_rows=[_nodes(entity.lineage)], arc_rows=_attribute_arcs(filled), ballots=ballots(rule, entity)
+    )
 
 
 def _is_template(filling: object) -> bool:

@@ -3,6 +3,7 @@
 from gbsflow.common.sql import Database, load, split_labels
 from gbsflow.gbs import Schema
 from gbsflow.mapping.meaning import arc_problem, is_attribute_arc
+from gbsflow.stages.validate.votes import OR_VOTE
 
 _ARC_CHECKS = """
     type VARCHAR, start_kind INTEGER, end_kind INTEGER,
@@ -56,6 +57,7 @@ def gather_arcs(db: Database, schema: Schema, arc_rows: str) -> None:
                'a node has only one ' || slot || ', and '
                || source_position(CASE WHEN object = low.object THEN high.place ELSE low.place END)
                || ' gives this one another. Correct one, or add to the key.'
+               || if(attribute, '{OR_VOTE}', '')
         FROM checked_arcs JOIN (
             SELECT subject, slot, min({{object: object, place: place}}) AS low,
                    max({{object: object, place: place}}) AS high

@@ -3,6 +3,7 @@
 from gbsflow.common.sql import Database, load, split_labels
 from gbsflow.gbs import Entity, Schema
 from gbsflow.mapping.meaning import owner
+from gbsflow.stages.validate.votes import OR_VOTE
 
 
 def merge_nodes(db: Database, node_rows: str) -> None:
@@ -49,6 +50,7 @@ def find_conflicts(db: Database, node_rows: str) -> None:
         SELECT rows.place, 'conflicting values', NULL,
                key || ' is ' || quoted(own ->> '$') || ' here, but ' || quoted(other.value ->> '$') || ' at '
                || source_position(other.place) || ', which has the same key. Correct one, or add to the key.'
+               || '{OR_VOTE}'
         FROM (SELECT *, CASE WHEN own = low.value THEN high ELSE low END AS other
               FROM (SELECT rows.place, key, low, high, (props -> pointer(key))::VARCHAR AS own
                     FROM {node_rows} AS rows

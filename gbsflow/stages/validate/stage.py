@@ -8,17 +8,18 @@ from gbsflow.gbs import Schema
 from gbsflow.stages.read.staged import Staged
 from gbsflow.stages.validate.arcs import find_orphans, gather_arcs
 from gbsflow.stages.validate.nodes import find_conflicts, find_missing_attributes, merge_nodes
+from gbsflow.stages.validate.votes import credit_winning_rows, hold_votes
 
 NO_RULE = "no rule makes anything of them"
 
 
-def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine: bool) -> None:
-    """Turn the mapped rows into claims, and record their violations.
+def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine: bool) -> dict[str, int]:
+    """Turn the mapped rows into claims, record their violations, and return the counts of any votes.
 
     Rejecting a row can invalidate others, so with `quarantine` the checks repeat until they reject no more.
 
-    Reads: the tables of `transform.output.MAPPED`, built_on_nodes, earlier_nodes.
-    Makes: nodes, arcs, domains, origins, rejected, variants, and the macro source_position(place).
+    Reads: the tables of `transform.output.MAPPED`, built_on_nodes, earlier_nodes, earlier_arcs.
+    Makes: nodes, arcs, domains, origins, rejected, variants, votes, and the macro source_position(place).
     Changes: violations.
     """
     origins = [(number, o.file, o.sheet, o.unit, run) for number, o in enumerate(staged.origins)]
@@ -42,20 +43,26 @@ def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine:
 
         CREATE TABLE mapping_violations AS SELECT DISTINCT place FROM violations;
         CREATE TABLE rejected (place BIGINT);
+        CREATE TABLE votes (place BIGINT, id BIGINT, attribute VARCHAR, value VARCHAR);
         CREATE VIEW valid_node_rows AS FROM node_rows ANTI JOIN rejected USING (place);
         CREATE VIEW valid_arc_rows AS FROM arc_rows ANTI JOIN rejected USING (place);
         """
     )
     added = _reject(db) if quarantine else 0
+    has_votes = scalar(db, "SELECT count(*) > 0 FROM ballots")
+    node_rows, arc_rows = (f"{'voted' if has_votes else 'valid'}_{kind}_rows" for kind in ("node", "arc"))
     while True:
-        merge_nodes(db, "valid_node_rows")
-        find_conflicts(db, "valid_node_rows")
-        find_missing_attributes(db, schema, "valid_node_rows", "valid_arc_rows")
-        gather_arcs(db, schema, "valid_arc_rows")
+        notes = hold_votes(db, "valid_node_rows", "valid_arc_rows") if has_votes else {}
+        merge_nodes(db, node_rows)
+        find_conflicts(db, node_rows)
+        find_missing_attributes(db, schema, node_rows, arc_rows)
+        gather_arcs(db, schema, arc_rows)
         if added:
             find_orphans(db, "valid_arc_rows")
         if not ((added := _reject(db)) and quarantine):
             break
+    if has_votes:
+        credit_winning_rows(db)
     _add_times(db)
     db.execute(
         """
@@ -63,6 +70,7 @@ def validate(db: Database, schema: Schema, staged: Staged, run: str, quarantine:
         FROM domain_rows ANTI JOIN rejected USING (place) SEMI JOIN nodes USING (id) GROUP BY id
         """
     )
+    return notes
 
 
 def _reject(db: Database) -> int:
@@ -93,10 +101,10 @@ def _add_times(db: Database) -> None:
 def count_rows(db: Database, staged: Staged) -> tuple[Rows, dict[str, int]]:
     """Count the rows by their outcome, and the skipped rows by their rule.
 
-    A row is loaded if it is the first to assert something. It is a duplicate if earlier rows assert all that
-    it does.
+    A row is loaded if it is the first to assert something, even a value that loses a vote. It is a duplicate
+    if earlier rows assert all that it does.
 
-    Reads: skipped, node_rows, arc_rows, variants, arcs, rejected.
+    Reads: skipped, node_rows, arc_rows, variants, votes, arcs, rejected.
     """
     files = [file for table in staged.tables.values() for file in table.files]
     staged_places = f"SELECT place FROM {parquet(*files)} UNION ALL " if files else ""
@@ -105,7 +113,8 @@ def count_rows(db: Database, staged: Staged) -> tuple[Rows, dict[str, int]]:
         f"({staged_places} FROM rejected)",
         "skipped",
         "(SELECT place FROM node_rows UNION ALL SELECT place FROM arc_rows)",
-        "(SELECT place FROM variants UNION ALL SELECT place FROM arcs)",
+        "(SELECT place FROM variants UNION ALL SELECT place FROM arcs "
+        "UNION ALL SELECT min(place) FROM votes GROUP BY id, attribute, value)",
         "rejected",
     ]
     unmapped, _, duplicate, loaded, rejected = counts = _count_by_last(db, outcomes)
