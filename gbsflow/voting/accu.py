@@ -1,6 +1,7 @@
 """Accu, a method of truth discovery: it estimates the accuracy of sources and the truth of values in turn."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,22 +16,30 @@ MOST_ROUNDS = 20
 _GRID = float(1 << 24)
 
 
+class Vote(NamedTuple):
+    """How one source's vote for one value bears on the estimate of that source's accuracy."""
+
+    share: float = 1.0
+    """The part of a claim that it is. A claim that fits two rivals votes for both, and is half in each."""
+    earns: bool = True
+    """Whether the source counts as right if the value is."""
+
+
+WHOLE_VOTE = Vote()
+
+
 class Accu:
     """Collects contests between rival values, and scores all the values at once."""
 
     def __init__(self) -> None:
         self._sources: dict[str, int] = {}
         self._voters: list[int] = []
-        self._shares: list[float] = []
+        self._votes: list[Vote] = []
         self._votes_by_value: list[int] = []
         self._starts: list[int] = []
 
-    def add(self, rivals: Iterable[dict[str, float]]) -> int:
-        """Add a contest, and return the index of its first value among the scores.
-
-        Each rival maps its sources to the share of a claim that their vote is. A claim that fits two rivals
-        votes for both, and is half a claim in each.
-        """
+    def add(self, rivals: Iterable[Mapping[str, Vote]]) -> int:
+        """Add a contest, as each rival's votes by source. Return its first rival's index among the scores."""
         self._starts.append(start := len(self._votes_by_value))
         for votes in rivals:
             self._add_value(votes, votes.values())
@@ -40,12 +49,12 @@ class Accu:
         """Add a value that has no rival. It speaks for its sources only if they confirm each other."""
         if len(sources) > 1:
             self._starts.append(len(self._votes_by_value))
-            self._add_value(sources, [1.0] * len(sources))
+            self._add_value(sources, [WHOLE_VOTE] * len(sources))
 
-    def _add_value(self, sources: Collection[str], shares: Iterable[float]) -> None:
+    def _add_value(self, sources: Collection[str], votes: Iterable[Vote]) -> None:
         numbers = self._sources
         self._voters += [numbers.setdefault(source, len(numbers)) for source in sources]
-        self._shares += shares
+        self._votes += votes
         self._votes_by_value.append(len(sources))
 
     def scores(self) -> list[float]:
@@ -55,7 +64,8 @@ class Accu:
         voters, starts = np.array(self._voters), np.array(self._starts)
         values = np.repeat(np.arange(len(self._votes_by_value)), self._votes_by_value)
         contests = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(self._votes_by_value)))
-        claims = np.bincount(voters, _on_grid(np.array(self._shares)))
+        claims = np.bincount(voters, _on_grid(np.array([vote.share for vote in self._votes])))
+        earns = np.array([vote.earns for vote in self._votes])
         accuracy = np.full(len(claims), FIRST_ACCURACY)
         for _ in range(MOST_ROUNDS):
             weights = _on_grid(np.log(FALSE_VALUES * accuracy / (1 - accuracy)))
@@ -63,7 +73,7 @@ class Accu:
             scores -= np.maximum.reduceat(scores, starts)[contests]
             odds = _on_grid(np.exp(scores))
             truth = _on_grid(odds / np.add.reduceat(odds, starts)[contests])
-            right = np.minimum(np.bincount(voters, truth[values]), claims)
+            right = np.minimum(np.bincount(voters, truth[values] * earns), claims)
             before, accuracy = accuracy, (right + PSEUDO_CLAIMS * FIRST_ACCURACY) / (claims + PSEUDO_CLAIMS)
             if np.abs(accuracy - before).max() < 1e-6:
                 break

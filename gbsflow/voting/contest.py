@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Sequence
 
+from gbsflow.voting.accu import WHOLE_VOTE, Vote
 from gbsflow.voting.forms import Span, Wording, canonical, is_fuller_text
 from gbsflow.voting.model import EQUAL, HIGHER_PRECEDENCE, MORE_ACCURATE, MORE_PRECISE, TIE, Choice, Claim
 
@@ -65,15 +66,19 @@ class Contest:
                 refined.update(value.coarser)
         self.rivals = [value for value in self.values if value not in refined] or self.values
 
-    def votes(self) -> list[dict[str, float]]:
-        """For each rival, its sources and the share of a claim that each vote is. A source votes once."""
+    def votes(self) -> list[dict[str, Vote]]:
+        """Return each rival's votes by source.
+
+        A coarser date is as true as the date that it fits. A shorter text may have been cut off, so it
+        supports the fuller text but earns its source no accuracy.
+        """
         if len(self.rivals) == len(self.values):
-            return [dict.fromkeys(rival.sources, 1.0) for rival in self.rivals]
+            return [dict.fromkeys(rival.sources, WHOLE_VOTE) for rival in self.rivals]
         fitted = Counter(value for rival in self.rivals for value in rival.support)
         return [
             {
-                source: 1 / fitted[value]
-                for value in sorted(rival.support, key=lambda each: -fitted[each])
+                source: Vote(1 / fitted[value], value is rival or isinstance(value.form, Span))
+                for value in sorted(rival.support, key=lambda each: (each is rival, -fitted[each]))
                 for source in value.sources
             }
             for rival in self.rivals

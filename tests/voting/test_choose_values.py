@@ -84,6 +84,15 @@ def test_an_accurate_source_outweighs_two_that_are_often_wrong():
     assert choose_values(claims)["q", "a"] == ("yes", "more accurate sources")
 
 
+def test_a_source_that_cuts_texts_short_does_not_seem_accurate():
+    claims = [Claim(n, "a", "Ada King, Bo Lund", source) for n in range(20) for source in ("x", "y", "z")]
+    claims += [Claim(n, "a", "Ada King", source) for n in range(20) for source in ("short", "shorter")]
+    claims += [Claim("q", "a", "Cy Moss", source) for source in ("short", "shorter")]
+    assert (
+        choose_values([*claims, Claim("q", "a", "Cy Moss, Di Roe", "z")])["q", "a"].value == "Cy Moss, Di Roe"
+    )
+
+
 def test_two_sources_alone_are_a_tie_however_much_one_of_them_says():
     claims = [Claim(n, "a", "x", "z") for n in range(50)] + [Claim(0, "a", "y", "b"), Claim(1, "a", "x", "b")]
     assert choose_values(claims) == {(0, "a"): Choice("y", "a tie, decided by name")}
