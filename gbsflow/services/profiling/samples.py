@@ -76,6 +76,8 @@ def _samples(tables: Sequence[Table]) -> Iterator[Sample]:
         columns = dict(text_columns(table.rows))
         names = list(dict.fromkeys([*columns, *table.columns]))
         frame = pa.table(columns).to_pandas().reindex(columns=names).astype("string")
+        if table.wrapped:
+            frame = frame.replace("\n ", " ", regex=True)
         # The engine takes "Title" in one file and "title" in the next for one column.
         if len(set(map(fold, names))) == len(names):
             frame.columns = [spellings.setdefault(fold(name), name) for name in names]
