@@ -16,8 +16,16 @@ from typing import BinaryIO
 _MULTI_BYTE = ("cp932", "gb18030", "cp949", "cp950")
 _WINDOWS = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874")
 _RARE = ("mac-roman", "cp850", "cp852", "iso8859-2", "koi8-r", "cp866")
-_WEIGHTS = {"cp1252": 1.3, "cp1257": 0.85} | dict.fromkeys(_RARE, 0.6)
+_WEIGHTS = {"cp1257": 0.85} | dict.fromkeys(_RARE, 0.6)
 """How much more or less often than the others a page is met."""
+_WESTERN_WEIGHT = 2.0
+"""The weight of cp1252 if its text is spelt as in the West. chardet underrates lists that mix languages."""
+_NOT_WESTERN = re.compile(
+    r"õ(?!e)|ã(?![oe]|\b)|ñ(?![aeiouáéíóú])|è[aeiouáíé]|\bè\w|[ìùò]\w|\wþ|\bð|[iï][æè]\b|ê[bcdk]|[aeiou]ø|ø[aiíá]"
+    r"|û(?![tlrmn])|ý|ï\b|\wð\w*[^ur]\b",
+    re.IGNORECASE,
+)
+"""Letters where Western languages seldom have them, but where cp1252 puts them in text of another page."""
 _NOISE = 0.02
 """Added to each of chardet's scores, since smaller ones tell nothing."""
 _CLEAR_LEAD = 1.1
@@ -32,6 +40,8 @@ _WORDS_FOR_EACH_ODDITY = 25
 
 # The second byte of a double-byte character is never below 0x40, so these words hold whole characters.
 _WORD = re.compile(rb"(?<![@-~\x80-\xff])[@-~]*+[\x80-\xff][@-~\x80-\xff]*+")
+# No language spells so. These are ª for Ş, and the ñ, à and ã of cp1252 in other pages.
+_MISSPELT = re.compile(r"^[ªº]\w|ń[aeiouáéíóú]|ŕ\b|ăo\b")
 # The classes are those of `_classify`.
 _ODD = re.compile(
     r"!|[a-z][LX]|[lx][A-Z]|[A-Z][LX][a-z]|[LX]A[a-z]|[a-zA-Z][$<>]+[a-zA-Z]|[a-zA-Z]<|>[a-zA-Z]"
@@ -63,7 +73,8 @@ def detect_code_page(stream: BinaryIO) -> CodePage | None:
         return None
     if len(ranked) == 1:
         return CodePage(name, None)
-    if score <= ranked[1][0] * _CLEAR_LEAD:
+    lead = _CLEAR_LEAD if name == "cp1252" or len(words) > 2 else _CLEAR_LEAD**4
+    if score <= ranked[1][0] * lead:
         return None
     pairs = zip(readings[name], readings[ranked[1][1]], strict=True)
     return CodePage(name, next(word for word, other in pairs if word != other)[:40])
@@ -105,18 +116,20 @@ def _find_plausible_readings(words: Sequence[bytes]) -> dict[str, list[str]]:
     return {name: texts for name, texts in readings.items() if oddities[name] <= min(allowed, 2 * fewest + 1)}
 
 
-def _rank(words: Sequence[bytes], names: Iterable[str]) -> list[tuple[float, str]]:
+def _rank(words: Sequence[bytes], readings: dict[str, list[str]]) -> list[tuple[float, str]]:
     import chardet
 
-    scores = dict.fromkeys(names, 0.0)
+    scores = dict.fromkeys(readings, 0.0)
     sample = b" " + b" ".join(words) + b" "
     for found in chardet.detect_all(
         sample, ignore_threshold=True, compat_names=False, include_encodings=list(scores)
     ):
         if found["encoding"] and (name := codecs.lookup(found["encoding"]).name) in scores:
             scores[name] = found["confidence"]
+    unusual = sum(bool(_NOT_WESTERN.search(word)) for word in readings.get("cp1252", []))
+    weights = _WEIGHTS | {"cp1252": _WESTERN_WEIGHT if unusual * 10 < len(words) else 1.15}
     return sorted(
-        (((score + _NOISE) * _WEIGHTS.get(name, 1), name) for name, score in scores.items()), reverse=True
+        (((score + _NOISE) * weights.get(name, 1), name) for name, score in scores.items()), reverse=True
     )
 
 
@@ -135,7 +148,7 @@ def _is_odd(word: str) -> bool:
     is_one_alphabet = any(
         all(c in each or c.lower() in each for c in accented) for each in _ALPHABETS.split()
     )
-    return not is_one_alphabet or bool(_ODD.search(classes) or re.match(r"[ªº]\w", word))
+    return not is_one_alphabet or bool(_ODD.search(classes) or _MISSPELT.search(word))
 
 
 @cache

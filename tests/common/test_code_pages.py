@@ -16,6 +16,7 @@ def detect(data):
         ("cp1252", "Irène,Liège,une lettre à son frère"),
         ("cp1252", "Ibáñez,Logroño"),
         ("cp1252", "“Yours truly” – Ann’s copy,£12"),
+        ("cp1252", "José,Ramón,János,László,Günther,Peña,Hélène,Sándor,Dürer,Andrés"),
         ("cp1250", "Bolesław Leśmian,Kraków,Gdańsk"),
         ("cp1250", "Bedřich Smetana,Litomyšl,Božena Němcová"),
         ("cp1251", "Анна Ахматова,письмо из Ташкента"),
