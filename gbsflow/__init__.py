@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from gbsflow.services.default_project import why as why
     from gbsflow.services.default_project import write_report as write_report
     from gbsflow.services.export.ontology import owl as owl
+    from gbsflow.services.match import match as match
     from gbsflow.services.project import Project as Project
 
 # In a checkout, gbsflow.flows and its like lie beside this folder. Prefect and `python -m` look in the
@@ -63,6 +64,7 @@ _MODULES = {
     "demo": "services.default_project",
     "export_graph": "services.default_project",
     "ingest": "services.default_project",
+    "match": "services.match",
     "owl": "services.export.ontology",
     "plot_senses": "contrib.latin.chart",
     "query": "services.default_project",

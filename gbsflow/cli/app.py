@@ -10,6 +10,7 @@ _COMMANDS = (
     "demo",
     "init",
     "ingest",
+    "match",
     "query",
     "history",
     "inspection",

@@ -11,6 +11,9 @@ from gbsflow.matching.records import SortedRecords
 from gbsflow.matching.values import read_number, read_years, split_cell
 from gbsflow.names.normalise import plain_text
 
+HEADER_SEPARATOR = " / "
+"""Joins the headers of two tables' columns that are compared with each other."""
+
 # Enough values to tell a share to within a few percent.
 _SAMPLE = 400
 # A column keeps its kind although some of its values are faulty.
@@ -21,15 +24,18 @@ _LIKELY_YEARS = range(1000, 2101)
 _CODE_DIGITS = 6
 # Longer texts are descriptions.
 _NAME_WORDS = 20
+# Whatever its header, a column with so few values, as a share of the most varied one's, holds categories.
+_LEAST_VARIETY = 0.05
 
 _BIRTH = {"birth", "born", "dob", "birthdate", "birthday", "birthyear", "yob"}
 _DEATH = {"death", "died", "dod", "deathdate", "deathyear", "yod"}
 _DATE = {"date", "year"}
 _LATITUDE = {"lat", "latitude"}
 _LONGITUDE = {"lon", "lng", "long", "longitude"}
-_NAME = {"name", "title", "label", "fullname"}
+_NAME = ("name", "title", "label")
+_AGENTS = {"person", "artist", "author", "creator"}
 _NAME_PARTS = {"first", "given", "fore", "middle", "last", "family", "sur"}
-_NAME_QUALIFIERS = {"full", "display", "preferred", "pref", "main"}
+_NAME_QUALIFIERS = {"", "full", "display", "preferred", "pref", "main"}
 
 
 @dataclass(frozen=True)
@@ -60,13 +66,28 @@ def header_words(header: str) -> set[str]:
 
 def is_name_part(header: str) -> bool:
     """Test for a header such as "surname" or "Given name"."""
-    squashed = plain_text(header).replace(" ", "")
-    return squashed.removesuffix("s").removesuffix("name") in _NAME_PARTS
+    return any(each.removesuffix("s").removesuffix("name") in _NAME_PARTS for each in _squash(header))
 
 
-def is_whole_name(header: str) -> bool:
-    words = header_words(header) - _NAME_QUALIFIERS
-    return len(words) == 1 and words <= _NAME
+def find_role(header: str, sample: Sequence[str]) -> str:
+    """Return what a column says about a thing, if its header tells that, or else an empty text."""
+    words, layout = header_words(header), find_kind(header, sample)
+    roles = {
+        layout.event: bool(layout.event),
+        "latitude": layout.kind == "number" and words & _LATITUDE,
+        "longitude": layout.kind == "number" and words & _LONGITUDE,
+        "name": layout.kind == "text" and _is_headed(header, "name"),
+    }
+    return next((role for role, has_it in roles.items() if has_it), "")
+
+
+def _squash(header: str) -> list[str]:
+    """Return the letters of a header, or of both if it joins those of two tables."""
+    return [plain_text(each).replace(" ", "") for each in header.split(HEADER_SEPARATOR)]
+
+
+def _is_headed(header: str, word: str) -> bool:
+    return any(each in (qualifier + word for qualifier in _NAME_QUALIFIERS) for each in _squash(header))
 
 
 def find_layouts(records: SortedRecords) -> list[Layout]:
@@ -170,17 +191,24 @@ def _find_names(texts: dict[str, _Profile]) -> list[str]:
     """Find the columns that name the thing: by their headers, or else the most varied column of words."""
     shared = {name: profile for name, profile in texts.items() if profile.is_shared}
     parts = [name for name in shared if is_name_part(name)]
-    wholes = [name for name in shared if is_whole_name(name)]
-    most = max((shared[name].distinct for name in parts + wholes), default=0)
-    # Beside a name, a title with few values is a form of address.
-    if named := parts + [name for name in wholes if shared[name].distinct * 2 > most]:
-        return named
+    # Beside a person's name, a title is a form of address or a job.
+    for word in ("name",) if parts else _NAME:
+        wholes = [name for name in shared if _is_headed(name, word)]
+        most = max((profile.distinct for profile in shared.values()), default=0)
+        if wholes := [name for name in wholes if parts or shared[name].distinct >= most * _LEAST_VARIETY]:
+            return parts + wholes
+    if parts:
+        return parts
 
     def merit(name: str) -> tuple[bool, bool, float]:
         sample = shared[name].sample
-        is_worded = _share(sample, lambda value: value[0].isalpha()) >= 0.5
+        is_worded = _share(sample, lambda value: any(map(str.isalpha, value))) >= 0.5
         is_short = fmean(len(value.split()) for value in sample) <= _NAME_WORDS
-        variety = shared[name].distinct * (2 if header_words(name) & _NAME else 1)
-        return is_worded, is_short, variety
+        support = bool(header_words(name) & {*_NAME, *_AGENTS}) + _share(sample, _is_like_name)
+        return is_worded, is_short, shared[name].distinct * (1 + support)
 
     return [max(shared, key=merit)] if shared else []
+
+
+def _is_like_name(value: str) -> bool:
+    return " " in value and value.split()[-1][0].isupper() and not any(map(str.isdigit, value))

@@ -11,27 +11,13 @@ from gbsflow.gbs import TIME, load_schema
 from gbsflow.mapping.model import SourceSection
 from gbsflow.services.drafting.names import Namespace, lower_camel, singular, upper_camel, words
 from gbsflow.services.profiling.columns import Notation, Profile, profile
+from gbsflow.services.profiling.samples import Sample
 
 _KEY_WORDS = {"id", "key", "identifier", "code", "shelfmark", "number", "no", "ref", "uri", "isbn", "doi"}
 _ANONYMOUS_TABLE = re.compile(
     r"(sheet|table|tabelle|foglio|feuil|feuille|hoja|data|export)\W*\d*", re.IGNORECASE
 )
 _RESERVED_ATTRIBUTES = ("specialization", "belongsTo", "includes", "follows", "precedes")
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """The distinct rows of tables that have the same columns."""
-
-    tables: list[str]
-    rows: pd.DataFrame
-    ambiguous_marks: str
-    """The marks that may be a thousands separator in a number such as 1,234."""
-
-    @property
-    def is_prose(self) -> bool:
-        """One column, with a sentence for its heading."""
-        return len(self.rows.columns) == 1 and len(self.rows.columns[0].split()) > 2
 
 
 @dataclass(frozen=True, eq=False)

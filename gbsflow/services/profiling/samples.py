@@ -3,6 +3,7 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,11 +11,10 @@ import pandas as pd
 import pyarrow as pa
 
 from gbsflow.common.scalars import DECIMAL_COMMA
-from gbsflow.errors import UsageError
+from gbsflow.errors import GbsflowError, UsageError
 from gbsflow.fetch import gather
 from gbsflow.mapping.yaml_file import Lines
 from gbsflow.names.folding import fold
-from gbsflow.services.drafting.draft import Sample
 from gbsflow.settings import Settings
 from gbsflow.source import Connector, Notice, Rejected, Source, Table
 from gbsflow.stages.read.cells import text_columns
@@ -25,10 +25,34 @@ from gbsflow.stages.read.scripts import connector_errors, from_script, script_in
 log = logging.getLogger(__name__)
 
 
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The distinct rows of tables that have the same columns."""
+
+    tables: list[str]
+    rows: pd.DataFrame
+    ambiguous_marks: str
+    """The marks that may be a thousands separator in a number such as 1,234."""
+
+    @property
+    def is_prose(self) -> bool:
+        """One column, with a sentence for its heading."""
+        return len(self.rows.columns) == 1 and len(self.rows.columns[0].split()) > 2
+
+
 def read_samples(
-    location: str, connector: str | None, options: Mapping[str, str], settings: Settings, folder: Path
+    location: str,
+    connector: str | None,
+    options: Mapping[str, str],
+    settings: Settings,
+    folder: Path,
+    *,
+    every_row: bool = False,
 ) -> tuple[list[Sample], dict[str, str]]:
-    """The samples, and the keys under which the `source` of a mapping in `folder` reads the same rows."""
+    """The samples, and the keys under which the `source` of a mapping in `folder` reads the same rows.
+
+    With `every_row`, repeated rows are kept, and a record that cannot be read is an error.
+    """
     keys = dict(options)
     script = script_in(connector, Path.cwd())
     with TemporaryDirectory() as temporary, connector_errors(script):
@@ -55,10 +79,12 @@ def read_samples(
             log.warning("%s: %s", reading.where, reading.problem)
     if rejected:
         first = f"{rejected[0].origin.at(rejected[0].position)}: {rejected[0].reason}"
+        if every_row:
+            raise GbsflowError(f"Records that cannot be read: {len(rejected)}. {first}")
         log.warning("Records that cannot be read, and will stop a run: %d. %s", len(rejected), first)
     if connector or "+" in name:
         keys["connector"] = name
-    return list(_samples([reading for reading in readings if isinstance(reading, Table)])), keys
+    return list(_samples([reading for reading in readings if isinstance(reading, Table)], every_row)), keys
 
 
 def _load_connector(name: str, script: Path | None) -> Connector:
@@ -69,7 +95,7 @@ def _load_connector(name: str, script: Path | None) -> Connector:
     return from_script(script, name, "--connector")
 
 
-def _samples(tables: Sequence[Table]) -> Iterator[Sample]:
+def _samples(tables: Sequence[Table], every_row: bool) -> Iterator[Sample]:
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
     spellings: dict[str, str] = {}
     for table in tables:
@@ -94,7 +120,8 @@ def _samples(tables: Sequence[Table]) -> Iterator[Sample]:
             rows = pd.DataFrame({name: cells.str.normalize("NFC") for name, cells in rows.items()})
             commas = "," in marks or any(rows[name].str.fullmatch(DECIMAL_COMMA).any() for name in rows)
             ambiguous = ",." if commas and "." not in marks else ","
-            yield Sample(list(group), rows.dropna(how="all").drop_duplicates(), ambiguous)
+            rows = rows.dropna(how="all")
+            yield Sample(list(group), rows if every_row else rows.drop_duplicates(), ambiguous)
 
 
 def _is_only_wrapper(name: str, rows: pd.DataFrame) -> bool:
