@@ -98,6 +98,12 @@ def test_a_vote_does_not_put_a_birth_after_a_death():
     assert crew["a"]["birthDate"] == "1801"
 
 
+def test_the_texts_of_unreadable_dates_are_voted_on_too():
+    rows = "code,born|a,at sea|a,at sea|a,in a storm|a,1801"
+    _, crew = run(rows, "birthDate: {column: born, resolve: vote, unreadable: keep}")
+    assert (crew["a"]["birthDate"], crew["a"]["birthDateText"]) == ("1801", "at sea")
+
+
 def test_a_witness_votes_once_and_by_its_accuracy():
     known = [
         f"k{n},{name},{by}" for n in range(20) for name, by in [("Ola", "p"), ("Ola", "q"), ("Ulf", "x")]

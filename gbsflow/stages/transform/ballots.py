@@ -1,8 +1,9 @@
 """Records which attributes of a rule's nodes are decided by a vote, and who asserts each row."""
 
 from gbsflow.common.sql import literal
-from gbsflow.gbs import Entity
-from gbsflow.mapping.model import NodeRule, as_value
+from gbsflow.gbs import Attribute, Entity
+from gbsflow.mapping.meaning import kept_text_name
+from gbsflow.mapping.model import NodeRule, Value, as_value
 from gbsflow.stages.transform.query import Query
 from gbsflow.stages.transform.rows import Rows
 from gbsflow.stages.transform.values import text_of
@@ -21,14 +22,15 @@ def ballots(rule: NodeRule, entity: Entity) -> list[str]:
     Reads, when they run: result.
     """
     witness = "NULL::VARCHAR" if rule.witness is None else "witness"
-    queries = []
+    voted: list[tuple[str, Attribute | None]] = []
     for name, filling in rule.voted.items():
         if name in entity.attributes:
-            variants = entity.attributes.get(filling.variants or "")
-            keeper = literal(variants.name if variants else None)
-            room = "NULL" if variants is None or variants.length is None else variants.length
-            queries.append(
-                f"SELECT place, id, {literal(name)}, {witness}, {keeper}, "
-                f"{room}::BIGINT FROM result WHERE id IS NOT NULL"
-            )
-    return queries
+            voted.append((name, entity.attributes.get(filling.variants or "")))
+            # The texts that stand for unreadable dates may disagree as the dates do.
+            if isinstance(filling, Value) and filling.unreadable == "keep":
+                voted.append((kept_text_name(name), None))
+    return [
+        f"SELECT place, id, {literal(name)}, {witness}, {literal(keeper.name if keeper else None)}, "
+        f"{literal(keeper.length if keeper else None)}::BIGINT FROM result WHERE id IS NOT NULL"
+        for name, keeper in voted
+    ]
