@@ -37,6 +37,20 @@ def test_each_name_has_its_own_runs_and_its_own_source_ids():
     assert [summary.dataset for summary in gbsflow.runs("north")] == ["north"]
 
 
+def test_backfill_undo_and_remove_follow_the_name(graph):
+    def letters():
+        return graph.rows("MATCH (n:Letter) RETURN count(n) AS n")[0]["n"]
+
+    offline.write_files("days", {"2026-01-01.csv": offline.table("D", 2)})
+    gbsflow.ingest("post.yaml", name="north")
+    for name in ("south", "east"):
+        result = gbsflow.backfill("post.yaml", "days", name=name)
+        assert (result.dataset, len(result.runs)) == (name, 1)
+    assert letters() == 7
+    assert (gbsflow.undo("last").dataset, letters()) == ("east", 5)
+    assert (gbsflow.remove("north").dataset, letters()) == ("north", 2)
+
+
 def test_the_command_line_and_python_take_the_name():
     printed = CliRunner().invoke(build_app(), ["check", "post.yaml", "--as", "north", "--json"]).stdout
     assert json.loads(printed)["dataset"] == gbsflow.check("post.yaml", name="north").dataset == "north"
