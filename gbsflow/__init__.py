@@ -23,12 +23,15 @@ if TYPE_CHECKING:
     from gbsflow.services.default_project import audit as audit
     from gbsflow.services.default_project import backfill as backfill
     from gbsflow.services.default_project import check as check
+    from gbsflow.services.default_project import conflicts as conflicts
+    from gbsflow.services.default_project import correct as correct
     from gbsflow.services.default_project import datasets as datasets
     from gbsflow.services.default_project import demo as demo
     from gbsflow.services.default_project import export_graph as export_graph
     from gbsflow.services.default_project import ingest as ingest
     from gbsflow.services.default_project import query as query
     from gbsflow.services.default_project import remove as remove
+    from gbsflow.services.default_project import review as review
     from gbsflow.services.default_project import runs as runs
     from gbsflow.services.default_project import undo as undo
     from gbsflow.services.default_project import why as why
@@ -60,6 +63,8 @@ _MODULES = {
     "audit": "services.default_project",
     "backfill": "services.default_project",
     "check": "services.default_project",
+    "conflicts": "services.default_project",
+    "correct": "services.default_project",
     "datasets": "services.default_project",
     "demo": "services.default_project",
     "export_graph": "services.default_project",
@@ -70,6 +75,7 @@ _MODULES = {
     "query": "services.default_project",
     "read_date": "dates",
     "remove": "services.default_project",
+    "review": "services.default_project",
     "runs": "services.default_project",
     "senses": "contrib.latin.history",
     "undo": "services.default_project",

@@ -16,6 +16,7 @@ VARIABLES = {
     "state_folder": "GBSFLOW_HOME",
     "cache": "GBSFLOW_CACHE",
     "decisions": "GBSFLOW_DECISIONS",
+    "corrections": "GBSFLOW_CORRECTIONS",
     "shared_state": "GBSFLOW_STATE",
     "contact": "GBSFLOW_CONTACT",
     "memory": "GBSFLOW_MEMORY",
@@ -39,6 +40,10 @@ class Settings:
     """Holds downloads. Projects can share it."""
     decisions: Path
     """The file of a person's decisions on links, for the link rules that name no file of their own."""
+    corrections: Path
+    """The file of a person's corrections."""
+    names_corrections: bool = False
+    """Whether that file was named, and so must exist."""
     shared_state: str = field(default="", repr=False)
     """An fsspec URL or a mounted folder, through which several state folders share their runs."""
     contact: str = ""
@@ -73,7 +78,11 @@ class Settings:
         state_folder = _absolute(values.pop("state_folder", ".gbsflow"))
         cache = _absolute(values.pop("cache", user_cache_path("gbsflow")))
         decisions = _absolute(values.pop("decisions", state_folder / "decisions.csv"))
-        return cls(state_folder, cache, decisions, **values)
+        # A project that is given its own state folder must not share the working folder's corrections.
+        beside = state_folder.parent if given.get("state_folder") else Path()
+        is_named = "corrections" in values
+        corrections = _absolute(values.pop("corrections", beside / "corrections.csv"))
+        return cls(state_folder, cache, decisions, corrections, is_named, **values)
 
 
 def _absolute(path: str | Path) -> Path:

@@ -26,7 +26,14 @@ def home(tmp_path_factory, monkeypatch):
     """A state folder for each test, and none of the servers that the developer's environment names."""
     for name in list(os.environ):
         if name.startswith(
-            ("NEO4J_", "PREFECT_API_", "GBSFLOW_STATE", "GBSFLOW_DECISIONS", "GBSFLOW_CONTACT")
+            (
+                "NEO4J_",
+                "PREFECT_API_",
+                "GBSFLOW_STATE",
+                "GBSFLOW_DECISIONS",
+                "GBSFLOW_CONTACT",
+                "GBSFLOW_CORRECTIONS",
+            )
         ):
             monkeypatch.delenv(name)
     # Empty, it also overrules the developer's Prefect profile.

@@ -56,7 +56,7 @@ def list_deletions(
     Makes: the views deleting_* and remaining_*.
     """
     new = state.get(old.dataset) if old else None
-    if old is None or (new and new.content == old.content):
+    if old is None or not old.is_source or (new and new.content == old.content):
         return []
     open_claims(db, "deleting", state_folder, [old], labelled=False)
     open_claims(db, "remaining", state_folder, state.values(), labelled=False)

@@ -3,7 +3,7 @@
 import json
 from datetime import date, datetime
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from pydantic import BaseModel
 
@@ -31,6 +31,30 @@ or a functional relationship's. `same` says that two nodes are one. `ids` are th
 `domains` labels a node in place of the dataset's domain; that file is read only if the version lists any.
 """
 
+RESOLUTION = "(resolution)"
+"""The name in a state of the claims that merge nodes, choose between values and apply corrections."""
+CORRECTIONS = "(corrections)"
+"""The name of the dataset that holds the copy of corrections.csv. No mapping can have either name."""
+
+RESOLUTION_TABLES = {
+    "retractions": "id BIGINT, name VARCHAR, object BIGINT",
+    "reasons": "id BIGINT, name VARCHAR, reason VARCHAR",
+    "merges": "id BIGINT, left_key VARCHAR, right_key VARCHAR, method VARCHAR, score DOUBLE, "
+    "evidence VARCHAR",
+    "review": "entity VARCHAR, left_key VARCHAR, right_key VARCHAR, score DOUBLE, evidence VARCHAR",
+}
+"""The further Parquet files of the resolution. Each `id` is a node's after all merges.
+
+A retraction with no `name` removes a node, one with no `object` an attribute, and one with both an arc.
+`reasons` say why a value won. `merges` and `review` are the pairs that were merged and left for a person.
+"""
+
+NO_POSITION = -1
+"""The `place` of a claim that no row of any file makes."""
+
+SOURCE_KEYS = "sourceKeys"
+"""The property of a merged node that lists the key of each of its members, one a line."""
+
 CHECKSUMS = "checksums.parquet"
 """An optional file of a claims folder. It is left out of the backup, since the other files determine it."""
 
@@ -49,6 +73,17 @@ _encode = encoder().encode
 def props(**values: object) -> str:
     """Encode properties as claims store them. A value of None is left out."""
     return _encode({name: value for name, value in values.items() if value is not None})
+
+
+class StoredRule(BaseModel):
+    """A mapping's link or identity rule. It is kept with the claims, since every later run applies it."""
+
+    rule: dict[str, Any]
+    file: str
+    line: int
+    decisions: str = ""
+    """The path of a link rule's decisions file. The claims folder has a copy."""
+    decisions_checksum: str = ""
 
 
 class ClaimsVersion(BaseModel):
@@ -74,6 +109,16 @@ class ClaimsVersion(BaseModel):
     arcs: int
     days: dict[date, str] = {}
     """A backfill's progress: the digest of each day in it, or "" if the day must be loaded again."""
+    links: list[StoredRule] = []
+    identity: list[StoredRule] = []
+    goes_stale: bool = True
+    """False if only its links read the datasets that it builds on. Links are always brought up to date."""
+    is_source: bool = True
+    """False for the corrections, and for claims that are derived from other claims."""
+    warnings: list[str] = []
+    """For derived claims, the warnings that deriving them gave."""
+    path: str = ""
+    """For the corrections, the file that they were read from."""
 
     @property
     def domain_labels(self) -> set[str]:
@@ -81,7 +126,8 @@ class ClaimsVersion(BaseModel):
 
     def has_same_claims(self, other: "ClaimsVersion") -> bool:
         """Whether both versions give the same graph."""
-        return (self.content, self.domain, self.precedence) == (other.content, other.domain, other.precedence)
+        deciding = {"content", "domain", "precedence", "links", "identity"}
+        return self.model_dump(include=deciding) == other.model_dump(include=deciding)
 
     def has_same_inputs(self, other: "ClaimsVersion") -> bool:
         """Whether both versions come from the same inputs, and so have the same source positions too."""
@@ -96,6 +142,21 @@ State: TypeAlias = dict[str, ClaimsVersion]
 """The current version of each dataset in a graph."""
 
 
+def sources(state: State) -> State:
+    """Return the part of a state that users' mappings have loaded."""
+    return {name: version for name, version in state.items() if version.is_source}
+
+
+def links_of(dataset: str) -> str:
+    """Return the name in a state of the claims that a dataset's link rules make."""
+    return f"{dataset}/links"
+
+
+def decisions_copy(index: int) -> str:
+    """Return the name, in a claims folder, of the copy of one link rule's decisions."""
+    return f"decisions-{index}.csv"
+
+
 def replaced(state: State, dataset: str, version: ClaimsVersion | None) -> State:
     """Return the state with another version of one dataset, or without the dataset."""
     others = {name: other for name, other in state.items() if name != dataset}
@@ -104,5 +165,5 @@ def replaced(state: State, dataset: str, version: ClaimsVersion | None) -> State
 
 def stale_on(state: State, dataset: str) -> list[str]:
     """The datasets that have changed since this one was built on them."""
-    built_on = state[dataset].built_on.items()
+    built_on = state[dataset].built_on.items() if state[dataset].goes_stale else ()
     return [name for name, content in built_on if (state[name].content if name in state else None) != content]

@@ -214,6 +214,8 @@ class StateFolder:
                 keep.update(filter(None, (summary.run, summary.before, summary.after)))
             if summary.status == "interrupted" and idle:
                 self.end(summary)
+            if alive:
+                keep.update(derived.name for derived in self.path.glob(f"runs/{summary.run}-*"))
         listed = {summary.run for summary in runs[:KEPT_SUMMARIES]}
         for folder in self.path.glob("runs/*/"):
             if folder.name not in keep and (folder.name in listed or _is_idle(folder)):

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 from pydantic import BaseModel, computed_field
 
-Action: TypeAlias = Literal["ingest", "check", "undo", "remove", "repair"]
+Action: TypeAlias = Literal["ingest", "check", "undo", "remove", "repair", "correct"]
 Status: TypeAlias = Literal["running", "done", "unchanged", "refused", "failed", "interrupted"]
 
 EXAMPLES = 5
@@ -104,7 +104,7 @@ class Summary(BaseModel):
     Attributes:
         run: The run's name, which `undo` and `write_report` take.
         dataset: The dataset's name.
-        action: "ingest", "check", "undo", "remove" or "repair".
+        action: "ingest", "check", "undo", "remove", "repair" or "correct".
         status: "done", "unchanged", "refused", "failed", "interrupted" or "running".
         started: When the run began.
         sources: The paths and URLs that were read, without their secrets.
@@ -117,9 +117,11 @@ class Summary(BaseModel):
         notes: Other counts, by what was counted.
         violations: The invalid rows by kind of fault, each kind with examples.
         conflicts: The values on which this dataset and another disagree.
+        merges: The merges and the splits of nodes, each kind with examples.
         warnings: Sentences about anything else that deserves a look.
         rejects: The CSV file of the rejected rows, if there are any.
         review: The CSV file of the links that a person should decide, if there are any.
+        merges_file: The CSV file that lists every merge and split, if there are any.
         stages: The seconds that each stage took.
         before: The run whose claims the dataset had before this run.
         after: The run whose claims it has after this run.
@@ -145,9 +147,11 @@ class Summary(BaseModel):
     notes: dict[str, int] = {}
     violations: list[Finding] = []
     conflicts: list[Finding] = []
+    merges: list[Finding] = []
     warnings: list[str] = []
     rejects: Path | None = None
     review: Path | None = None
+    merges_file: Path | None = None
     stages: dict[str, float] = {}
     before: str | None = None
     after: str | None = None

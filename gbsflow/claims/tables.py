@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gbsflow.claims.checksums import checksums_of
-from gbsflow.claims.model import CHECKSUMS, CLAIMS, ClaimsVersion
+from gbsflow.claims.model import CHECKSUMS, CLAIMS, RESOLUTION, RESOLUTION_TABLES, ClaimsVersion, State
 from gbsflow.claims.state_folder import StateFolder
 from gbsflow.common.sql import PARQUET, Database, literal, parquet, save, scalar
 
@@ -77,3 +77,14 @@ def used_times(nodes: str, arcs: str) -> str:
             UNION ALL
             SELECT object, min(used.place) FROM dated JOIN used ON subject = id GROUP BY object)
         SELECT id, min(place) AS place FROM used GROUP BY id"""
+
+
+def open_resolution(db: Database, prefix: str, state_folder: StateFolder, state: State, *tables: str) -> None:
+    """Make a view PREFIX_TABLE for each of these `RESOLUTION_TABLES`. It is empty if the state has none."""
+    for table in tables:
+        if RESOLUTION in state:
+            rows = parquet(state_folder.claims(state[RESOLUTION].run) / f"{table}.parquet")
+        else:
+            db.execute(f"CREATE TABLE IF NOT EXISTS no_{table} ({RESOLUTION_TABLES[table]})")
+            rows = f"no_{table}"
+        db.execute(f"CREATE OR REPLACE VIEW {prefix}_{table} AS FROM {rows}")

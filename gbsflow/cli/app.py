@@ -14,6 +14,8 @@ _COMMANDS = (
     "query",
     "history",
     "inspection",
+    "review",
+    "correct",
     "report",
     "export",
     "senses",

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -51,6 +51,15 @@ def print_rows(rows: Sequence[Mapping[str, object]], title: str | None = None) -
         print_table(list(rows[0]), (list(row.values()) for row in rows), title)
     else:
         print("No rows.")
+
+
+def print_evidence(fields: Iterable[Mapping[str, Any]], note: str) -> None:
+    """Print the matcher's evidence for a pair, a field a line."""
+    for field in fields:
+        left, right = (str(field[side]).replace("\n", " | ") for side in ("left", "right"))
+        print(f'    {field["field"]}: "{left}" and "{right}", {field["level"]}, {field["bits"]:+.1f} bits')
+    if note:
+        print(f"    {note}")
 
 
 def _cell(value: object, grouped: bool) -> str:

@@ -16,6 +16,7 @@ _OUTCOMES = {
     "undo": "undone",
     "remove": "removed",
     "repair": "repaired",
+    "correct": "applied",
 }
 
 
@@ -66,9 +67,14 @@ def print_summary(summary: "Summary") -> None:
     for what, count in summary.notes.items():
         print(f"{count:>10,}  {what}")
     _print_columns(summary)
-    for finding in [*summary.violations, *summary.conflicts]:
+    for finding in [*summary.violations, *summary.conflicts, *summary.merges]:
         print(finding)
-    for what, path in (("Rejected rows", summary.rejects), ("Links to review", summary.review)):
+    files = {
+        "Rejected rows": summary.rejects,
+        "Links to review": summary.review,
+        "Merges and splits": summary.merges_file,
+    }
+    for what, path in files.items():
         if path:
             print(f"{what}: {path}")
     for warning in summary.warnings:

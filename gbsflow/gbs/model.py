@@ -9,6 +9,15 @@ from pydantic import BaseModel
 TIME = "TemporalSpecification"
 """The entity above all time nodes."""
 
+TIME_ENTITIES = {
+    "Timeline": (TIME, "Timeline"),
+    "TimeInterval": (TIME, "TimeInterval"),
+    "Year": (TIME, "TimePoint", "Year"),
+    "Month": (TIME, "TimePoint", "Month"),
+    "Day": (TIME, "TimePoint", "Day"),
+}
+"""The lineage of each kind of time node. It is fixed, because datasets share them whatever their schemas."""
+
 Datatype: TypeAlias = Literal[
     "integer", "real", "boolean", "string", "text", "select", "tree", "date", "entity"
 ]

@@ -10,6 +10,7 @@ from gbsflow.errors import suggest
 from gbsflow.gbs import Attribute, Entity, Relationship, Schema
 from gbsflow.mapping.check_links import link_problems
 from gbsflow.mapping.check_votes import misplaced_votes, vote_problems
+from gbsflow.mapping.identity import identity_problems
 from gbsflow.mapping.meaning import (
     FALSE,
     TRUE,
@@ -28,7 +29,7 @@ Problems: TypeAlias = Iterator[tuple[YamlPath, str]]
 
 
 def problems(mapping: Mapping, schema: Schema) -> Problems:
-    if not (mapping.nodes or mapping.arcs or mapping.links):
+    if not (mapping.nodes or mapping.arcs or mapping.links or mapping.identity):
         yield (), "the mapping makes nothing. Add a rule under nodes."
     found = [
         problem
@@ -41,6 +42,8 @@ def problems(mapping: Mapping, schema: Schema) -> Problems:
         yield from _arc(mapping, schema, arc, ("arcs", index))
     for index, link in enumerate(mapping.links):
         yield from ((("links", index), problem) for problem in link_problems(link, schema))
+    for index, identity in enumerate(mapping.identity):
+        yield from ((("identity", index), problem) for problem in identity_problems(identity, schema))
     if not found:
         try:
             node_order(mapping, schema)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from gbsflow.errors import suggest
 from gbsflow.gbs import Attribute, Schema
+from gbsflow.mapping.identity import attributes_of
 from gbsflow.mapping.links import LinkRule, Side
 
 LINK_ATTRIBUTES = {"distance": ("real",), "matchedForm": ("string", "text"), "method": ("string", "text")}
@@ -41,7 +42,7 @@ def _side_problems(side: Side, schema: Schema) -> Iterator[str]:
     ]
     for name, datatypes in wanted:
         if name:
-            yield from _attribute_problems(side.entity, _attributes(side.entity, schema), name, datatypes)
+            yield from _attribute_problems(side.entity, attributes_of(schema, side.entity), name, datatypes)
     for path, datatypes in [
         *((path, ("date",)) for path in (side.born, side.died, *side.active)),
         (side.kind, _TEXT),
@@ -53,7 +54,7 @@ def _side_problems(side: Side, schema: Schema) -> Iterator[str]:
 def _path_problems(entity: str, path: str, datatypes: tuple[str, ...], schema: Schema) -> Iterator[str]:
     *steps, last = path.split("/")
     if not steps:
-        yield from _attribute_problems(entity, _attributes(entity, schema), last, datatypes)
+        yield from _attribute_problems(entity, attributes_of(schema, entity), last, datatypes)
         return
     everywhere = [attribute for other in schema.entities.values() for attribute in other.attributes.values()]
     arcs = {
@@ -66,11 +67,6 @@ def _path_problems(entity: str, path: str, datatypes: tuple[str, ...], schema: S
     fitting = {attribute.name for attribute in everywhere if attribute.datatype in datatypes}
     if last not in fitting:
         yield f'In the path "{path}", "{last}" is no {datatypes[0]} attribute. {suggest(last, fitting)}'
-
-
-def _attributes(entity: str, schema: Schema) -> dict[str, Attribute]:
-    members = sorted(schema.members(entity))
-    return {name: value for member in members for name, value in schema.entities[member].attributes.items()}
 
 
 def _attribute_problems(

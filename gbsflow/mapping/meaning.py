@@ -4,19 +4,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from gbsflow.errors import suggest
 from gbsflow.gbs import TIME, Attribute, Entity, Relationship, Schema
+from gbsflow.gbs.model import TIME_ENTITIES
 from gbsflow.mapping.model import NodeRule, Reference, Value
 
 TRUE = ("true", "yes", "y", "t", "1")
 FALSE = ("false", "no", "n", "f", "0")
-
-TIME_ENTITIES = {
-    "Timeline": (TIME, "Timeline"),
-    "TimeInterval": (TIME, "TimeInterval"),
-    "Year": (TIME, "TimePoint", "Year"),
-    "Month": (TIME, "TimePoint", "Month"),
-    "Day": (TIME, "TimePoint", "Day"),
-}
-"""The lineage of each kind of time node. It is fixed, because datasets share them whatever their schemas."""
 
 TIME_NAMES = {name for lineage in TIME_ENTITIES.values() for name in lineage}
 

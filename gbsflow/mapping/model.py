@@ -19,6 +19,7 @@ from pydantic import (
 
 from gbsflow.dates import OPTIONS, LetterC, Minus, Order, Pairs
 from gbsflow.mapping.environment import describe_unset, variable_in
+from gbsflow.mapping.identity import IdentityRule
 from gbsflow.mapping.links import LinkRule
 
 T = TypeVar("T")
@@ -378,12 +379,27 @@ class Mapping(_Outline):
     nodes: dict[str, NodeRule] = {}
     arcs: list[ArcRule] = []
     links: list[LinkRule] = []
+    identity: list[IdentityRule] = []
+    """Rules that merge the nodes of all datasets which are one thing."""
     domains: DomainRule | None = None
 
     def date_options(self, value: Value) -> dict[str, str]:
         """The options under which a value's dates are read: its own, or else those of the source."""
         chosen = {option: getattr(value, option) or getattr(self.source, option) for option in OPTIONS}
         return {option: reading for option, reading in chosen.items() if reading}
+
+    @property
+    def reads_rows(self) -> bool:
+        """False for a mapping that has only rules about the nodes of other datasets."""
+        return bool(self.nodes or self.arcs or self.source.path)
+
+    @property
+    def finds_nodes(self) -> bool:
+        """Whether any reference looks for a node of another dataset."""
+        rules: list[ClaimRule] = [*self.nodes.values(), *self.arcs]
+        fillings = [filling for rule in rules for filling in rule.attributes.values()]
+        ends = [end for arc in self.arcs for end in (arc.subject, arc.object)]
+        return any(isinstance(each, Reference) and each.find for each in (*fillings, *ends))
 
     def same_row(self, arc: ArcRule) -> list[list[NodeRule]]:
         """For each end of an arc that is a node of the arc's own row, the rules that may make it."""

@@ -1,20 +1,25 @@
 """The validate stage: turns mapped rows into a stored folder of claims."""
 
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from pydantic import BaseModel
+
 from gbsflow.claims.deletions import count_deletions, list_deletions
-from gbsflow.claims.model import CLAIMS, POSITION_BITS, ClaimsVersion, replaced
+from gbsflow.claims.model import CLAIMS, ClaimsVersion, StoredRule, decisions_copy, replaced
 from gbsflow.claims.tables import content, open_claims, save_claims
-from gbsflow.common.sql import Database, append, literal, scalar
-from gbsflow.errors import Refused
+from gbsflow.common.checksum import checksum
+from gbsflow.common.sql import Database, scalar
+from gbsflow.errors import GbsflowError, Refused
 from gbsflow.fetch.downloads import confirm
 from gbsflow.fetch.urls import mask
 from gbsflow.mapping.dataset import Dataset
-from gbsflow.mapping.yaml_file import shown
+from gbsflow.mapping.yaml_file import YamlPath, shown
 from gbsflow.pipeline.inputs import contents
 from gbsflow.pipeline.run import Run
+from gbsflow.reconcile.compose import open_state
 from gbsflow.stages.read.staged import Staged
 from gbsflow.stages.transform.output import open_mapped
 from gbsflow.stages.validate.carry import carry_all, carry_for_rejects
@@ -30,20 +35,23 @@ MOST_DELETED = 0.2
 def workspace(run: Run, dataset: Dataset) -> Iterator[Database]:
     """Open a database with the claims that a run builds on.
 
-    Makes: the views built_on_* (other datasets), last_* (its last run) and earlier_* (its earlier pieces).
+    Makes: the views built_on_* (other datasets), last_* (its last run) and earlier_* (its earlier pieces),
+        and graph_aliases (the graph's merges, if the mapping looks for nodes).
     """
     last = [run.last] if run.last else []
     with run.context.duckdb(run.work) as db:
         open_claims(db, "built_on", run.state_folder, filter(None, run.built_on(dataset).values()))
         for prefix, versions in (("last", last), ("earlier", last if run.request.in_pieces(dataset) else [])):
             open_claims(db, prefix, run.state_folder, versions, labelled=False)
+        if dataset.mapping.finds_nodes:
+            open_state(db, "graph", run.state_folder, run.state)
         yield db
 
 
 def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
-    """Validate the mapped rows, add links and carried claims, and store the result."""
+    """Validate the mapped rows, add carried claims, and store the result."""
     summary, staged = run.summary, Staged.load(run.work)
-    claims = run.state_folder.claims(summary.run)
+    claims, mapping = run.state_folder.claims(summary.run), dataset.mapping
     with workspace(run, dataset) as db:
         open_mapped(db, run.work)
         votes = validate(db, dataset.schema, staged, summary.run, run.request.on_error == "quarantine")
@@ -52,7 +60,6 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
         if summary.rows.rejected:
             _report_rejects(db, run, staged)
         db.execute(f"CREATE TABLE same ({CLAIMS['same']})")
-        _link(db, run, dataset)
         last = run.state_folder.claims(run.last.run) if run.last else None
         sizes = {mask(file.name): file.path.stat().st_size for file in run.files if file.path.exists()}
         parts = Comparison(db, staged, sizes, last)
@@ -81,6 +88,9 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
             nodes=scalar(db, "SELECT count(*) FROM nodes"),
             arcs=scalar(db, "SELECT count(*) FROM arcs"),
             days=run.days(dataset),
+            links=_store_links(run, dataset, claims),
+            identity=[_store_rule(dataset, rule, ("identity", n)) for n, rule in enumerate(mapping.identity)],
+            goes_stale=mapping.finds_nodes or not (mapping.links or mapping.identity),
         )
         _guard_deletions(db, run, version, [] if keeps_all else parts.faults())
         if run.request.check:
@@ -115,32 +125,30 @@ def _report_rejects(db: Database, run: Run, staged: Staged) -> None:
         )
 
 
-def _link(db: Database, run: Run, dataset: Dataset) -> None:
-    if not dataset.mapping.links:
-        return
-    from gbsflow.reconcile.linking.stage import link
-
-    summary = run.summary
-    origin = scalar(db, "SELECT count(*) FROM origins")
-    append(db, "origins", [(origin, dataset.lines.file, None, "line", summary.run)])
-    for table in ("nodes", "arcs"):
-        db.execute(
-            f"CREATE VIEW known_{table} AS SELECT *, {literal(dataset.name)} AS dataset FROM {table} "
-            f"UNION ALL SELECT * EXCLUDE (domain, rank) FROM built_on_{table}"
-        )
-    review = run.state_folder.folder(summary.run) / "review.csv"
+def _store_links(run: Run, dataset: Dataset, claims: Path) -> list[StoredRule]:
+    """Keep the link rules and a copy of their decisions, so that any later run can link again."""
+    stored = []
     for index, rule in enumerate(dataset.mapping.links):
-        place = origin << POSITION_BITS | dataset.lines.line(("links", index))
-        summary.notes |= link(
-            db,
-            rule,
-            dataset=dataset.name,
-            schema=dataset.schema,
-            decisions=rule.decisions_file(dataset.path.parent, run.context.settings),
-            review=review,
-            place=place,
-        )
-    summary.review = review if review.exists() else None
+        decisions = rule.decisions_file(dataset.path.parent, run.context.settings)
+        stored.append(_store_rule(dataset, rule, ("links", index)))
+        stored[-1].decisions = str(decisions)
+        if decisions.is_file():
+            stored[-1].decisions_checksum = checksum(
+                shutil.copyfile(decisions, claims / decisions_copy(index))
+            )
+        elif rule.decisions or (decisions != run.context.settings.state_folder / "decisions.csv"):
+            raise GbsflowError(
+                f"{dataset.lines.at(('links', index, 'decisions'))}: the decisions file "
+                f"{shown(decisions)} does not exist. Correct its name, or create it with the "
+                "one line rule,name,candidate."
+            )
+    return stored
+
+
+def _store_rule(dataset: Dataset, rule: BaseModel, yaml_path: YamlPath) -> StoredRule:
+    return StoredRule(
+        rule=rule.model_dump(mode="json"), file=dataset.lines.file, line=dataset.lines.line(yaml_path)
+    )
 
 
 def _confirm_transfers(db: Database, run: Run, dataset: Dataset, staged: Staged) -> list[str]:

@@ -22,7 +22,7 @@ from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.environment import read_variable
 from gbsflow.mapping.yaml_file import shown
 from gbsflow.pipeline.run import Request, Run
-from gbsflow.source import Connector, File, Source
+from gbsflow.source import Connector, File, Reading, Source
 from gbsflow.stages.read.connectors import (
     choose_by_scheme,
     choose_for_dataset,
@@ -39,7 +39,7 @@ from gbsflow.stages.read.staged import Staged
 
 def locations(request: Request, dataset: Dataset) -> list[str]:
     """Return the paths and URLs of the request, or else those of the mapping."""
-    if request.paths or request.frames:
+    if request.paths or request.frames or not dataset.mapping.reads_rows:
         return request.paths
     if not dataset.mapping.source.path:
         raise UsageError(f"{dataset.name} has no source of its own. Give a path or a URL after its name.")
@@ -83,7 +83,14 @@ def connector_for(run: Run, dataset: Dataset) -> Connector:
         from gbsflow.stages.read.frames import read_frames
 
         return Connector(read_frames)
+    if not locations(run.request, dataset):
+        return Connector(_read_nothing)
     return find_connector(dataset, run.connector)
+
+
+def _read_nothing(source: Source) -> Iterator[Reading]:
+    """The connector of a mapping that has only rules about other datasets."""
+    yield from ()
 
 
 def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
@@ -91,7 +98,7 @@ def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
 
     If the mapping names no connector, a URL's scheme or the files' suffixes choose it.
     """
-    if run.request.frames:
+    if run.request.frames or not locations(run.request, dataset):
         return "", run.request.frames
     with using_contact(run.context.settings.contact):
         return _fetch_locations(run, dataset)
@@ -151,7 +158,7 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
 
 def reads_only_its_files(run: Run) -> bool:
     """Whether the run's files decide its rows. A user's connector may read anything, such as a look-up."""
-    return bool(run.request.frames) or is_built_in(run.connector)
+    return not run.connector or is_built_in(run.connector)
 
 
 def digest_readings(run: Run, staged: Staged) -> str:

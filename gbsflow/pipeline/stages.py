@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from gbsflow.claims.model import State
+from gbsflow.claims.model import State, links_of, sources
 from gbsflow.claims.recording import recorded
 from gbsflow.claims.summary import EXAMPLES, Columns, Summary
 from gbsflow.common import progress
@@ -35,10 +35,31 @@ def begin(context: Context, request: Request) -> Run:
         if missing := [name for name in dataset.mapping.requires if name not in state]:
             commands = "".join(f"\n  gbsflow ingest {name} ..." for name in missing)
             raise GbsflowError(f"{dataset.name} builds on {', '.join(missing)}. Load that first:{commands}")
+        warnings, corrections_differ = list[str](), False
+        if context.settings.names_corrections or context.settings.corrections.exists():
+            warnings, corrections_differ = _follow_corrections(context, state, request.check)
+        if corrections_differ:
+            state, intact = (state, False) if request.check else graph_state(context)
         summary = state_folder.begin(dataset.name, "check" if request.check else "ingest")
+    summary.warnings += warnings
     if count := len(dataset.schema.warnings):
         summary.warnings.append(f"The schema has {count} warnings, which `gbsflow schema check` lists.")
     return Run(context, request, summary, state, intact)
+
+
+def _follow_corrections(context: Context, state: State, check: bool) -> tuple[list[str], bool]:
+    """Apply an edited corrections file, as a run of its own. Return warnings, and whether it was edited."""
+    from gbsflow.pipeline.corrections import apply_text, correcting, find_changes
+
+    text, warnings = find_changes(context, state)
+    if text is not None and not check:
+        with correcting(context) as writer:
+            apply_text(writer, text)
+        warnings.append(
+            f"The edited {context.settings.corrections.name} was applied by run {writer.summary.run}."
+        )
+        warnings += writer.summary.warnings if state else []
+    return warnings, text is not None
 
 
 def recorded_state(context: Context) -> State:
@@ -73,7 +94,7 @@ def graph_state(context: Context, repair: bool = False) -> tuple[State, bool]:
     with context.connect() as graph:
         transaction, manifest = last_transaction(graph), read_migrated(graph)
         state = claims_backup.restore_missing(graph, state_folder, manifest.state)
-        if lost := sorted(state_folder.last_seen().keys() - state.keys()):
+        if lost := sorted(sources(state_folder.last_seen()).keys() - state.keys()):
             log.info("This graph does not hold %s, which the state folder last saw.", ", ".join(lost))
         state_folder.record_state(state)
         if repair and not manifest.pending:
@@ -107,6 +128,8 @@ def _end_if_unchanged(run: Run, dataset: Dataset) -> None:
         summary = run.summary
         summary.status, summary.before, summary.after = "unchanged", last.run, last.run
         summary.rows, summary.skipped, summary.notes = last.rows, last.skipped, last.notes
+        if links := run.state.get(links_of(dataset.name)):
+            summary.notes = summary.notes | links.notes
         with suppress(GbsflowError):
             full = run.state_folder.run(last.run)
             summary.violations, summary.rejects, summary.review = full.violations, full.rejects, full.review

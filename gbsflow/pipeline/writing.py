@@ -7,9 +7,10 @@ from gbsflow.claims.model import State, replaced
 from gbsflow.database.write.baseline import Baseline
 from gbsflow.database.write.import_files import write_import_files
 from gbsflow.database.write.offline import try_offline_import
-from gbsflow.database.write.planning import plan
+from gbsflow.database.write.planning import plan, with_derived_claims
 from gbsflow.database.write.transition import writing
 from gbsflow.mapping.dataset import Dataset
+from gbsflow.pipeline.corrections import with_current_corrections
 from gbsflow.pipeline.run import Run, stamp
 
 
@@ -17,8 +18,11 @@ def preview(run: Run, dataset: Dataset) -> None:
     """Count the difference from the state in which the graph was last seen."""
     folder = run.request.import_files
     old = {} if folder else run.state
+    new = replaced(old, dataset.name, run.version)
+    if not folder:
+        new = with_current_corrections(run.context, new, run.summary)
+    new = with_derived_claims(run.context, old, new, run.summary)
     with run.context.duckdb(run.work) as db:
-        new = replaced(old, dataset.name, run.version)
         plan(db, run.state_folder, Baseline(old), new, verify=True).add_to(run.summary)
         if folder:
             arguments = write_import_files(db, folder.resolve())

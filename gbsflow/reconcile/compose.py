@@ -6,12 +6,12 @@ In the names of tables below, NAME stands for the argument `name`.
 from dataclasses import dataclass
 
 from gbsflow.claims.checksums import stored_checksums
-from gbsflow.claims.model import ClaimsVersion, State
+from gbsflow.claims.model import CORRECTIONS, RESOLUTION, ClaimsVersion, State
 from gbsflow.claims.state_folder import StateFolder
-from gbsflow.claims.tables import open_claims, used_times
-from gbsflow.common.sql import Database, listed, load, scalar
+from gbsflow.claims.tables import open_claims, open_resolution, used_times
+from gbsflow.common.sql import Database, listed, literal, load, scalar
 
-_ALIAS_RANK = 1 << 20
+ALIAS_RANK = 1 << 20
 """Claims about a node's alias rank below all claims about the node itself."""
 
 
@@ -24,10 +24,6 @@ class ComposedGraph:
     claimed_nodes: str
     """Each dataset's own claims about nodes, before aliases are replaced."""
     claimed_arcs: str
-    shared_nodes: str
-    """The claims about nodes that have more than one. Made only for several datasets, or with aliases."""
-    arc_claims: str
-    """The claims about arcs, with aliases replaced. It exists only if `shared_nodes` does."""
 
 
 def compose_both(
@@ -40,8 +36,7 @@ def compose_both(
     Makes: the returned tables, old_claimed_*, new_claimed_*, old_aliases, new_aliases.
     """
     for name, state in (("old", old), ("new", new)):
-        open_claims(db, f"{name}_claimed", state_folder, state.values())
-        resolve_aliases(db, name)
+        open_state(db, name, state_folder, state)
     scoped = bool(old) and not whole
     if scoped:
         _find_scope(db, state_folder, old, new)
@@ -54,8 +49,7 @@ def compose(db: Database, state_folder: StateFolder, name: str, state: State) ->
 
     Makes: the returned tables, NAME_claimed_*, NAME_aliases.
     """
-    open_claims(db, f"{name}_claimed", state_folder, state.values())
-    resolve_aliases(db, name)
+    open_state(db, name, state_folder, state)
     return _compose(db, name, scoped=False, overlapping=len(state) > 1)
 
 
@@ -71,8 +65,24 @@ def select_lineages(claims: str) -> str:
         WHERE is_a(labels, lineage) GROUP BY id"""
 
 
-def resolve_aliases(db: Database, name: str) -> None:
-    """Find the node that stands for each alias, at the end of any chain of aliases.
+def open_state(db: Database, name: str, state_folder: StateFolder, state: State) -> None:
+    """Open all claims of a state, and find the node that stands for each merged one.
+
+    Makes: NAME_claimed_*, NAME_aliases, NAME_retractions, NAME_reasons.
+    """
+    open_claims(db, f"{name}_claimed", state_folder, state.values())
+    open_resolution(db, name, state_folder, state, "retractions", "reasons")
+    if RESOLUTION in state:
+        merges = f"SELECT alias, canonical FROM {name}_claimed_same WHERE dataset = {literal(CORRECTIONS)}"
+        db.execute(f"CREATE OR REPLACE TABLE {name}_aliases AS {merges}")
+    else:
+        _follow_stored_aliases(db, name)
+
+
+def _follow_stored_aliases(db: Database, name: str) -> None:
+    """Merge as format 1 did, which had no resolution: an alias follows only its first target.
+
+    A graph of that format holds this composition until its next change.
 
     Reads: NAME_claimed_nodes, NAME_claimed_same. Makes: NAME_aliases.
     """
@@ -117,7 +127,8 @@ def _find_scope(db: Database, state_folder: StateFolder, old: State, new: State)
         UNION SELECT id FROM both_nodes
               GROUP BY id HAVING min(hash(labels)) <> max(hash(labels)) AND bool_or({is_changed})
         UNION SELECT id FROM both_nodes WHERE instant IS NOT NULL
-        UNION SELECT unnest([alias, canonical]) FROM (FROM old_aliases UNION FROM new_aliases);
+        UNION SELECT unnest([alias, canonical]) FROM (FROM old_aliases UNION FROM new_aliases)
+        UNION SELECT id FROM (FROM old_retractions UNION FROM new_retractions);
 
         CREATE OR REPLACE TABLE scope AS
         FROM volatile_nodes {differing}
@@ -154,19 +165,12 @@ def _compose(db: Database, name: str, scoped: bool, overlapping: bool) -> Compos
         SEMI JOIN {name}_claimed_nodes AS start ON start.id = subject
         SEMI JOIN {name}_claimed_nodes AS finish ON finish.id = object)"""
     if overlapping or scalar(db, f"SELECT count(*) FROM {name}_aliases"):
-        _replace_aliases(db, name, nodes, arcs)
+        replace_aliases(db, name, nodes, arcs)
         _compose_overlapping(db, name)
     else:
         _compose_alone(db, name, nodes, arcs)
     _compose_times(db, name)
-    return ComposedGraph(
-        f"{name}_nodes",
-        f"{name}_arcs",
-        f"{name}_claimed_nodes",
-        f"{name}_claimed_arcs",
-        f"{name}_shared",
-        f"{name}_arc_claims",
-    )
+    return ComposedGraph(f"{name}_nodes", f"{name}_arcs", f"{name}_claimed_nodes", f"{name}_claimed_arcs")
 
 
 def _compose_alone(db: Database, name: str, nodes: str, arcs: str) -> None:
@@ -183,29 +187,41 @@ def _compose_alone(db: Database, name: str, nodes: str, arcs: str) -> None:
     )
 
 
-def _replace_aliases(db: Database, name: str, nodes: str, arcs: str) -> None:
-    """Turn the claims about each alias into claims about the node that stands for it.
+def replace_aliases(db: Database, name: str, nodes: str, arcs: str) -> None:
+    """Turn the claims about each alias into claims about its merged node, and drop the retracted ones.
 
-    Reads: the queries `nodes` and `arcs`, NAME_aliases. Makes: NAME_node_claims, NAME_arc_claims.
+    Reads: the queries `nodes` and `arcs`, NAME_aliases, NAME_retractions.
+    Makes: NAME_node_claims, NAME_arc_claims.
     """
-    db.execute(
-        f"""
-        CREATE OR REPLACE VIEW {name}_node_claims AS
+    nodes = f"""
         SELECT claim.* REPLACE (coalesce(canonical, id) AS id,
-                                rank + (alias IS NOT NULL)::INTEGER * {_ALIAS_RANK} AS rank),
+                                rank + (alias IS NOT NULL)::INTEGER * {ALIAS_RANK} AS rank),
                id AS claimed_id
-        FROM {nodes} AS claim LEFT JOIN {name}_aliases ON alias = id;
-
-        CREATE OR REPLACE VIEW {name}_arc_claims AS
+        FROM {nodes} AS claim LEFT JOIN {name}_aliases ON alias = id"""
+    arcs = f"""
         SELECT claim.* REPLACE (coalesce(s.canonical, subject) AS subject,
                                 coalesce(o.canonical, object) AS object,
-                                rank + (s.alias IS NOT NULL)::INTEGER * {_ALIAS_RANK} AS rank),
+                                rank + (s.alias IS NOT NULL)::INTEGER * {ALIAS_RANK} AS rank),
                subject AS claimed_id
         FROM {arcs} AS claim
         LEFT JOIN {name}_aliases AS s ON s.alias = subject LEFT JOIN {name}_aliases AS o ON o.alias = object
-        WHERE subject = object OR coalesce(s.canonical, subject) <> coalesce(o.canonical, object);
-        """
-    )
+        WHERE subject = object OR coalesce(s.canonical, subject) <> coalesce(o.canonical, object)"""
+    if scalar(db, f"SELECT count(*) FROM {name}_retractions"):
+        removed = f"(SELECT id FROM {name}_retractions WHERE name IS NULL)"
+        unset = f"(FROM {name}_retractions WHERE name IS NOT NULL AND object IS NULL)"
+        nodes = f"""
+            SELECT claim.* REPLACE (coalesce(json_merge_patch(props, patch)::VARCHAR, props) AS props)
+            FROM ({nodes}) AS claim
+            LEFT JOIN (SELECT id, json_group_object(name, NULL) AS patch FROM {unset} GROUP BY id) USING (id)
+            WHERE id NOT IN {removed}"""
+        arcs = f"""
+            FROM ({arcs}) AS claim
+            ANTI JOIN {unset} AS unset ON unset.id = subject AND unset.name = type
+            ANTI JOIN {name}_retractions AS arc
+                 ON arc.id = subject AND arc.name = type AND arc.object = claim.object
+            WHERE subject NOT IN {removed} AND claim.object NOT IN {removed}"""
+    db.execute(f"CREATE OR REPLACE VIEW {name}_node_claims AS {nodes}")
+    db.execute(f"CREATE OR REPLACE VIEW {name}_arc_claims AS {arcs}")
 
 
 def _compose_overlapping(db: Database, name: str) -> None:

@@ -1,50 +1,93 @@
-"""Reports where datasets disagree about a node that they share."""
+"""Lists the values on which the claims about one node disagree, and which of them the graph holds.
 
+In the names of tables below, NAME stands for the argument `name`.
+"""
+
+from gbsflow.claims.model import CORRECTIONS, NO_POSITION
 from gbsflow.claims.summary import EXAMPLES, Finding
-from gbsflow.common.sql import Database, listed
-from gbsflow.reconcile.compose import ComposedGraph
+from gbsflow.common.sql import Database, listed, literal
 
-_VALUES = """
-    SELECT claim.id, key AS name, value::VARCHAR AS value, value ->> '$' AS shown, dataset, rank
-    FROM own_claims AS claim, json_each(props)
-    UNION ALL
-    SELECT subject, slot, object::VARCHAR,
-           (SELECT any_value(caption(props)) FROM {graph.claimed_nodes} WHERE id = object), dataset, rank
-    FROM {graph.arc_claims}
-    WHERE slot IS NOT NULL AND subject = claimed_id AND subject IN (SELECT id FROM own_claims)"""
+CORRECTED = "a correction"
+ONLY_A_KEY = "each source's own key"
+"""The reason of an attribute that holds each source's own numbering. Its values are no conflict."""
 
-_ENTITIES = """
-    SELECT id, 'the entity' AS name, labels AS value, entity AS shown, dataset, rank
-    FROM own_claims"""
+ENTITY = "the entity"
+"""Stands for an attribute's name in a conflict between entities."""
 
 
-def find_disagreements(db: Database, graph: ComposedGraph, datasets: list[str]) -> list[Finding]:
-    """Report the disagreements that involve any of `datasets`, in a graph composed of several.
+def select_values(name: str, nodes: str) -> str:
+    """Return a query for every claimed value of the nodes that the query `nodes` lists.
 
-    Reads: the tables of `graph`.
+    `value` is JSON, or for an attribute that is an arc the id of its object. `shown` is its text.
+
+    Reads, when the query runs: NAME_node_claims, NAME_arc_claims, NAME_claimed_nodes.
     """
+    return f"""
+        WITH arcs AS MATERIALIZED (FROM {name}_arc_claims WHERE slot IS NOT NULL AND subject IN ({nodes})),
+        objects AS (
+            SELECT id AS object, count(instant) > 0 AS is_date,
+                   arg_min(caption(props), (dataset = {literal(CORRECTIONS)}, rank)) AS shown
+            FROM {name}_claimed_nodes WHERE id IN (SELECT object FROM arcs) GROUP BY id)
+        SELECT claim.id, key AS name, value::VARCHAR AS value, value ->> '$' AS shown, false AS is_date,
+               NULL AS arc_type, NULL AS arc_props, dataset, rank, claimed_id, place
+        FROM (FROM {name}_node_claims WHERE id IN ({nodes})) AS claim, json_each(props)
+        UNION ALL
+        SELECT subject, slot, object::VARCHAR, shown, is_date, type, props, dataset, rank, claimed_id, place
+        FROM arcs JOIN objects USING (object)"""
+
+
+def list_conflicts(db: Database, name: str) -> str:
+    """List every value of each attribute that has more than one, and return the name of that table.
+
+    `won` is true of the values that the graph holds. `reason` is set where the resolution chose the value.
+
+    Reads: NAME_shared, NAME_reasons, and the tables of `select_values`. Makes: the returned table.
+    """
+    shared = f"SELECT id FROM {name}_shared WHERE instant IS NULL"
     db.execute(
-        f"CREATE OR REPLACE VIEW own_claims AS FROM {graph.shared_nodes} "
-        "WHERE id = claimed_id AND instant IS NULL"
+        f"""
+        CREATE OR REPLACE TABLE {name}_conflicts AS
+        WITH claims AS (
+            SELECT id, name, value, shown, dataset, rank, claimed_id, place,
+                   value = arg_min(value, (rank, claimed_id)) OVER (PARTITION BY id, name) AS won
+            FROM ({select_values(name, shared)})
+            UNION ALL
+            SELECT id, {literal(ENTITY)}, claim.labels, claim.entity, dataset, rank, claimed_id, place,
+                   is_a(node.labels, claim.labels)
+            FROM {name}_shared AS claim JOIN {name}_nodes AS node USING (id) WHERE claim.instant IS NULL)
+        FROM claims LEFT JOIN {name}_reasons USING (id, name)
+        WHERE place <> {NO_POSITION} AND reason IS DISTINCT FROM {literal(ONLY_A_KEY)}
+        QUALIFY NOT bool_and(won) OVER (PARTITION BY id, name)
+        """
     )
-    involved = f"list_has_any({listed(datasets)}, [won.dataset, lost.dataset])"
-    unrelated = "NOT (is_a(won.value, lost.value) OR is_a(lost.value, won.value))"
+    return f"{name}_conflicts"
+
+
+def find_disagreements(db: Database, name: str, datasets: list[str] | None) -> list[Finding]:
+    """Summarise the conflicts that no correction has decided: all, or those that involve `datasets`.
+
+    Reads: NAME_nodes, and the tables of `list_conflicts`.
+    """
+    conflicts = list_conflicts(db, name)
+    involved = f"list_has_any({listed(datasets)}, [won.dataset, lost.dataset])" if datasets else "true"
     found = []
-    for kind, claims, differ in [
-        ("values that datasets disagree on", _VALUES.format(graph=graph), "won.value <> lost.value"),
-        ("entities that datasets disagree on", _ENTITIES, unrelated),
-    ]:
+    for kind, test in ("values", "<>"), ("entities", "="):
         rows = db.execute(
             f"""
-            WITH claims AS ({claims})
             SELECT count(*) OVER (), node.entity || ' ' || quoted(caption(node.props))
                    || ': ' || name || ' is ' || quoted(won.shown) || ' in ' || won.dataset
                    || ', which wins, and ' || quoted(lost.shown) || ' in ' || lost.dataset || '.'
-            FROM (FROM claims QUALIFY rank = min(rank) OVER (PARTITION BY id, name)) AS won
-            JOIN claims AS lost USING (id, name) JOIN {graph.nodes} AS node USING (id)
-            WHERE {differ} AND {involved} ORDER BY 2 LIMIT {EXAMPLES}
+            FROM (FROM {conflicts} WHERE won
+                  QUALIFY row_number() OVER (PARTITION BY id, name ORDER BY rank, claimed_id) = 1) AS won
+            JOIN {conflicts} AS lost USING (id, name) JOIN {name}_nodes AS node USING (id)
+            WHERE NOT lost.won AND name {test} {literal(ENTITY)} AND {involved}
+              AND won.reason IS DISTINCT FROM {literal(CORRECTED)}
+            ORDER BY 2 LIMIT {EXAMPLES}
             """
         ).fetchall()
         if rows:
-            found.append(Finding(kind=kind, count=rows[0][0], examples=[example for _, example in rows]))
+            examples = [example for _, example in rows]
+            found.append(
+                Finding(kind=f"{kind} that datasets disagree on", count=rows[0][0], examples=examples)
+            )
     return found

@@ -3,7 +3,7 @@
 Both functions read old_claimed_*, new_claimed_*, old_aliases and new_aliases, which `compose_both` makes.
 """
 
-from gbsflow.claims.model import POSITION_BITS
+from gbsflow.claims.model import CORRECTIONS, POSITION_BITS
 from gbsflow.common.sql import Database, literal
 from gbsflow.source import Origin
 
@@ -31,7 +31,7 @@ def _caption(db: Database, node: int) -> str:
     for state in ("new", "old"):
         found = db.execute(
             f"SELECT entity || ' ' || quoted(caption(props)) FROM {state}_claimed_nodes "
-            f"WHERE id = {node} ORDER BY rank LIMIT 1"
+            f"WHERE id = {node} ORDER BY dataset = {literal(CORRECTIONS)}, rank LIMIT 1"
         ).fetchone()
         if found:
             return str(found[0])

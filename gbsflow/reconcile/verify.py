@@ -9,6 +9,7 @@ Nodes and arcs are grouped by shape, and each shape is checked once. It is valid
 import json
 from collections.abc import Iterator, Sequence
 
+from gbsflow.claims.model import SOURCE_KEYS
 from gbsflow.claims.summary import EXAMPLES, Finding
 from gbsflow.common.sql import Database, load, scalar, split_labels
 from gbsflow.gbs import Schema
@@ -95,7 +96,7 @@ def _attribute_problems(
     types = {name: _CYPHER_TYPES.get(datatype, "INTEGER") for name, datatype in members.items()}
     yield from node_problems(schemas, lineage, types)
     allowed = {name for schema in schemas if (known := owner(schema, lineage)) for name in known.attributes}
-    for name in sorted(types.keys() - allowed):
+    for name in sorted(types.keys() - allowed - {SOURCE_KEYS}):
         yield "unknown attribute", f'{lineage[-1]} has no attribute "{name}".'
 
 

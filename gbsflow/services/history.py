@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel
 
-from gbsflow.claims.model import stale_on
+from gbsflow.claims.model import State, sources, stale_on
 from gbsflow.claims.summary import Summary
 from gbsflow.database.context import Context
 from gbsflow.mapping.dataset import built_in, find_mapping
@@ -26,18 +26,22 @@ class DatasetStatus(BaseModel):
     """The datasets that it builds on and that have changed since."""
 
 
+def current_state(context: Context) -> State:
+    """Read the graph's state. A private server that is stopped holds the state that it was last seen in."""
+    reachable = not context.is_private or context.private_server.running
+    return graph_state(context)[0] if reachable else recorded_state(context)
+
+
 def datasets(context: Context) -> list[DatasetStatus]:
     """The built-in datasets, and any others that the graph holds."""
-    # A private server that is stopped still holds what it was last seen to.
-    reachable = not context.is_private or context.private_server.running
-    state = graph_state(context)[0] if reachable else recorded_state(context)
+    state = current_state(context)
     found = {
         name: DatasetStatus(
             name=name, built_in=True, description=read_mapping(find_mapping(name))[0].description
         )
         for name in built_in()
     }
-    for name, version in state.items():
+    for name, version in sources(state).items():
         status = found.setdefault(name, DatasetStatus(name=name))
         status.stale_on = stale_on(state, name)
         status.status = "stale" if status.stale_on else "loaded"

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypedDict, Unpack
 
 from gbsflow.database.context import Context
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from gbsflow.pipeline.backfilling.windows import Window
     from gbsflow.pipeline.run import OnError
     from gbsflow.services.audit import Audit
+    from gbsflow.services.conflicts import Conflict
+    from gbsflow.services.curation import Review
     from gbsflow.services.export.graph import Exported
     from gbsflow.services.history import DatasetStatus
     from gbsflow.services.provenance import Provenance
@@ -61,6 +64,8 @@ class Project:
         cache: The folder for downloads (GBSFLOW_CACHE).
         shared_state: A URL or folder through which several machines share their runs (GBSFLOW_STATE).
         decisions: The file of decisions on links (GBSFLOW_DECISIONS).
+        corrections: The file of corrections (GBSFLOW_CORRECTIONS). By default it is `corrections.csv`
+            beside a `state_folder` that is given, or else in the working folder.
         contact: An address at which an endpoint's operator can reach you (GBSFLOW_CONTACT).
         memory: The memory limit for mapping and validating, such as "4GB" (GBSFLOW_MEMORY).
 
@@ -82,6 +87,7 @@ class Project:
         cache: PathLike | None = None,
         shared_state: PathLike | None = None,
         decisions: PathLike | None = None,
+        corrections: PathLike | None = None,
         contact: str | None = None,
         memory: str | None = None,
     ) -> None:
@@ -96,6 +102,7 @@ class Project:
             cache=cache,
             shared_state=shared_state,
             decisions=decisions,
+            corrections=corrections,
             contact=contact,
             memory=memory,
         )
@@ -346,6 +353,78 @@ class Project:
         from gbsflow.services.audit import audit
 
         return audit(self.context, repair=repair)
+
+    def conflicts(self, entity: str | None = None, *, dataset: str | None = None) -> list[Conflict]:
+        """List every attribute on which the sources of a node disagree, on merged nodes too.
+
+        Args:
+            entity: List only the nodes of this entity.
+            dataset: List only the conflicts that involve this dataset.
+
+        Returns:
+            For each its `node` and `attribute`, the `winner`, the `reason`, and each source's `values`.
+
+        Example:
+            >>> [(each.node, each.winner, each.reason) for each in gbsflow.conflicts("Person")]
+        """
+        from gbsflow.services.conflicts import conflicts
+
+        return conflicts(self.context, entity, dataset)
+
+    def review(self) -> Review:
+        """List the pairs of nodes that may be one thing, and the corrections that need a look.
+
+        Returns:
+            The `pairs`, each with its evidence, and a sentence on each of those `corrections`.
+
+        Example:
+            >>> pair = gbsflow.review().pairs[0]
+            >>> gbsflow.correct("same", pair.entity, pair.left, other=pair.right)
+        """
+        from gbsflow.services.curation import review
+
+        return review(self.context)
+
+    def correct(
+        self,
+        action: str,
+        entity: str,
+        key: str | Mapping[str, object],
+        attribute: str = "",
+        value: object = "",
+        *,
+        other: str | Mapping[str, object] = "",
+        other_entity: str = "",
+        why: str = "",
+        who: str = "",
+    ) -> Summary:
+        """Add a row to corrections.csv, and apply it. It outranks all sources until it is undone or deleted.
+
+        Args:
+            action: "set", "unset", "remove", "add-arc", "remove-arc", "same" or "different".
+            entity: The node's entity.
+            key: The node, as `{"name": "Ada"}`, as "name=Ada", or with its dataset as "museum: id=17".
+            attribute: The attribute to set or unset, or the relationship of an arc.
+            value: The value to set, or a new arc's attributes as "NAME=VALUE; NAME=VALUE".
+            other: The key of the second node: the other end of an arc, or the same or different node.
+            other_entity: That node's entity, if it is not `entity`.
+            why: The reason or the source.
+            who: The author. By default, the user's login name.
+
+        Returns:
+            The summary of the run that applied it.
+
+        Raises:
+            Refused: The correction breaks a schema or contradicts another, and nothing was written.
+
+        Example:
+            >>> gbsflow.correct("set", "Person", {"name": "Ada"}, "birthDate", "1815", why="parish register")
+        """
+        from gbsflow.reconcile.corrections.file import Correction
+        from gbsflow.services.curation import correct, key_text
+
+        row = Correction(action, entity, key_text(key), attribute, str(value), other_entity, key_text(other))
+        return correct(self.context, [replace(row, why=why, who=who)])
 
     def write_report(self, run: str = "last", output: str | Path | None = None) -> Path:
         """Write the report of a run, as one HTML file that works offline.

@@ -7,8 +7,9 @@ from unicodedata import normalize
 
 from pydantic import BaseModel
 
-from gbsflow.claims.model import POSITION_BITS
-from gbsflow.claims.tables import open_claims
+from gbsflow.claims.model import POSITION_BITS, RESOLUTION, State
+from gbsflow.claims.state_folder import StateFolder
+from gbsflow.claims.tables import open_resolution
 from gbsflow.common.sql import Database, load
 from gbsflow.database import claims_backup
 from gbsflow.database.connection import Graph, escaped
@@ -16,7 +17,10 @@ from gbsflow.database.context import Context
 from gbsflow.database.manifest import read_manifest
 from gbsflow.database.query import Node, Path, Relationship, plain, records
 from gbsflow.errors import GbsflowError, UsageError, suggest
-from gbsflow.reconcile.compose import resolve_aliases
+from gbsflow.reconcile.compose import open_state
+from gbsflow.reconcile.identity.keys import SourceKey, find_nodes
+from gbsflow.reconcile.identity.merging import BY_MATCH
+from gbsflow.reconcile.resolution import open_known
 from gbsflow.source import Origin, Unit
 
 _CAPTIONS = ("name", "title", "value", "code")
@@ -38,12 +42,28 @@ class Claim(BaseModel):
         return Origin(self.file, self.sheet, self.unit).at(self.position)
 
 
+class Merge(BaseModel):
+    """Why two members of a merged node are one. Each is named by its source key."""
+
+    left: str
+    right: str
+    method: str
+    """Who merged them: a "correction", a "link" rule, or the "match" of an identity rule."""
+    score: float | None = None
+    fields: list[dict[str, Any]] = []
+    """For each compared field: both values, how alike they are, and the bits of evidence that this gave."""
+    note: str = ""
+
+
 class Provenance(BaseModel):
     kind: Literal["node", "arc"]
     caption: str
     properties: dict[str, Any]
     claims: list[Claim] = []
     """The claims that assert it. The claim that wins a conflict comes first."""
+    members: list[str] = []
+    """For a merged node, the source key of each member."""
+    merges: list[Merge] = []
     note: str | None = None
     """Why there are no claims."""
 
@@ -61,29 +81,58 @@ def why(
     `what` may instead be a Cypher query with `values` as parameters: its nodes, arcs and paths are explained.
     """
     state_folder = context.state_folder
-    with context.connect() as graph:
+    with context.connect() as graph, state_folder.scratch() as scratch, context.duckdb(scratch) as db:
+        state = claims_backup.restore_missing(graph, state_folder, read_manifest(graph).state)
+        open_state(db, "now", state_folder, state)
+        open_resolution(db, "now", state_folder, state, "merges")
         if len(what.split()) > 1:
             rows = records(graph, what, values, write=False)
         else:
-            rows = _matching(graph, what, values or {}, arcs, limit)
+            by_key = _find_by_source_key(db, state_folder, state, what, values or {})
+            rows = _matching(graph, what, values or {}, by_key, arcs, limit)
         things = list(dict.fromkeys(_elements(rows)))[:limit]
         if not things:
             raise GbsflowError("No node or arc in the graph matches that.")
         ends = _ends(graph, things)
-        state = claims_backup.restore_missing(graph, state_folder, read_manifest(graph).state)
-    found = [_unexplained(thing, ends) for thing in things]
-    with state_folder.scratch() as scratch, context.duckdb(scratch) as db:
-        open_claims(db, "now_claimed", state_folder, state.values())
-        resolve_aliases(db, "now")
+        found = [_unexplained(thing, ends) for thing in things]
         for index, *fields, props in _claims(db, things, ends):
             claim = dict(zip(Claim.model_fields, [*fields, json.loads(props)], strict=True))
             found[index].claims.append(Claim(**claim))
             found[index].note = None
+        _add_merges(db, found)
     return found
 
 
+def _find_by_source_key(
+    db: Database, state_folder: StateFolder, state: State, entity: str, values: Mapping[str, object]
+) -> list[int]:
+    """Find the nodes to which a source gives these values, although a merge or a correction gave them others.
+
+    Reads: now_aliases. Makes: the tables of `open_known`.
+    """
+    if RESOLUTION not in state or not values:
+        return []
+    open_known(db, state_folder, state)
+    [members] = find_nodes(db, [(entity, SourceKey.of(None, values))])
+    load(db, "found_members", "id BIGINT", ((member,) for member in members))
+    merged = "SELECT DISTINCT coalesce(canonical, id) FROM found_members LEFT JOIN now_aliases ON alias = id"
+    return [node for (node,) in db.execute(merged).fetchall()]
+
+
+def _add_merges(db: Database, found: list[Provenance]) -> None:
+    """Reads: asked_nodes, now_merges."""
+    for index, left, right, method, score, evidence in db.execute(
+        "SELECT n, left_key, right_key, method, score, evidence FROM asked_nodes JOIN now_merges USING (id) "
+        "ORDER BY n, score DESC NULLS FIRST, left_key, right_key"
+    ).fetchall():
+        details = json.loads(evidence) if method == BY_MATCH else {"note": evidence or ""}
+        found[index].merges.append(Merge(left=left, right=right, method=method, score=score, **details))
+    for each in found:
+        each.members = sorted({key for merge in each.merges for key in (merge.left, merge.right)})
+
+
 def _matching(
-    graph: Graph, entity: str, values: Mapping[str, object], arcs: bool, limit: int
+    graph: Graph, entity: str, values: Mapping[str, object], ids: list[int], arcs: bool, limit: int
 ) -> list[dict[str, Any]]:
     labels = [row["label"] for row in graph.rows("CALL db.labels()") if not row["label"].startswith("_")]
     if entity not in labels:
@@ -91,13 +140,14 @@ def _matching(
     tests = [f"toStringOrNull(n[$names[{index}]]) = $texts[{index}]" for index in range(len(values))]
     around = "COLLECT { MATCH (n)-[r]-() RETURN r LIMIT $limit }" if arcs else "[]"
     return graph.rows(
-        f"MATCH (n:{escaped(entity)}) WHERE {' AND '.join(tests) or 'true'} "
+        f"MATCH (n:{escaped(entity)}) WHERE ({' AND '.join(tests) or 'true'}) OR n._id IN $ids "
         f"WITH n LIMIT $limit RETURN n, {around}",
         names=list(values),
         texts=[
             normalize("NFC", value) if isinstance(value, str) else json.dumps(value)
             for value in values.values()
         ],
+        ids=ids,
         limit=limit,
     )
 

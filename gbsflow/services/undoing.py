@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gbsflow.claims.model import ClaimsVersion
+from gbsflow.claims.model import CORRECTIONS, ClaimsVersion, sources
 from gbsflow.claims.recording import operation
 from gbsflow.claims.state_folder import KEPT_CHANGES, StateFolder
 from gbsflow.claims.summary import Summary
@@ -11,6 +11,7 @@ from gbsflow.database.write.transition import writing
 from gbsflow.errors import GbsflowError, Refused, UsageError, suggest
 from gbsflow.mapping.dataset import built_in, find_mapping
 from gbsflow.mapping.yaml_file import read_mapping
+from gbsflow.pipeline.corrections import follow_undo
 from gbsflow.pipeline.stages import graph_state
 
 
@@ -38,14 +39,21 @@ def undo(context: Context, run: str) -> Summary:
                 "the current claims. Ingest the older source instead.",
                 summary,
             )
+        before = writer.state
         writer.replace(undone.dataset, earlier)
+        if undone.dataset == CORRECTIONS:
+            follow_undo(context, before, writer.state, summary)
     return summary
 
 
 def remove(context: Context, dataset: str) -> Summary:
     """Take a dataset, given by its name or its mapping file, out of the graph. This can be undone."""
     state_folder = context.state_folder
-    known = {*graph_state(context)[0], *built_in(), *(summary.dataset for summary in state_folder.runs())}
+    known = {
+        *sources(graph_state(context)[0]),
+        *built_in(),
+        *(summary.dataset for summary in state_folder.runs()),
+    }
     if dataset not in known and Path(dataset).is_file():
         dataset = read_mapping(find_mapping(dataset))[0].name
     elif dataset not in known:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import gbsflow
-from gbsflow.cli.output import JsonFlag, parse_pairs, print_json
+from gbsflow.cli.output import JsonFlag, parse_pairs, print_evidence, print_json
 from gbsflow.cli.summaries import print_summary
 
 
@@ -39,6 +39,10 @@ def why(
             print(f"  {claim.dataset}, run {claim.run}: {claim.where}")
             if claim.properties:
                 print(f"    {json.dumps(claim.properties, ensure_ascii=False)}")
+        for merge in each.merges:
+            score = "" if merge.score is None else f", score {merge.score:.3f}"
+            print(f"  merged by a {merge.method}{score}: {merge.left}  =  {merge.right}")
+            print_evidence(merge.fields, merge.note)
         if each.note:
             print(f"  {each.note}")
     if len(found) == limit:

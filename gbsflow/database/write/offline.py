@@ -23,7 +23,7 @@ LARGE = 300_000
 
 def try_offline_import(context: Context, summary: Summary, version: ClaimsVersion) -> bool:
     """Import a dataset if the private database is empty and the load is large. The change stays pending."""
-    if not context.is_private or version.nodes + version.arcs < LARGE:
+    if not context.is_private or version.nodes + version.arcs < LARGE or version.links or version.identity:
         return False
     server, state_folder = context.private_server, context.state_folder
     serial = server.serial_if_new()

@@ -3,18 +3,20 @@
 from dataclasses import dataclass
 from time import perf_counter
 
-from gbsflow.claims.model import State
+from gbsflow.claims.model import State, sources
 from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.summary import Changes, Finding, Summary
 from gbsflow.common import progress
 from gbsflow.common.sql import Database, scalar
 from gbsflow.database.connection import Graph
+from gbsflow.database.context import Context
 from gbsflow.database.integrity import add_checksums, arc_checksum
 from gbsflow.database.readback import read_back
 from gbsflow.database.write.baseline import Baseline
 from gbsflow.errors import Refused
 from gbsflow.reconcile.compose import ComposedGraph, compose, compose_both
 from gbsflow.reconcile.conflicts import find_disagreements
+from gbsflow.reconcile.derive import derive
 from gbsflow.reconcile.diff import count_changes, plan_changes
 from gbsflow.reconcile.ownership import add_partly_written, leave_out_copied_arcs
 from gbsflow.reconcile.verify import find_added_violations
@@ -73,14 +75,16 @@ def plan(
         combines = old or len(new) > 1 or scalar(db, "SELECT count(*) FROM new_aliases")
         violations = []
         if verify and combines:
-            schemas = [state_folder.schema(version.run) for version in new.values()]
+            schemas = [state_folder.schema(version.run) for version in sources(new).values()]
             violations = find_added_violations(db, schemas, before, after)
         checksums = add_checksums(_arc_checksums(db, after, 1), _arc_checksums(db, before, -1))
         if not trusted:
             _find_own_data(db, state_folder, baseline, new, before, after)
         changes = plan_changes(db, before, after, trusted, strays)
-    changed = [name for name in new if old.get(name) != new[name]]
-    conflicts = find_disagreements(db, after, changed or list(new)) if len(new) > 1 else []
+    # A change of rules or of corrections, or no change at all, concerns every dataset.
+    changed = {name: version for name, version in sources(new).items() if old.get(name) != version}
+    concerned = None if any(each.identity or each.links for each in changed.values()) else list(changed)
+    conflicts = find_disagreements(db, "new", concerned) if len(new) > 1 else []
     return Plan(*count_changes(db, changes), conflicts, violations, checksums, perf_counter() - started)
 
 
@@ -106,3 +110,9 @@ def _find_own_data(
 def _arc_checksums(db: Database, graph: ComposedGraph, sign: int) -> dict[str, int]:
     query = f"SELECT type, {sign} * {arc_checksum('subject', 'object')} FROM {graph.arcs} GROUP BY type"
     return dict(db.execute(query).fetchall())
+
+
+def with_derived_claims(context: Context, old: State, new: State, summary: Summary) -> State:
+    """Complete the state `new` with the links and the resolution that follow from it."""
+    work = context.state_folder.work(summary.run)
+    return derive(lambda: context.duckdb(work), context.state_folder, old, new, summary)

@@ -24,7 +24,7 @@ from gbsflow.database.migrations import migrate
 from gbsflow.database.write.apply import apply_plan
 from gbsflow.database.write.baseline import Baseline, read_baseline
 from gbsflow.database.write.batches import Sender
-from gbsflow.database.write.planning import plan
+from gbsflow.database.write.planning import plan, with_derived_claims
 from gbsflow.database.write.revise import mark_user_values
 from gbsflow.errors import Refused
 from gbsflow.reconcile.diff import count_strays
@@ -52,7 +52,7 @@ class Writer:
         summary, current = self.summary, self.state.get(dataset)
         summary.before, summary.after = (each.run if each else None for each in (current, version))
         self.context.state_folder.save(summary)
-        new = replaced(self.state, dataset, version)
+        new = with_derived_claims(self.context, self.state, replaced(self.state, dataset, version), summary)
         if new != self.state or not self.baseline.trusted:
             self._move_or_refuse(new, verify=verify)
             with self.context.duckdb(self.context.state_folder.work(summary.run)) as db:

@@ -5,11 +5,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
-from gbsflow.common.sql import Database, listed, literal
+from gbsflow.common.sql import Database, listed
 from gbsflow.dates import read_date
 from gbsflow.gbs import Schema
 from gbsflow.mapping.links import Side
 from gbsflow.reconcile.linking.evidence import LinkRecord, Years
+from gbsflow.reconcile.paths import select_path
 
 
 def read_records(db: Database, side: Side, datasets: Sequence[str], schema: Schema) -> list[LinkRecord]:
@@ -63,40 +64,11 @@ def _follow(
 
     Reads: the query `start`, known_nodes, known_arcs.
     """
-    *steps, attribute = path.split("/")
-    if to_date:
-        # A date is an arc to a time node, whose name reads back as that date.
-        steps, attribute = [*steps, attribute], "name"
-    reached = f"SELECT DISTINCT id AS origin, id FROM ({start})"
-    for step in steps:
-        reached = f"""
-            SELECT DISTINCT origin, far AS id FROM ({reached}) JOIN ({_arcs(step, included, schema)})
-            ON near = id
-        """
-    rows = db.execute(f"""
-        SELECT DISTINCT origin, json_extract_string(props, {literal("/" + attribute)}) AS value
-        FROM ({reached}) JOIN known_nodes USING (id) WHERE value IS NOT NULL ORDER BY value
-    """).fetchall()
     values = defaultdict(list)
-    for origin, value in rows:
+    query = select_path(start, included, path, schema, ends_at_node=to_date)
+    for origin, value in db.execute(f"{query} ORDER BY value").fetchall():
         values[origin].append(value)
     return values
-
-
-def _arcs(step: str, included: str, schema: Schema) -> str:
-    name, backwards = step.removeprefix("^"), step.startswith("^")
-    types, symmetric = [name], False
-    if found := schema.relationship(name):
-        relationship, inverted = found
-        backwards ^= inverted
-        symmetric = relationship.symmetric
-        types += [other.name for other in schema.relationships.values() if relationship.name in other.lineage]
-    ends = [("object", "subject"), ("subject", "object")]
-    wanted = f"{included} AND list_contains({listed(types)}, type)"
-    return " UNION ALL ".join(
-        f"SELECT {near} AS near, {far} AS far FROM known_arcs WHERE {wanted}"
-        for near, far in (ends if symmetric else ends[:1] if backwards else ends[1:])
-    )
 
 
 @lru_cache(maxsize=4096)

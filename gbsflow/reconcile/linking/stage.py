@@ -1,6 +1,5 @@
 """Turns a link rule into claims."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,8 +13,6 @@ from gbsflow.reconcile.linking.evidence import LinkRecord
 from gbsflow.reconcile.linking.records import read_records
 from gbsflow.reconcile.linking.resolve import resolve
 from gbsflow.reconcile.linking.review import read_decisions, write_review
-
-log = logging.getLogger(__name__)
 
 
 def link(
@@ -46,7 +43,6 @@ def link(
 
     if for_review := [result for result in results if result.uncertain]:
         write_review(review, title, for_review)
-        log.info("Uncertain %s are listed in %s. Decisions are read from %s.", rule.name, review, decisions)
     linked = sum(bool(result.links) for result in results)
     absent = [name for name in rule.to.datasets if name not in loaded]
     unmatched = f"without a match (not loaded: {', '.join(absent)})" if absent else "without a match"

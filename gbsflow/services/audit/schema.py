@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import TypeAlias
 
-from gbsflow.claims.model import State
+from gbsflow.claims.model import State, sources
 from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.summary import EXAMPLES, Finding
 from gbsflow.database.connection import Graph, escaped
@@ -21,7 +21,9 @@ Fault: TypeAlias = tuple[str, str, int]
 
 
 def schema_findings(graph: Graph, state_folder: StateFolder, state: State) -> list[Finding]:
-    loaded = [(state_folder.schema(version.run), version.domain_labels) for version in state.values()]
+    loaded = [
+        (state_folder.schema(version.run), version.domain_labels) for version in sources(state).values()
+    ]
     schemas = list({schema.model_dump_json(): schema for schema, _ in loaded}.values())
     faults = [check(graph, schemas) for check in (_nodes, _values, _arcs, _functional)]
     by_kind: defaultdict[str, dict[str, int]] = defaultdict(dict)

@@ -7,9 +7,8 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from gbsflow.claims.model import ClaimsVersion, State
+from gbsflow.claims.model import ClaimsVersion, State, sources
 from gbsflow.claims.state_folder import StateFolder
-from gbsflow.claims.tables import open_claims
 from gbsflow.common import progress
 from gbsflow.database.connection import Graph
 from gbsflow.database.context import Context
@@ -17,6 +16,7 @@ from gbsflow.database.manifest import read_manifest
 from gbsflow.errors import GbsflowError, UsageError, suggest
 from gbsflow.gbs import Schema, SchemaError, combine, to_gbs, with_time
 from gbsflow.pipeline.stages import graph_state
+from gbsflow.reconcile.compose import open_state
 from gbsflow.services.export.alignment import load_alignments
 from gbsflow.services.export.batch import batch_text
 from gbsflow.services.export.files import is_stream, write_atomically, write_files_atomically, write_text
@@ -129,11 +129,13 @@ def _open_selection(
     Makes: the views `all_claimed_nodes`, `all_claimed_arcs` and the others of `open_claims`.
     """
     with context.connect() as graph, context.duckdb(scratch) as db, progress.step("Exporting") as advance:
-        open_claims(db, "all_claimed", context.state_folder, state.values())
+        open_state(db, "all", context.state_folder, state)
         times = read_times(db)
         if times or format in _RDF:
             schema = with_time(schema)
-        yield Selection(Reader(graph, db, scope), schema, domain_labels(state.values()), times, advance)
+        yield Selection(
+            Reader(graph, db, scope), schema, domain_labels(sources(state).values()), times, advance
+        )
 
 
 @contextmanager

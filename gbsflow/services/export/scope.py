@@ -6,11 +6,10 @@ from itertools import groupby, islice
 from operator import itemgetter
 from typing import Any, TypeAlias
 
-from gbsflow.claims.model import ClaimsVersion, State
+from gbsflow.claims.model import ClaimsVersion, State, sources
 from gbsflow.common.sql import Database, batches, listed
 from gbsflow.database.connection import Graph, escaped
 from gbsflow.errors import GbsflowError, UsageError, suggest
-from gbsflow.reconcile.compose import resolve_aliases
 
 Record: TypeAlias = tuple[int, list[str], dict[str, Any], list[list[Any]]]
 """A node's id, labels, properties and arcs. Arcs that differ only in their object come together: their type,
@@ -58,7 +57,7 @@ class Scope:
 
     def versions(self, state: State) -> list[ClaimsVersion]:
         """The datasets whose schemas apply."""
-        if not state:
+        if not (state := sources(state)):
             raise GbsflowError("The graph holds no dataset, so there is nothing to export. Ingest one first.")
         domains = domain_labels(state.values())
         for what, given, known in (("domain", self.domains, domains), ("dataset", self.datasets, set(state))):
@@ -79,14 +78,13 @@ def domain_labels(versions: Iterable[ClaimsVersion]) -> set[str]:
 class Reader:
     """Reads the nodes in scope from Neo4j. For a scope of datasets, their claims decide which these are.
 
-    Reads: `all_claimed_nodes`, `all_claimed_arcs` and the inputs of `resolve_aliases`. Makes: `all_aliases`
-    and `claimed`, for a scope of datasets.
+    Reads: `all_claimed_nodes`, `all_claimed_arcs` and `all_aliases`.
+    Makes: `claimed`, for a scope of datasets.
     """
 
     def __init__(self, graph: Graph, db: Database, scope: Scope) -> None:
         self.graph, self._db, self._scope = graph, db, scope
         if scope.datasets:
-            resolve_aliases(db, "all")
             db.execute(_CLAIMED.format(chosen=f"list_contains({listed(scope.datasets)}, dataset)"))
 
     def records(self, labels: Sequence[str] = ()) -> Iterator[Record]:

@@ -7,7 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from gbsflow.claims.model import ClaimsVersion, State
+from gbsflow.claims.model import ClaimsVersion, State, links_of
 from gbsflow.claims.tables import open_claims
 from gbsflow.common.sql import Database, scalar
 from gbsflow.database.context import Context
@@ -132,16 +132,18 @@ def count_claims(context: Context, version: ClaimsVersion, state: State) -> Clai
     """
     state_folder = context.state_folder
     others = [other for other in state.values() if other.dataset != version.dataset]
+    is_current = state.get(version.dataset) == version and links_of(version.dataset) in state
+    links = [state[links_of(version.dataset)]] if is_current else []
     schema = state_folder.schema(version.run)
     with context.duckdb(state_folder.folder(version.run)) as db:
-        open_claims(db, "own", state_folder, [version])
+        open_claims(db, "own", state_folder, [version, *links])
         open_claims(db, "other", state_folder, others)
         db.execute(_ENDS)
         kinds = [EntityCount(*row) for row in db.execute(_KINDS).fetchall()]
         pairs = [ArcCount(*row) for row in db.execute(_PAIRS).fetchall()]
         dated = db.execute(_DATED).fetchall()
         return ClaimCounts(
-            version.nodes,
+            sum(each.nodes for each in (version, *links)),
             *(_group_by_ancestor(schema, kinds, pairs) if len(pairs) > MAX_PAIRS else (kinds, pairs)),
             list(_count_coverage(db, schema)),
             [YearCount(f"{_owner(schema, entity, name)} {name}", *rest) for entity, name, *rest in dated],

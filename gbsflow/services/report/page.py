@@ -38,7 +38,7 @@ def _render(context: Context, summary: Summary) -> str:
     version = state_folder.fetch_version(summary.run) or (
         state_folder.fetch_version(claims) if claims else None
     )
-    counts = count_claims(context, version, state) if version else None
+    counts = count_claims(context, version, state) if version and version.is_source else None
     templates = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,

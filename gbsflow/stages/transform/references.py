@@ -61,7 +61,7 @@ def by_id(rows: Rows, query: Query, reference: Reference, text: str, column: str
 def _find(rows: Rows, query: Query, reference: Reference, entity: str, yaml_path: YamlPath) -> Target:
     """Add the look-up of another dataset's node by its attributes to `query`.
 
-    Reads, when the query runs: built_on_nodes.
+    Reads, when the query runs: built_on_nodes, graph_aliases.
     """
     texts = [text_of(rows, query, as_value(value), yaml_path) for value in reference.find.values()]
     column = ", ".join(text.column for text in texts if text.column) or None
@@ -76,7 +76,10 @@ def _find(rows: Rows, query: Query, reference: Reference, entity: str, yaml_path
     if reference.several == "all":
         table = f"(SELECT *, 1 AS found FROM ({candidates}))"
     else:
-        table = f"(SELECT * EXCLUDE (id), min(id) AS id, count(*) AS found FROM ({candidates}) GROUP BY ALL)"
+        # The members of a merged node are one find. An arc to any of them ends at that node.
+        table = f"""(
+            SELECT candidate.* EXCLUDE (id), min(id) AS id, count(DISTINCT coalesce(canonical, id)) AS found
+            FROM ({candidates}) AS candidate LEFT JOIN graph_aliases ON alias = id GROUP BY ALL)"""
     node, found = query.look_up(table, {f"k{i}": text.sql for i, text in enumerate(texts)}, "id", "found")
     asked = " AND ".join(f"{text.sql} IS NOT NULL" for text in texts)
     values = (

@@ -7,6 +7,7 @@ from itertools import count
 
 import duckdb
 
+from gbsflow.claims.times import Times
 from gbsflow.common.invisible import INVISIBLE
 from gbsflow.common.sql import Database, listed, literal, parquet
 from gbsflow.errors import GbsflowError, suggest
@@ -16,7 +17,6 @@ from gbsflow.mapping.yaml_file import YamlPath
 from gbsflow.names.folding import fold
 from gbsflow.stages.read.staged import Staged, StagedTable
 from gbsflow.stages.transform.output import Output
-from gbsflow.stages.transform.times import Times
 
 
 @dataclass

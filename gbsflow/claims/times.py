@@ -6,7 +6,7 @@ from hashlib import md5
 from gbsflow.claims.model import props
 from gbsflow.common.sql import join_labels
 from gbsflow.dates import HistoricalDate, Point
-from gbsflow.mapping.meaning import TIME_ENTITIES
+from gbsflow.gbs.model import TIME_ENTITIES
 
 
 @dataclass
