@@ -26,6 +26,10 @@ class Clusters(Generic[K]):
             parents[a], a = root, parents[a]
         return root
 
+    def size(self, a: K) -> int:
+        """Count the keys in the group of `a`."""
+        return self._sizes.get(self.find(a), 1)
+
     def keep_apart(self, a: K, b: K) -> None:
         """Forbid the union of two groups. Keys that are already in one group stay so."""
         a, b = self.find(a), self.find(b)

@@ -10,12 +10,15 @@ from rapidfuzz.process import cpdist
 
 from gbsflow.matching.arrays import Flags, Floats, Ints, Texts, batches, is_first, pack, unpack
 from gbsflow.matching.fields import Field
+from gbsflow.matching.kinds import is_name_part
 from gbsflow.matching.levels import Level
 from gbsflow.matching.words import Words
 
 _EARTH_RADIUS_KM = 6371
 # In a shorter text, one changed letter makes another word.
 _SHORTEST_WITH_TYPO = 4
+# The same for a whole name, which may be all the evidence: Iran is not Iraq.
+_SHORTEST_NAME_WITH_TYPO = 6
 # A text may have one more typo for each this many letters.
 _LETTERS_PER_TYPO = 12
 # Spellings are compared no further than this, since the cost grows with the square of the length.
@@ -37,6 +40,7 @@ class Comparer:
 
     def __init__(self, field: Field, words: Words) -> None:
         self._field, self._words = field, words
+        self._is_whole_name = field.kind == "name" and not is_name_part(field.layout.name)
         self._counts = field.counts()
         self._costs = field.cells.sizes()
         self._compare_values: Callable[[Ints, Ints], Ints]
@@ -83,7 +87,7 @@ class Comparer:
         levels[pair], values[pair] = found, commoner
 
     def _compare_texts(self, left: Ints, right: Ints) -> Ints:
-        one, other, complete = self._words.align(self._lists, left, right)
+        similarity, complete, initials_differ = self._words.align(self._lists, left, right)
         shorter = np.minimum(self._lengths[left], self._lengths[right])
         a, b = self._spellings[left], self._spellings[right]
         edits = np.minimum(
@@ -92,12 +96,13 @@ class Comparer:
         )
         # Unrelated texts share up to half of their letters, so only the excess counts.
         spelling = 2 * cpdist(a, b, scorer=Indel.normalized_similarity, score_cutoff=0.6) - 1
-        similarity = np.sqrt(one * other)
         similarity = np.where(similarity < 0.5, np.maximum(similarity, spelling), similarity)
-        allowed = np.where(shorter < _SHORTEST_WITH_TYPO, 0, np.minimum(3, 1 + shorter // _LETTERS_PER_TYPO))
+        allowed = np.minimum(3, 1 + shorter // _LETTERS_PER_TYPO)
+        is_short = shorter < (_SHORTEST_NAME_WITH_TYPO if self._is_whole_name else _SHORTEST_WITH_TYPO)
         return _first_level(
             (Level.EQUAL, edits == 0),
-            (Level.TYPO, (edits <= allowed) & ((edits == 1) | complete)),
+            (Level.SIMILAR, initials_differ & (similarity >= 0.65)),
+            (Level.TYPO, (edits <= allowed) & ((edits == 1) | complete) & ~is_short & ~initials_differ),
             (Level.ABBREVIATED, complete & (similarity >= 0.75)),
             (Level.VERY_SIMILAR, similarity >= 0.8),
             (Level.CONTAINED, complete),
@@ -110,19 +115,30 @@ class Comparer:
     def _look_elsewhere(self, left: Ints, right: Ints, levels: Ints) -> None:
         """Change the levels that the other fields of the two records show to be wrong."""
         weak = np.flatnonzero(levels >= Level.LITTLE_SHARED)
-        found = self._is_found(left[weak], right[weak]) | self._is_found(right[weak], left[weak])
-        levels[weak[found]] = Level.IN_ANOTHER_COLUMN
-        if self._field.kind == "name":
-            rows = np.flatnonzero((levels > Level.EQUAL) & (levels < Level.DIFFERENT))
-            rows = rows[self._has_own_number(left[rows], right[rows])]
-            levels[rows[self._has_own_number(right[rows], left[rows])]] = Level.NUMBERS_DIFFER
+        is_held = self._words.is_held
+        weak = weak[
+            self._is_found(left[weak], right[weak], is_held)
+            | self._is_found(right[weak], left[weak], is_held)
+        ]
+        if self._field.kind != "name":
+            levels[weak] = Level.IN_ANOTHER_COLUMN
+            return
+        one = self._is_found(left[weak], right[weak], self._words.is_held_as_name)
+        other = self._is_found(right[weak], left[weak], self._words.is_held_as_name)
+        # Parts of a name must have changed places: Henry James is not James Joyce.
+        is_enough = (levels[weak] == Level.MISSING) | self._is_whole_name
+        is_name = np.where(is_enough, one | other, one & other)
+        levels[weak] = np.where(is_name, Level.AMONG_OTHER_NAMES, Level.IN_ANOTHER_COLUMN)
+        rows = np.flatnonzero((levels > Level.EQUAL) & (levels < Level.DIFFERENT))
+        rows = rows[self._has_own_number(left[rows], right[rows])]
+        levels[rows[self._has_own_number(right[rows], left[rows])]] = Level.NUMBERS_DIFFER
 
-    def _is_found(self, holders: Ints, others: Ints) -> Flags:
-        """Test whether a value of each holder is anywhere in the other record."""
+    def _is_found(self, holders: Ints, others: Ints, is_held: Callable[[Ints, Ints], Flags]) -> Flags:
+        """Test whether a value of each holder is in the other record."""
         pair, values = self._field.cells.expand(holders)
         position, words = self._lists.expand(values)
         weights = self._words.weights[words]
-        held = np.bincount(position, weights * self._words.is_held(others[pair[position]], words))
+        held = np.bincount(position, weights * is_held(others[pair[position]], words))
         found = held >= _FOUND_ELSEWHERE * np.bincount(position, weights)
         return np.bincount(pair[found], minlength=len(holders)) > 0
 

@@ -1,6 +1,7 @@
 """Turns scored pairs into clusters, and sends the uncertain pairs to review."""
 
 from collections.abc import Iterator, Sequence
+from math import log2
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gbsflow.matching.arrays import Lists
+from gbsflow.matching.combining import NOTES, Caution
 from gbsflow.matching.evidence import write_evidence
 from gbsflow.matching.kinds import Layout, find_layouts
 from gbsflow.matching.records import Records, SortedRecords
@@ -17,6 +19,9 @@ from gbsflow.matching.vetoes import RecordClusters
 _SAME = 0.6
 # A rival that is this many bits behind changes a probability by less than 2%.
 _RIVAL_BITS = 6
+# Two groups have many pairs, so one of them is likelier to agree by chance. Each doubling of the smaller
+# group makes four times the pairs.
+_BITS_PER_DOUBLING = 2
 _ROWS_AT_ONCE = 20_000
 _SCHEMA = pa.schema(
     {
@@ -90,7 +95,7 @@ class _Decider:
             np.bincount(ends, minlength=records.count), order[np.argsort(ends, kind="stable") // 2]
         )
         self._starts, self._pairs = of_records.starts.data, of_records.items.data
-        self._source = records.source.data
+        self._cautions = np.asarray(pairs["caution"], dtype=np.uint8).data
         self._competes_within = not records.given.within and not records.given.unique
         supporting = pc.list_parent_indices(pairs["bits"]).filter(
             pc.greater(pc.list_flatten(pairs["bits"]), 0)
@@ -120,17 +125,20 @@ class _Decider:
 
     def _judge(self, pair: int) -> _Result:
         a, b, odds = self._left[pair], self._right[pair], self._odds[pair]
-        score = _probability(odds)
+        score, caution = _probability(odds), Caution(self._cautions[pair])
         if score < _SAME:
-            return _Result(pair, "review", score, "The evidence is too weak.")
-        clusters = self._clusters
-        if veto := clusters.find_veto(clusters.find(a), clusters.find(b)) or clusters.find_unseen_conflict(
-            a, b
-        ):
+            return _Result(pair, "review", score, NOTES[caution])
+        clusters, is_identified = self._clusters, caution == Caution.IDENTIFIER
+        one, other = clusters.find(a), clusters.find(b)
+        veto = clusters.find_veto(one, other, is_identified)
+        if veto or (not is_identified and (veto := clusters.find_unseen_conflict(a, b))):
             return _Result(pair, "review", score, veto)
+        smaller = min(clusters.clusters.size(one), clusters.clusters.size(other))
+        if smaller > 1 and (joined := _probability(odds - _BITS_PER_DOUBLING * log2(smaller))) < _SAME:
+            return _Result(pair, "review", joined, "The evidence is too weak to join two groups of records.")
         rivals = [*self._find_rivals(pair, a, b), *self._find_rivals(pair, b, a)]
         if not rivals:
-            return _Result(pair, "same", score, "")
+            return _Result(pair, "same", score, NOTES[caution] if is_identified else "")
         score = 1 / (1 + 2**-odds + sum(2 ** min(its_odds - odds, 50) for its_odds, _ in rivals))
         best, rival = max(rivals)
         name = self._records.ids[rival].as_py()
@@ -151,9 +159,23 @@ class _Decider:
             if (root := clusters.find(rival)) in seen:
                 continue
             seen.add(root)
-            is_namesake = self._competes_within and self._is_bare[pair]
-            if (is_namesake or clusters.are_distinct(chosen, root)) and not clusters.find_veto(own, root):
+            if self._are_rivals(pair, partner, rival) and not clusters.find_veto(own, root):
                 yield self._odds[other], rival
+
+    def _are_rivals(self, pair: int, partner: int, rival: int) -> bool:
+        """Test whether two candidates seem to be two things, so that a record can be only one of them."""
+        one, other = self._clusters.find(partner), self._clusters.find(rival)
+        is_identified = self._cautions[pair] == Caution.IDENTIFIER
+        if self._clusters.find_veto(one, other, is_identified):
+            return True
+        if is_identified:
+            return False
+        if self._competes_within and self._is_bare[pair]:
+            return True
+        return self._clusters.disagree(one, other) and not any(
+            self._odds[each] > 0 and rival in (self._left[each], self._right[each])
+            for each in self._pairs[self._starts[partner] : self._starts[partner + 1]]
+        )
 
     def _choose_for_review(self, uncertain: Sequence[_Result]) -> Iterator[_Result]:
         """Yield the best pair between each two clusters that a person could still find to be one."""

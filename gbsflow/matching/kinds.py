@@ -33,6 +33,8 @@ _DATE = {"date", "year"}
 _LATITUDE = {"lat", "latitude"}
 _LONGITUDE = {"lon", "lng", "long", "longitude"}
 _NAME = ("name", "title", "label")
+_ALIAS = {"alias", "aliases", "aka", "variant", "synonym", "pseudonym", "nickname", "altname"}
+_OTHER = {"other", "alt", "alternate", "alternative", "former", "original"}
 _AGENTS = {"person", "artist", "author", "creator"}
 _NAME_PARTS = {"first", "given", "fore", "middle", "last", "family", "sur"}
 _NAME_QUALIFIERS = {"", "full", "display", "preferred", "pref", "main"}
@@ -50,6 +52,13 @@ class Layout:
     @property
     def name(self) -> str:
         return ", ".join(self.columns)
+
+    @property
+    def holds_names(self) -> bool:
+        """Whether the values name the thing itself, as aliases do and the names of relatives do not."""
+        words = {form for word in header_words(self.name) for form in (word, word.removesuffix("s"))}
+        is_alias = bool(words & _ALIAS or (words & _OTHER and words & set(_NAME)))
+        return self.kind == "name" or (self.kind == "text" and is_alias)
 
 
 @dataclass(frozen=True)

@@ -28,8 +28,9 @@ class Level(IntEnum):
     WITHIN_100_KM = 18
     DIFFERENT = 19
     IN_ANOTHER_COLUMN = 20
-    NUMBERS_DIFFER = 21
-    MISSING = 22
+    AMONG_OTHER_NAMES = 21
+    NUMBERS_DIFFER = 22
+    MISSING = 23
 
     @property
     def label(self) -> str:
@@ -58,7 +59,8 @@ DEFAULTS: dict[str, dict[Level, Default]] = {
         Level.PARTLY_SHARED: Default(0.015, -4),
         Level.LITTLE_SHARED: Default(0.01, -6),
         Level.DIFFERENT: Default(0.02, -8),
-        Level.IN_ANOTHER_COLUMN: Default(0.02, 10),
+        Level.IN_ANOTHER_COLUMN: Default(0.01, 0),
+        Level.AMONG_OTHER_NAMES: Default(0.01, 10),
         Level.NUMBERS_DIFFER: Default(0.005, -8),
     },
     "text": {

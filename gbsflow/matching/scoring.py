@@ -7,10 +7,10 @@ import pyarrow as pa
 
 from gbsflow.matching.arrays import Floats, Ints, is_in, pack
 from gbsflow.matching.candidates import find_candidates
+from gbsflow.matching.combining import combine_fields
 from gbsflow.matching.comparing import Comparer
 from gbsflow.matching.fields import read_field
 from gbsflow.matching.kinds import find_layouts
-from gbsflow.matching.levels import Level
 from gbsflow.matching.records import Records, SortedRecords
 from gbsflow.matching.weights import Competition, FieldWeights
 from gbsflow.matching.words import Words
@@ -19,15 +19,15 @@ from gbsflow.matching.words import Words
 _ROUNDS = 8
 # Enough pairs to measure the common levels. The rare ones are counted among the candidates.
 _RANDOM_PAIRS = 50_000
-REVIEW_BITS = -3.0
-"""Pairs with lower log odds, about one in ten, are not worth a person's time."""
+# Pairs with lower log odds, about one in ten, are not worth a person's time.
+_REVIEW_BITS = -3.0
 
 
 def score_pairs(records: Records) -> pa.Table:
     """Return the candidate pairs that may be matches.
 
     The columns are `left` and `right` (ids), `score` (the probability of a match), `odds` (its log odds
-    before candidates compete), and `levels` and `bits`, which are lists with an entry for each field.
+    before candidates compete), `caution` (a `Caution`), and `levels` and `bits`, which are lists with an entry for each field.
     """
     ordered = SortedRecords(records)
     left, right, weights = _compare_candidates(ordered)
@@ -36,16 +36,17 @@ def score_pairs(records: Records) -> pa.Table:
     prior = competition.first_prior()
     for _ in range(_ROUNDS):
         previous = matched
-        odds = _weigh(weights, previous, prior)
+        odds, cautions = combine_fields(weights, previous, prior, competition)
         matched = competition.probabilities(odds)
         prior = competition.estimate_prior(matched)
-    kept = np.flatnonzero(odds >= REVIEW_BITS)
+    kept = np.flatnonzero(odds >= _REVIEW_BITS)
     return pa.table(
         {
             "left": ordered.ids.take(left[kept]),
             "right": ordered.ids.take(right[kept]),
             "score": matched[kept].round(4),
             "odds": odds[kept].round(2),
+            "caution": cautions[kept],
             "levels": _to_lists([each.levels[kept] for each in weights], len(kept), pa.uint8()),
             "bits": _to_lists([each.estimate(previous)[kept] for each in weights], len(kept), pa.float32()),
         }
@@ -57,12 +58,15 @@ def _compare_candidates(records: SortedRecords) -> tuple[Ints, Ints, list[FieldW
     words = Words(fields, records.count)
     left, right = find_candidates(records, fields, words)
     random = _sample_other_pairs(records, left, right)
-    names = sum(field.kind == "name" for field in fields)
+    names = sum((each.cells.sizes() > 0 for each in fields if each.kind == "name"), np.zeros(records.count))
+    is_shared = (names > 1)[left] | (names > 1)[right]
     weights = []
     for field in fields:
         comparer = Comparer(field, words)
         candidates, others = comparer.compare(left, right), comparer.compare(*random).levels
-        weights.append(FieldWeights(field, candidates, others, records.count, records.count_pairs(), names))
+        weights.append(
+            FieldWeights(field, candidates, others, records.count, records.count_pairs(), is_shared)
+        )
     return left, right, weights
 
 
@@ -81,29 +85,6 @@ def _sample_other_pairs(records: SortedRecords, left: Ints, right: Ints) -> tupl
     one, other = np.minimum(one, other), np.maximum(one, other)
     kept = records.may_pair(one, other) & ~is_in(pack(one, other), pack(left, right))
     return one[kept], other[kept]
-
-
-def _weigh(weights: Sequence[FieldWeights], matched: Floats, prior: float) -> Floats:
-    """Return the log odds of each pair: the sum of its bits, unless a rule overrides that."""
-    odds = np.full(len(matched), prior, dtype=np.float32)
-    support = np.zeros(len(matched), dtype=np.float32)
-    refused, far, identified = (np.zeros(len(matched), dtype=bool) for _ in range(3))
-    for each in weights:
-        bits = each.estimate(matched)
-        odds += bits
-        if each.field.kind == "name":
-            refused |= each.levels == Level.NUMBERS_DIFFER
-        else:
-            support += bits
-        if each.field.layout.event:
-            far |= each.levels == Level.DIFFERENT
-        if each.field.kind == "identifier":
-            identified |= each.levels == Level.EQUAL
-    # No name is rare enough to outweigh lives that are decades apart. Only other fields can.
-    refused |= far & (support < 0)
-    odds[refused] = np.minimum(odds[refused], -1)
-    odds[identified] = np.maximum(odds[identified], 0) + 100
-    return odds
 
 
 def _to_lists(columns: Sequence[Ints | Floats], rows: int, item: pa.DataType) -> pa.Array:

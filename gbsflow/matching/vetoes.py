@@ -83,8 +83,11 @@ class RecordClusters:
     def shares_unique_source(self, one: int, other: int) -> bool:
         return not self._unique[one].isdisjoint(self._unique[other])
 
-    def find_veto(self, one: int, other: int) -> str:
-        """Return the reason why two roots cannot be one thing, or an empty text."""
+    def find_veto(self, one: int, other: int, is_identified: bool = False) -> str:
+        """Return the reason why two roots cannot be one thing, or an empty text.
+
+        Where an identifier joins them, impossible dates are a fault of the data and no veto.
+        """
         if self.clusters.is_vetoed(one, other):
             return "They were decided to be different."
         if shared := self._unique[one] & self._unique[other]:
@@ -92,7 +95,7 @@ class RecordClusters:
         for trait in self._identifiers:
             if trait.has_conflict(one, other):
                 return f"That would join two values of {trait.layout.name}."
-        if self.is_impossible_life(one, other):
+        if not is_identified and self.is_impossible_life(one, other):
             return "That would join a birth and a death that no one life can have."
         return ""
 
@@ -113,9 +116,9 @@ class RecordClusters:
                 return f"That would join records that disagree on {trait.layout.name}."
         return ""
 
-    def are_distinct(self, one: int, other: int) -> bool:
-        """Test whether two roots seem to be two things, so that a third record can be only one of them."""
-        return bool(self.find_veto(one, other)) or any(each.has_conflict(one, other) for each in self._traits)
+    def disagree(self, one: int, other: int) -> bool:
+        """Test whether two roots have dates far apart, or names with different numbers."""
+        return any(each.has_conflict(one, other) for each in self._traits)
 
 
 def _years_apart(one: Date, other: Date) -> int:

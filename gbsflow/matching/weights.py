@@ -5,7 +5,7 @@ A level is worth log2(m / u) bits, where m is its share among matches and u its 
 
 import numpy as np
 
-from gbsflow.matching.arrays import Floats, Ints, pack, unpack
+from gbsflow.matching.arrays import Flags, Floats, Ints, pack, unpack
 from gbsflow.matching.comparing import Comparison
 from gbsflow.matching.fields import Field
 from gbsflow.matching.levels import DEFAULT_PRIOR, DEFAULTS, Level
@@ -28,9 +28,10 @@ class FieldWeights:
     """The bits of one field for each candidate pair."""
 
     def __init__(
-        self, field: Field, candidates: Comparison, random: Ints, records: int, pairs: float, names: int
+        self, field: Field, candidates: Comparison, random: Ints, records: int, pairs: float, is_shared: Flags
     ) -> None:
-        """`random` has the levels of a sample of the other pairs, and `names` counts the name fields."""
+        """`random` has the levels of a sample of the other pairs, and `is_shared` marks the candidates whose
+        name is spread over several fields."""
         self.field, self.levels, self._values = field, candidates.levels, candidates.values
         self._trust = 0.0 if field.kind == "identifier" else trust_in_data(records)
         self._counts = field.counts()
@@ -41,9 +42,8 @@ class FieldWeights:
         self._equal = np.flatnonzero(self.levels == Level.EQUAL)
         self._shares, self._defaults = np.zeros(len(Level)), np.zeros(len(Level))
         for level, (share, bits) in DEFAULTS[field.kind].items():
-            self._shares[level] = share
-            # The parts of a name share the worth of a whole one.
-            self._defaults[level] = bits / min(names, 2) if field.kind == "name" and bits > 0 else bits
+            self._shares[level], self._defaults[level] = share, bits
+        self._halved = is_shared & (self._defaults > 0)[self.levels] if field.kind == "name" else None
 
     def estimate(self, matched: Floats) -> Floats:
         """Return the bits of each candidate pair, given the probability that each is a match."""
@@ -66,14 +66,19 @@ class FieldWeights:
         result = np.minimum(bits.astype(np.float32)[self.levels], of_values[self._values])
         result[self._equal] = of_values[self._values[self._equal]]
         result *= self._trust
-        result += ((1 - self._trust) * self._defaults).astype(np.float32)[self.levels]
+        defaults = ((1 - self._trust) * self._defaults).astype(np.float32)[self.levels]
+        if self._halved is not None:
+            # The parts of a name share the worth of a whole one.
+            defaults[self._halved] /= 2
+        result += defaults
         return np.asarray(result)
 
 
 def _to_shares(counts: Floats) -> Floats:
     """Divide by the pairs that have both values. A value in another column needs only one of them."""
     shares = counts / counts[: Level.MISSING].sum()
-    shares[Level.IN_ANOTHER_COLUMN] = counts[Level.IN_ANOTHER_COLUMN] / counts.sum()
+    elsewhere = [Level.IN_ANOTHER_COLUMN, Level.AMONG_OTHER_NAMES]
+    shares[elsewhere] = counts[elsewhere] / counts.sum()
     return np.asarray(shares)
 
 

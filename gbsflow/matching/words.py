@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from rapidfuzz.distance import OSA, Indel, Prefix
@@ -18,6 +19,20 @@ _MOST_WORDS = 32
 _LEAST_SIMILARITY = 0.66
 # The similarity of a word and its beginning, such as "J" and "John".
 _ABBREVIATION = 0.85
+# The similarity of two words that are one typo apart. From here on, a word has a counterpart.
+_TYPO = 0.8
+# Words of up to this many letters are initials or particles.
+_INITIALS = 2
+# The share of the shorter text that must agree in longer words.
+_LEAST_ANCHOR = 0.3
+
+
+class Alignment(NamedTuple):
+    similarity: Floats
+    """The geometric mean of the shares, by weight, that each text has of the other."""
+    is_complete: Flags
+    """Whether every word of one of the texts has a counterpart."""
+    initials_differ: Flags
 
 
 class Words:
@@ -33,13 +48,9 @@ class Words:
         self.is_number = np.fromiter(map(str.isdigit, numbers), bool, len(numbers))
         marks: dict[str | None, int] = defaultdict(count().__next__, {None: -1})
         self.marks = np.fromiter((marks[read_mark(word)] for word in numbers), np.int32, len(numbers))
-        owners, words = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
-        for field in fields:
-            if field.has_words:
-                positions, found = self.of_values[field.layout].expand(field.cells.items)
-                owners.append(field.cells.owners()[positions].astype(np.int32))
-                words.append(found.astype(np.int32))
-        self.of_records = Lists.grouped(np.concatenate(owners), np.concatenate(words), records)
+        self.of_records = self._gather([field for field in fields if field.has_words], records)
+        names = self._gather([field for field in fields if field.layout.holds_names], records)
+        self._held_names = pack(names.owners(), names.items)
         holders = np.bincount(self.of_records.items, minlength=len(numbers))
         # The constant keeps the weights of a small table even, where counts say little about rarity.
         self.weights = np.log2((records + 100) / (holders + 1))
@@ -49,6 +60,19 @@ class Words:
             pack(self.of_records.owners()[marked], self.marks[self.of_records.items[marked]])
         )
 
+    def _gather(self, fields: Sequence[Field], records: int) -> Lists:
+        """Return the words that each record has in some fields."""
+        owners, words = [np.zeros(0, np.int32)], [np.zeros(0, np.int32)]
+        for field in fields:
+            positions, found = self.of_values[field.layout].expand(field.cells.items)
+            owners.append(field.cells.owners()[positions].astype(np.int32))
+            words.append(found.astype(np.int32))
+        return Lists.grouped(np.concatenate(owners), np.concatenate(words), records)
+
+    def is_held_as_name(self, records: Ints, words: Ints) -> Flags:
+        """Test whether each record has a word in a name or an alias."""
+        return is_in(pack(records, words), self._held_names)
+
     def is_held(self, records: Ints, words: Ints) -> Flags:
         """Test whether each record has a word in any of its text fields."""
         return is_in(pack(records, words), self._held)
@@ -57,30 +81,44 @@ class Words:
         """Test whether each record has the number that a word stands for, however it is written."""
         return is_in(pack(records, self.marks[words]), self._held_marks)
 
-    def align(self, lists: Lists, left: Ints, right: Ints) -> tuple[Floats, Floats, Flags]:
-        """Compare pairs of values word by word.
-
-        Returns:
-            The share of the left value that the right one has, by weight; the reverse; and whether every
-            word of one of them has a counterpart.
-        """
+    def align(self, lists: Lists, left: Ints, right: Ints) -> Alignment:
+        """Compare pairs of values word by word."""
         (left_pair, left_word), (right_pair, right_word) = lists.expand(left), lists.expand(right)
         sizes = lists.sizes(right)
         one, other = ranges((np.cumsum(sizes) - sizes)[left_pair], sizes[left_pair])
         equal = left_word[one] == right_word[other]
         left_best, right_best = np.zeros(len(left_word)), np.zeros(len(right_word))
         left_best[one[equal]] = right_best[other[equal]] = 1
+        solid = [one[equal & (self.lengths[left_word[one]] > _INITIALS)]]
         free = (left_best[one] == 0) & (right_best[other] == 0)
         one, other = one[free], other[free]
         similarity = self._compare(left_word[one], right_word[other])
-        np.maximum.at(left_best, one, similarity)
-        np.maximum.at(right_best, other, similarity)
-        shares, complete = [], np.zeros(len(left), dtype=bool)
-        for pair, word, best in ((left_pair, left_word, left_best), (right_pair, right_word, right_best)):
+        one, other, similarity = (each[similarity > 0] for each in (one, other, similarity))
+        # A word is the counterpart of one word only: its most similar.
+        order = np.lexsort((self.lengths[left_word[one]], similarity))[::-1]
+        for _ in range(2):
+            order = order[(left_best[one[order]] == 0) & (right_best[other[order]] == 0)]
+            best = _keep_first(_keep_first(order, one), other)
+            left_best[one[best]] = right_best[other[best]] = similarity[best]
+            shorter = np.minimum(self.lengths[left_word[one[best]]], self.lengths[right_word[other[best]]])
+            solid.append(one[best[shorter > _INITIALS]])
+        # Initials agree by chance so often that they count only beside a whole word.
+        found = np.concatenate(solid)
+        anchor = np.bincount(left_pair[found], self.weights[left_word[found]], len(left))
+        shares, totals, missing, initials = [], [], [], []
+        for pair, word, scores in ((left_pair, left_word, left_best), (right_pair, right_word, right_best)):
             weights = self.weights[word]
-            shares.append(np.bincount(pair, weights * best) / np.bincount(pair, weights))
-            complete |= np.bincount(pair, best < 0.8) == 0
-        return shares[0], shares[1], complete
+            totals.append(np.bincount(pair, weights))
+            shares.append(np.bincount(pair, weights * scores) / totals[-1])
+            missing.append(np.bincount(pair, scores < _TYPO) > 0)
+            initials.append(np.bincount(pair, (scores == 0) & (self.lengths[word] == 1)) > 0)
+        is_single = (lists.sizes(left) == 1) & (sizes == 1)
+        is_anchored = (anchor >= _LEAST_ANCHOR * np.minimum(*totals)) | is_single
+        return Alignment(
+            np.sqrt(shares[0] * shares[1]) * np.where(is_anchored, 1, 0.5),
+            is_anchored & ~(missing[0] & missing[1]),
+            initials[0] & initials[1],
+        )
 
     def _compare(self, left: Ints, right: Ints) -> Floats:
         """Return the similarity of unequal words. Their sets of letters rule out most pairs cheaply."""
@@ -94,13 +132,18 @@ class Words:
         a, b = self.texts[left], self.texts[right]
         shorter = np.minimum(self.lengths[left], self.lengths[right])
         similarity = cpdist(a, b, scorer=Indel.normalized_similarity, score_cutoff=_LEAST_SIMILARITY)
-        near = np.flatnonzero((similarity > 0) & (similarity < 0.8) & (shorter > 3))
-        similarity[near[cpdist(a[near], b[near], scorer=OSA.distance, score_cutoff=1) <= 1]] = 0.8
+        near = np.flatnonzero((similarity > 0) & (similarity < _TYPO) & (shorter > 3))
+        similarity[near[cpdist(a[near], b[near], scorer=OSA.distance, score_cutoff=1) <= 1]] = _TYPO
         alike = np.flatnonzero(self.initials[left] == self.initials[right])
         cut = alike[cpdist(a[alike], b[alike], scorer=Prefix.similarity) == shorter[alike]]
         similarity[cut] = np.maximum(similarity[cut], _ABBREVIATION)
         result[possible] = np.maximum(result[possible], similarity)
         return np.asarray(result)
+
+
+def _keep_first(rows: Ints, keys: Ints) -> Ints:
+    """Keep the first of the rows that have each key, in their order."""
+    return rows[np.sort(np.unique(keys[rows], return_index=True)[1])]
 
 
 def _split(values: Sequence[str], numbers: dict[str, int]) -> Lists:
