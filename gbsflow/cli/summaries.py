@@ -56,7 +56,7 @@ def print_deletions(summary: "Summary", heading: str) -> None:
 def print_summary(summary: "Summary") -> None:
     outcome = "unchanged, so nothing to write" if summary.status == "unchanged" else _OUTCOMES[summary.action]
     print(f"{summary.dataset or 'The graph'}: {outcome} ({summary.seconds:.1f} s, run {summary.run})")
-    if summary.action in ("ingest", "check"):
+    if summary.action in ("ingest", "check") and (summary.sources or summary.rows.read):
         print_table(["", *dict(summary.rows)], [["rows", *dict(summary.rows).values()]], grouped=True)
     tense = " to be" if summary.action == "check" else ""
     changes = [[f"{name}{tense}", *dict(getattr(summary, name)).values()] for name in ("nodes", "arcs")]

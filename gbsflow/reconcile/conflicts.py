@@ -6,6 +6,7 @@ In the names of tables below, NAME stands for the argument `name`.
 from gbsflow.claims.model import CORRECTIONS, NO_POSITION
 from gbsflow.claims.summary import EXAMPLES, Finding
 from gbsflow.common.sql import Database, listed, literal
+from gbsflow.voting.model import EQUAL
 
 CORRECTED = "a correction"
 ONLY_A_KEY = "each source's own key"
@@ -64,7 +65,7 @@ def list_conflicts(db: Database, name: str) -> str:
 
 
 def find_disagreements(db: Database, name: str, datasets: list[str] | None) -> list[Finding]:
-    """Summarise the conflicts that no correction has decided: all, or those that involve `datasets`.
+    """Summarise the conflicts, or those that involve `datasets`, except mere spellings and corrected ones.
 
     Reads: NAME_nodes, and the tables of `list_conflicts`.
     """
@@ -81,7 +82,7 @@ def find_disagreements(db: Database, name: str, datasets: list[str] | None) -> l
                   QUALIFY row_number() OVER (PARTITION BY id, name ORDER BY rank, claimed_id) = 1) AS won
             JOIN {conflicts} AS lost USING (id, name) JOIN {name}_nodes AS node USING (id)
             WHERE NOT lost.won AND name {test} {literal(ENTITY)} AND {involved}
-              AND won.reason IS DISTINCT FROM {literal(CORRECTED)}
+              AND NOT list_contains({listed([CORRECTED, EQUAL])}, coalesce(won.reason, ''))
             ORDER BY 2 LIMIT {EXAMPLES}
             """
         ).fetchall()

@@ -79,9 +79,10 @@ def _derive_links(
     summary.notes = summary.notes | links.notes
     summary.warnings += links.warnings
     if (uncertain := state_folder.claims(links.run) / REVIEW).exists():
+        has_review = summary.review is not None
         summary.review = state_folder.folder(summary.run) / REVIEW
         header, _, rows = uncertain.read_bytes().partition(b"\n")
-        with summary.review.open("ab") as review:
+        with summary.review.open("ab" if has_review else "wb") as review:
             review.write(rows if review.tell() else header + b"\n" + rows)
     return links
 

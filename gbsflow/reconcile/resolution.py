@@ -129,16 +129,19 @@ def _explain(
         for entity, pair in merging.uncertain
         if len(ends := {canonical.get(node, node) for node in pair[:2]}) == 2 and removed.isdisjoint(ends)
     ]
-    keys = read_keys(db, [*canonical, *(node for _, pair in uncertain for node in pair[:2])])
+    explained = [*merged, *(pair for _, pair in uncertain)]
+    keys = read_keys(db, (node for pair in explained for node in (*pair[:2], *pair.rivals)))
 
     def keyed(pair: Pair) -> tuple[str, str]:
         return str(keys[pair.left]), str(keys[pair.right])
 
     merges = [
-        (canonical[p.left], *keyed(p), p.method, p.score, p.evidence) for p in merged if p.left in canonical
+        (canonical[p.left], *keyed(p), p.method, p.score, p.explain(keys))
+        for p in merged
+        if p.left in canonical
     ]
     load(db, "merges", RESOLUTION_TABLES["merges"], merges)
-    review = [(entity, *keyed(pair), pair.score, pair.evidence) for entity, pair in uncertain]
+    review = [(entity, *keyed(pair), pair.score, pair.explain(keys)) for entity, pair in uncertain]
     load(db, "review", RESOLUTION_TABLES["review"], review)
     members = defaultdict(list)
     for member, node in canonical.items():

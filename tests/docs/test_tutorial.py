@@ -1,20 +1,27 @@
-"""Follows docs/tutorial.md: saves each titled block as a file, and runs each command."""
+"""Follows each tutorial: saves each titled block as a file, and runs each command."""
 
 import re
 import shlex
 from pathlib import Path
 
-TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
+import pytest
+
+DOCS = Path(__file__).parents[2] / "docs"
+COMMANDS = {
+    "tutorial.md": {"init", "ingest", "check", "query"},
+    "tutorial-merging.md": {"ingest", "why", "correct", "review", "conflicts", "query"},
+}
 
 
 def lines(text):
     return [" ".join(line.split()) for line in text.splitlines()]
 
 
-def test_every_command_prints_what_the_tutorial_shows(graph, cli, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", COMMANDS)
+def test_every_command_prints_what_the_tutorial_shows(page, graph, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     commands = []
-    for heading, block in re.findall(r"^```(.+?)\n(.*?)^```", TUTORIAL.read_text("utf-8"), re.M | re.S):
+    for heading, block in re.findall(r"^```(.+?)\n(.*?)^```", (DOCS / page).read_text("utf-8"), re.M | re.S):
         if title := re.search('title="(.+)"', heading):
             Path(title[1]).write_text(block, encoding="utf-8")
             continue
@@ -24,4 +31,4 @@ def test_every_command_prints_what_the_tutorial_shows(graph, cli, tmp_path, monk
             printed = iter(lines(done.stdout + done.stderr))
             assert all(line in printed for line in lines(shown)), done.stdout + done.stderr
             commands.append(command.split()[0])
-    assert set(commands) == {"init", "ingest", "check", "query"}
+    assert set(commands) == COMMANDS[page]

@@ -79,20 +79,18 @@ def _print_pair(pair: "UncertainPair", number: int, total: int) -> None:
 def _ask(pairs: Sequence["UncertainPair"]) -> Iterator[tuple["UncertainPair", str]]:
     """Yield each answer. Quitting, Ctrl-C or the end of the input keeps the answers so far.
 
-    A pair is not asked about if earlier answers decide it, so the answers cannot contradict each other.
+    Once a node is merged, its other pairs are left for the next review, which weighs them afresh.
     """
-    from gbsflow.matching import Clusters
-
-    decided = Clusters[tuple[str, str]]()
+    merged: set[str] = set()
     for number, pair in enumerate(pairs, 1):
-        ends = (pair.entity, pair.left), (pair.entity, pair.right)
-        if decided.find(ends[0]) == decided.find(ends[1]) or decided.is_vetoed(*ends):
+        if merged & {pair.left, pair.right}:
             continue
         _print_pair(pair, number, len(pairs))
         if (answer := _read_answer()) is None:
             return
+        if answer == "same":
+            merged |= {pair.left, pair.right}
         if answer:
-            (decided.unite if answer == "same" else decided.keep_apart)(*ends)
             yield pair, answer
 
 

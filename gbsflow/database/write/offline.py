@@ -12,7 +12,7 @@ from gbsflow.database.manifest import GraphCounts, Manifest, Pending
 from gbsflow.database.server.importer import choose_memory_options
 from gbsflow.database.write.baseline import Baseline
 from gbsflow.database.write.import_files import write_import_files
-from gbsflow.database.write.planning import plan
+from gbsflow.database.write.planning import plan, with_derived_claims
 from gbsflow.errors import GbsflowError
 
 log = logging.getLogger(__name__)
@@ -23,7 +23,7 @@ LARGE = 300_000
 
 def try_offline_import(context: Context, summary: Summary, version: ClaimsVersion) -> bool:
     """Import a dataset if the private database is empty and the load is large. The change stays pending."""
-    if not context.is_private or version.nodes + version.arcs < LARGE or version.links or version.identity:
+    if not context.is_private or version.nodes + version.arcs < LARGE:
         return False
     server, state_folder = context.private_server, context.state_folder
     serial = server.serial_if_new()
@@ -31,8 +31,10 @@ def try_offline_import(context: Context, summary: Summary, version: ClaimsVersio
         serial = _stop_if_empty(context, summary.run)
     if serial is None:
         return False
-    state, work = {version.dataset: version}, state_folder.work(summary.run)
+    # If the import is not made, the writer derives the claims again, and reports them itself.
+    work, derived = state_folder.work(summary.run), summary.model_copy(deep=True)
     try:
+        state = with_derived_claims(context, {}, {version.dataset: version}, derived)
         with context.duckdb(work) as db:
             planned = plan(db, state_folder, Baseline({}), state, verify=True)
             if planned.violations:
@@ -47,6 +49,8 @@ def try_offline_import(context: Context, summary: Summary, version: ClaimsVersio
     except GbsflowError as error:
         log.info("Writing over Bolt, because the offline import failed. %s", error)
         return False
+    for field in ("notes", "warnings", "review", "merges", "merges_file"):
+        setattr(summary, field, getattr(derived, field))
     planned.add_to(summary)
     summary.notes["nodes and arcs written by the offline importer"] = version.nodes + version.arcs
     return True

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from time import perf_counter
 
-from gbsflow.claims.model import State, sources
+from gbsflow.claims.model import CORRECTIONS, State, sources
 from gbsflow.claims.state_folder import StateFolder
 from gbsflow.claims.summary import Changes, Finding, Summary
 from gbsflow.common import progress
@@ -81,8 +81,9 @@ def plan(
         if not trusted:
             _find_own_data(db, state_folder, baseline, new, before, after)
         changes = plan_changes(db, before, after, trusted, strays)
-    # A change of rules or of corrections, or no change at all, concerns every dataset.
-    changed = {name: version for name, version in sources(new).items() if old.get(name) != version}
+    # A change of rules, a removal or an audit concerns every dataset.
+    given = {name: each for name, each in new.items() if each.is_source or name == CORRECTIONS}
+    changed = {name: version for name, version in given.items() if old.get(name) != version}
     concerned = None if any(each.identity or each.links for each in changed.values()) else list(changed)
     conflicts = find_disagreements(db, "new", concerned) if len(new) > 1 else []
     return Plan(*count_changes(db, changes), conflicts, violations, checksums, perf_counter() - started)

@@ -1,10 +1,12 @@
 """Decides which nodes are one: by a person's corrections first, then by links, then by the matcher."""
 
+import json
+import re
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow.parquet as pq
 
@@ -12,9 +14,12 @@ from gbsflow.common import progress
 from gbsflow.common.sql import Database, load, split_labels
 from gbsflow.matching import Clusters, decide, score_pairs
 from gbsflow.reconcile.compose import select_lineages
+from gbsflow.reconcile.identity.keys import SourceKey
 from gbsflow.reconcile.identity.records import Rule, gather_values, read_records
 
 BY_CORRECTION, BY_LINK, BY_MATCH = "correction", "link", "match"
+
+_NODE_ID = re.compile(r"\b[0-9]{12,19}\b")
 
 
 class Pair(NamedTuple):
@@ -24,6 +29,22 @@ class Pair(NamedTuple):
     score: float | None = None
     evidence: str | None = None
     """The matcher's evidence as JSON, or for a correction its line, author and reason."""
+
+    @property
+    def rivals(self) -> list[int]:
+        """The other nodes that the matcher's note mentions."""
+        found = map(int, _NODE_ID.findall(self._read_evidence().get("note", "")))
+        return [node for node in found if node < 1 << 63]
+
+    def explain(self, keys: Mapping[int, SourceKey]) -> str | None:
+        """Return the evidence, with each node in the matcher's note named by its source key."""
+        if not (evidence := self._read_evidence()):
+            return self.evidence
+        note = _NODE_ID.sub(lambda found: str(keys.get(int(found[0]), found[0])), evidence["note"])
+        return json.dumps(evidence | {"note": note}, ensure_ascii=False)
+
+    def _read_evidence(self) -> dict[str, Any]:
+        return json.loads(self.evidence) if self.evidence and self.method == BY_MATCH else {}
 
 
 @dataclass

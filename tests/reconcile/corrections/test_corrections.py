@@ -155,3 +155,27 @@ def test_a_users_own_file_of_that_name_is_left_alone():
     assert gbsflow.ingest("north.yaml").status == "unchanged"
     with pytest.raises(gbsflow.GbsflowError, match="is not a file of corrections"):
         gbsflow.correct("remove", "Person", "code=N2")
+
+
+def test_a_review_in_the_terminal_records_each_answer(graph, cli):
+    load("west", ["W1,Yusuf Karabulut,,,,Pier"])
+    first, second = gbsflow.review().pairs
+    assert "code=" in first.note
+    done = cli("review", "--who", "Inga", input="perhaps\nn\ny\n")
+    assert done.stdout.count("One thing?") == 3
+    answers = [(row["action"], row["key"], row["other"], row["who"]) for row in rows()]
+    assert answers == [
+        ("different", first.left, first.right, "Inga"),
+        ("same", second.left, second.right, "Inga"),
+    ]
+    assert sum("Pier" in titles and len(titles) == 2 for titles in works(graph)) == 1
+    assert gbsflow.review().pairs == []
+
+
+def test_dates_that_exclude_each_other_do_not_both_win(graph):
+    load("alpha", ["A1,Tomasz Wierzbicki,1995,,Lodz,Pier"], "precedence: 1")
+    gbsflow.correct("same", "Person", "code=A1", other="code=S4")
+    tomasz = artist_of(graph, "Looms")
+    assert (tomasz["born"], tomasz["died"]) == (["1920"], ["1990"])
+    [birth] = [each for each in gbsflow.conflicts() if each.node == "Tomasz Wierzbicki"]
+    assert "deathDate" in birth.reason

@@ -7,6 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 from support.exports import AWKWARD
 
+import gbsflow
 from gbsflow import export_graph
 from gbsflow.errors import GbsflowError, UsageError
 
@@ -57,8 +58,8 @@ def test_a_domain_is_its_nodes_and_the_arcs_between_them(demo, tmp_path):
 
 
 def test_the_datasets_add_up_to_the_graph_although_nodes_are_merged(demo, tmp_path):
-    everything = json.loads(demo.rows("MATCH (g:_Graph) RETURN g._head AS head")[0]["head"])["applied"]
-    assert ends(tables(tmp_path, datasets=list(everything))[1]) == live_arcs(demo, "_Node")
+    everything = [dataset.name for dataset in gbsflow.datasets()]
+    assert ends(tables(tmp_path, datasets=everything)[1]) == live_arcs(demo, "_Node")
     nodes, arcs, _ = tables(tmp_path, datasets="latin-links")
     assert {arc["relationship"] for arc in arcs} == {"sameAs", "spells"}
     assert {node["entity"] for node in nodes} >= {"Spelling", "Person", "LexiconConcept"}
