@@ -22,7 +22,7 @@ from gbsflow.matching.arrays import (
     rank_in_run,
     unpack,
 )
-from gbsflow.matching.fields import Field
+from gbsflow.matching.fields import Field, find_copies
 from gbsflow.matching.records import SortedRecords
 from gbsflow.matching.words import Words
 
@@ -38,7 +38,6 @@ _MOST_RECORDS_FOR_TRIGRAMS = 30_000
 _DERIVED_WEIGHT = 0.3
 # The side of a cell of the grid of positions, in degrees: about 10 km.
 _GRID = 0.1
-_HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def find_candidates(records: SortedRecords, fields: Sequence[Field], words: Words) -> tuple[Ints, Ints]:
@@ -154,11 +153,8 @@ def _find_nearest(records: SortedRecords, index: Lists, weights: Floats) -> Iter
 
 def _find_equal(records: SortedRecords, fields: Sequence[Field], keys: Lists) -> Iterator[Ints]:
     """Yield the pairs that no limit may lose: records with one identifier, and copies of one record."""
-    digests = np.zeros(records.count, dtype=np.uint64)
-    mixed = (keys.items.astype(np.uint64) + np.uint64(1)) * _HASH_MULTIPLIER
-    np.add.at(digests, keys.owners(), (mixed ^ (mixed >> np.uint64(29))) * _HASH_MULTIPLIER)
     filled = np.flatnonzero(keys.sizes())
-    groups = [_group_holders(digests[filled], filled)]
+    groups = [_group_holders(find_copies(fields, records.count)[filled], filled)]
     groups += [_invert(field.cells) for field in fields if field.kind == "identifier"]
     for group in groups:
         owners, members = group.owners(), group.items

@@ -17,6 +17,8 @@ from gbsflow.matching.weights import Competition, FieldWeights
 _OVERLAP_RATE = 0.75
 # For each match with a close name, at most this many have any one level of unlike names.
 _UNLIKE_PER_CLOSE = 0.25
+# A code that costs less than this when it differs is one that each source assigns by itself.
+_TELLING_BITS = -1.0
 # The log odds of an overruled pair: low enough to prevent a merge, and high enough for a review.
 _OVERRULED = -1.0
 # The log odds of a pair with an equal identifier start here, so it is decided before all others.
@@ -41,7 +43,7 @@ NOTES = {
     Caution.NONE: "The evidence is too weak.",
     Caution.IDENTIFIER: "They have the same identifier.",
     Caution.UNLIKE_NAMES: "The names differ, and many records with different names agree in the same way.",
-    Caution.CONTRADICTIONS: "The names differ, and so does a date of life or a code.",
+    Caution.CONTRADICTIONS: "They differ in two of name, dates of life and codes.",
     Caution.LIVES: "The lives are too far apart.",
     Caution.NUMBERS: "The numbers in the names differ.",
 }
@@ -52,8 +54,11 @@ def combine_fields(
 ) -> tuple[Floats, Ints]:
     """Return the log odds and the `Caution` of each pair, given the latest probabilities of a match."""
     names, others, agreement, strongest = (np.zeros(len(matched), dtype=np.float32) for _ in range(4))
+    codes_differ = np.zeros(len(matched), dtype=bool)
     for each in weights:
         bits = each.estimate(matched)
+        if each.field.kind == "code":
+            codes_differ |= bits < _TELLING_BITS
         if each.field.kind == "name":
             names += bits
         else:
@@ -73,9 +78,10 @@ def combine_fields(
                 found |= wanted[each.levels]
         return found
 
-    contradicts = has({"birth", "death", "code"}, range(Level.WITHIN_3_YEARS, Level.DIFFERENT + 1))
+    contradictions = has({"name"}, _UNLIKE_NAMES).astype(np.uint8) + codes_differ
+    contradictions += has({"birth", "death"}, range(Level.WITHIN_3_YEARS, Level.DIFFERENT + 1))
     for caution, applies in (
-        (Caution.CONTRADICTIONS, has({"name"}, _UNLIKE_NAMES) & contradicts),
+        (Caution.CONTRADICTIONS, contradictions > 1),
         # No name is rare enough to outweigh lives that are decades apart. Only other fields can.
         (Caution.LIVES, has({"birth", "death"}, [Level.DIFFERENT]) & (others < 0)),
         (Caution.NUMBERS, has({"name"}, [Level.NUMBERS_DIFFER])),

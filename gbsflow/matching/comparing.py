@@ -87,13 +87,19 @@ class Comparer:
         levels[pair], values[pair] = found, commoner
 
     def _compare_texts(self, left: Ints, right: Ints) -> Ints:
-        similarity, complete, initials_differ = self._words.align(self._lists, left, right)
+        similarity, complete, initials_differ, whole_words = self._words.align(self._lists, left, right)
         shorter = np.minimum(self._lengths[left], self._lengths[right])
         a, b = self._spellings[left], self._spellings[right]
         edits = np.minimum(
             cpdist(a, b, scorer=OSA.distance, score_cutoff=3),
             cpdist(self._sorted[left], self._sorted[right], scorer=OSA.distance, score_cutoff=3),
         )
+        # A typo in a first letter changes the order of sorted words, but not their order by ending.
+        rows = np.flatnonzero(
+            complete & (edits > 1) & (np.abs(self._lengths[left] - self._lengths[right]) < 2)
+        )
+        by_ending = ([_sort_words(text[::-1]) for text in texts[rows]] for texts in (a, b))
+        edits[rows] = np.minimum(edits[rows], cpdist(*by_ending, scorer=OSA.distance, score_cutoff=3))
         # Unrelated texts share up to half of their letters, so only the excess counts.
         spelling = 2 * cpdist(a, b, scorer=Indel.normalized_similarity, score_cutoff=0.6) - 1
         similarity = np.where(similarity < 0.5, np.maximum(similarity, spelling), similarity)
@@ -103,9 +109,9 @@ class Comparer:
             (Level.EQUAL, edits == 0),
             (Level.SIMILAR, initials_differ & (similarity >= 0.65)),
             (Level.TYPO, (edits <= allowed) & ((edits == 1) | complete) & ~is_short & ~initials_differ),
-            (Level.ABBREVIATED, complete & (similarity >= 0.75)),
+            (Level.ABBREVIATED, complete & (similarity >= np.where(whole_words > 1, 0.6, 0.75))),
             (Level.VERY_SIMILAR, similarity >= 0.8),
-            (Level.CONTAINED, complete),
+            (Level.CONTAINED, complete & (similarity >= 0.35)),
             (Level.SIMILAR, similarity >= 0.65),
             (Level.HALF_SHARED, similarity >= 0.5),
             (Level.PARTLY_SHARED, similarity >= 0.35),

@@ -19,6 +19,8 @@ from gbsflow.matching.vetoes import RecordClusters
 _SAME = 0.6
 # A rival that is this many bits behind changes a probability by less than 2%.
 _RIVAL_BITS = 6
+# A record with thousands of copies has a pair with each. Only its best pairs are searched for rivals.
+_MOST_RIVALS = 100
 # Two groups have many pairs, so one of them is likelier to agree by chance. Each doubling of the smaller
 # group makes four times the pairs.
 _BITS_PER_DOUBLING = 2
@@ -152,7 +154,7 @@ class _Decider:
         own, chosen = clusters.find(record), clusters.find(partner)
         seen = {own, chosen}
         least = self._odds[pair] - _RIVAL_BITS
-        for other in self._pairs[self._starts[record] : self._starts[record + 1]]:
+        for other in self._best_pairs(record):
             if self._odds[other] < least:
                 break
             rival = self._left[other] + self._right[other] - record
@@ -161,6 +163,10 @@ class _Decider:
             seen.add(root)
             if self._are_rivals(pair, partner, rival) and not clusters.find_veto(own, root):
                 yield self._odds[other], rival
+
+    def _best_pairs(self, record: int) -> Sequence[int]:
+        start = self._starts[record]
+        return self._pairs[start : min(self._starts[record + 1], start + _MOST_RIVALS)]
 
     def _are_rivals(self, pair: int, partner: int, rival: int) -> bool:
         """Test whether two candidates seem to be two things, so that a record can be only one of them."""
@@ -174,7 +180,7 @@ class _Decider:
             return True
         return self._clusters.disagree(one, other) and not any(
             self._odds[each] > 0 and rival in (self._left[each], self._right[each])
-            for each in self._pairs[self._starts[partner] : self._starts[partner + 1]]
+            for each in self._best_pairs(partner)
         )
 
     def _choose_for_review(self, uncertain: Sequence[_Result]) -> Iterator[_Result]:

@@ -7,11 +7,14 @@ from itertools import count
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gbsflow.matching.arrays import Ints, Lists, pack, unpack
 from gbsflow.matching.kinds import Layout
 from gbsflow.matching.records import SortedRecords
 from gbsflow.matching.values import read_number, read_words, read_years, split_cell
+
+_HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,23 @@ def read_field(records: SortedRecords, layout: Layout) -> Field:
         items.extend(sorted(found))
     lists = Lists.of_sizes(np.array(sizes, dtype=np.int64), np.array(items, dtype=np.int32))
     return Field(layout, lists.take(codes), list(numbers))
+
+
+def find_copies(fields: Sequence[Field], records: int) -> Ints:
+    """Return, for each record, the first record that has exactly the same values."""
+    digests = np.zeros(records, dtype=np.uint64)
+    for field in fields:
+        np.add.at(
+            digests, field.cells.owners(), _scramble(field.cells.items.astype(np.uint64) + np.uint64(1))
+        )
+        digests = _scramble(digests + np.uint64(1))
+    _, firsts, inverse = np.unique(digests, return_index=True, return_inverse=True)
+    return firsts[inverse]
+
+
+def _scramble(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    mixed = numbers * _HASH_MULTIPLIER
+    return (mixed ^ (mixed >> np.uint64(29))) * _HASH_MULTIPLIER
 
 
 def _split_lines(cell: str) -> list[str]:

@@ -7,16 +7,16 @@ import pyarrow as pa
 
 from gbsflow.matching.arrays import Floats, Ints, is_in, pack
 from gbsflow.matching.candidates import find_candidates
-from gbsflow.matching.combining import combine_fields
+from gbsflow.matching.combining import Caution, combine_fields
 from gbsflow.matching.comparing import Comparer
-from gbsflow.matching.fields import read_field
+from gbsflow.matching.fields import find_copies, read_field
 from gbsflow.matching.kinds import find_layouts
 from gbsflow.matching.records import Records, SortedRecords
-from gbsflow.matching.weights import Competition, FieldWeights
+from gbsflow.matching.weights import Competition, FieldWeights, Population
 from gbsflow.matching.words import Words
 
 # The estimates change little after this many rounds.
-_ROUNDS = 8
+_ROUNDS = 12
 # Enough pairs to measure the common levels. The rare ones are counted among the candidates.
 _RANDOM_PAIRS = 50_000
 # Pairs with lower log odds, about one in ten, are not worth a person's time.
@@ -27,18 +27,21 @@ def score_pairs(records: Records) -> pa.Table:
     """Return the candidate pairs that may be matches.
 
     The columns are `left` and `right` (ids), `score` (the probability of a match), `odds` (its log odds
-    before candidates compete), `caution` (a `Caution`), and `levels` and `bits`, which are lists with an entry for each field.
+    before candidates compete), `caution` (a `Caution`), and `levels` and `bits`, which are lists with an
+    entry for each field.
     """
     ordered = SortedRecords(records)
     left, right, weights = _compare_candidates(ordered)
     competition = Competition(ordered, left, right)
-    matched: Floats = np.zeros(len(left))
+    taught: Floats = np.zeros(len(left))
     prior = competition.first_prior()
     for _ in range(_ROUNDS):
-        previous = matched
+        previous = taught
         odds, cautions = combine_fields(weights, previous, prior, competition)
         matched = competition.probabilities(odds)
-        prior = competition.estimate_prior(matched)
+        # Overruled pairs teach nothing. Otherwise their faults would come to look usual.
+        taught = np.where(cautions <= Caution.IDENTIFIER, matched, 0)
+        prior = competition.estimate_prior(taught)
     kept = np.flatnonzero(odds >= _REVIEW_BITS)
     return pa.table(
         {
@@ -60,13 +63,14 @@ def _compare_candidates(records: SortedRecords) -> tuple[Ints, Ints, list[FieldW
     random = _sample_other_pairs(records, left, right)
     names = sum((each.cells.sizes() > 0 for each in fields if each.kind == "name"), np.zeros(records.count))
     is_shared = (names > 1)[left] | (names > 1)[right]
+    # Exact copies count as one thing, unless their source holds each thing once.
+    is_original = find_copies(fields, records.count) == np.arange(records.count)
+    population = Population(records.count_pairs(), is_original | records.is_unique[records.source])
     weights = []
     for field in fields:
         comparer = Comparer(field, words)
         candidates, others = comparer.compare(left, right), comparer.compare(*random).levels
-        weights.append(
-            FieldWeights(field, candidates, others, records.count, records.count_pairs(), is_shared)
-        )
+        weights.append(FieldWeights(field, candidates, others, population, is_shared))
     return left, right, weights
 
 

@@ -11,7 +11,9 @@ from gbsflow.names.normalise import plain_text
 
 # Bounds the work on a cell with very many values, since each is compared with each of the other cell.
 _MOST_VALUES = 30
-_PLACEHOLDERS = frozenset({"", "-", "--", "?", "n/a", "nan", "none", "null", "unknown", "[unknown]", "n.d."})
+_PLACEHOLDERS = frozenset(
+    {"", "-", "--", "?", "n/a", "n.a.", "n.d.", "none", "null", "unknown", "anonymous", "anon.", "untitled"}
+)
 _SEPARATOR = re.compile(r"\n|\|")
 _WORD = re.compile(r"0*(\d+)|(\D+)")
 _DIGIT = re.compile(r"\d")
@@ -40,7 +42,7 @@ class Date(NamedTuple):
 def split_cell(cell: str) -> list[str]:
     """Return the values of a cell, without those that only say that nothing is known."""
     parts = sorted(set(map(str.strip, _SEPARATOR.split(cell)))) if _SEPARATOR.search(cell) else [cell.strip()]
-    return [part for part in parts if part.lower() not in _PLACEHOLDERS][:_MOST_VALUES]
+    return [part for part in parts if part.lower().strip("[]") not in _PLACEHOLDERS][:_MOST_VALUES]
 
 
 def read_words(value: str) -> str:

@@ -3,6 +3,8 @@
 A level is worth log2(m / u) bits, where m is its share among matches and u its share among other pairs.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gbsflow.matching.arrays import Flags, Floats, Ints, pack, unpack
@@ -24,25 +26,37 @@ def trust_in_data(records: int) -> float:
     return records**2 / (records**2 + _HALF_TRUSTED**2)
 
 
+class Population(NamedTuple):
+    pairs: float
+    """The number of pairs that may match."""
+    is_original: Flags
+    """For each record, whether it is more than a copy of an earlier one."""
+
+
 class FieldWeights:
     """The bits of one field for each candidate pair."""
 
     def __init__(
-        self, field: Field, candidates: Comparison, random: Ints, records: int, pairs: float, is_shared: Flags
+        self, field: Field, candidates: Comparison, random: Ints, population: Population, is_shared: Flags
     ) -> None:
         """`random` has the levels of a sample of the other pairs, and `is_shared` marks the candidates whose
         name is spread over several fields."""
         self.field, self.levels, self._values = field, candidates.levels, candidates.values
-        self._trust = 0.0 if field.kind == "identifier" else trust_in_data(records)
+        self._trust = 0.0 if field.kind == "identifier" else trust_in_data(len(field.cells))
         self._counts = field.counts()
+        originals = field.cells.items[population.is_original[field.cells.owners()]]
+        self._originals = np.bincount(originals, minlength=len(field.values))
         self._filled = max(1, int(np.count_nonzero(field.cells.sizes())))
         self._candidates = np.bincount(self.levels, minlength=len(Level))
-        self._others = np.bincount(random, minlength=len(Level)) * (pairs - len(self.levels))
+        self._others = np.bincount(random, minlength=len(Level)) * (population.pairs - len(self.levels))
         self._others = self._others / max(1, len(random))
         self._equal = np.flatnonzero(self.levels == Level.EQUAL)
         self._shares, self._defaults = np.zeros(len(Level)), np.zeros(len(Level))
         for level, (share, bits) in DEFAULTS[field.kind].items():
             self._shares[level], self._defaults[level] = share, bits
+        if field.kind == "code" and not len(self._equal):
+            # Codes that never agree are each source's own, and say nothing.
+            self._defaults[:] = self._trust = 0
         self._halved = is_shared & (self._defaults > 0)[self.levels] if field.kind == "name" else None
 
     def estimate(self, matched: Floats) -> Floats:
@@ -59,7 +73,8 @@ class FieldWeights:
 
         # An equal value is worth more the fewer other things have it. A near one is never worth more.
         duplicates = 2 * np.bincount(self._values[self._equal], matched[self._equal], len(self._counts))
-        others = (self._counts - 1 - duplicates / np.maximum(1, self._counts)) / self._filled
+        things = np.minimum(self._originals, self._counts - duplicates / np.maximum(1, self._counts))
+        others = (things - 1) / self._filled
         frequency = np.maximum(others, min(u[Level.EQUAL], 1 / self._filled))
         share = m[: Level.TYPO + 1].sum()
         of_values = np.append(np.maximum(0, np.log2(share / frequency)), np.inf).astype(np.float32)

@@ -25,6 +25,10 @@ _TYPO = 0.8
 _INITIALS = 2
 # The share of the shorter text that must agree in longer words.
 _LEAST_ANCHOR = 0.3
+# These are words of their own, and not the beginnings of longer ones.
+_PARTICLES = frozenset(
+    {"an", "at", "da", "de", "del", "den", "der", "di", "du", "el", "in", "la", "le", "of", "on", "the", "to"}
+)
 
 
 class Alignment(NamedTuple):
@@ -33,6 +37,8 @@ class Alignment(NamedTuple):
     is_complete: Flags
     """Whether every word of one of the texts has a counterpart."""
     initials_differ: Flags
+    whole_words: Ints
+    """The number of words, other than initials and particles, that have a counterpart."""
 
 
 class Words:
@@ -46,6 +52,7 @@ class Words:
         self.letters = np.fromiter(map(_letter_bits, numbers), np.uint32, len(numbers))
         self.initials = np.fromiter((ord(word[0]) for word in numbers), np.int32, len(numbers))
         self.is_number = np.fromiter(map(str.isdigit, numbers), bool, len(numbers))
+        self._is_particle = np.fromiter(map(_PARTICLES.__contains__, numbers), bool, len(numbers))
         marks: dict[str | None, int] = defaultdict(count().__next__, {None: -1})
         self.marks = np.fromiter((marks[read_mark(word)] for word in numbers), np.int32, len(numbers))
         self.of_records = self._gather([field for field in fields if field.has_words], records)
@@ -118,6 +125,7 @@ class Words:
             np.sqrt(shares[0] * shares[1]) * np.where(is_anchored, 1, 0.5),
             is_anchored & ~(missing[0] & missing[1]),
             initials[0] & initials[1],
+            np.bincount(left_pair[found], minlength=len(left)),
         )
 
     def _compare(self, left: Ints, right: Ints) -> Floats:
@@ -134,7 +142,10 @@ class Words:
         similarity = cpdist(a, b, scorer=Indel.normalized_similarity, score_cutoff=_LEAST_SIMILARITY)
         near = np.flatnonzero((similarity > 0) & (similarity < _TYPO) & (shorter > 3))
         similarity[near[cpdist(a[near], b[near], scorer=OSA.distance, score_cutoff=1) <= 1]] = _TYPO
-        alike = np.flatnonzero(self.initials[left] == self.initials[right])
+        # A remote likeness is mostly chance, so it counts for less than its share of letters.
+        similarity = np.clip(2 * similarity - _TYPO, 0, similarity)
+        is_particle = self._is_particle[left] | self._is_particle[right]
+        alike = np.flatnonzero((self.initials[left] == self.initials[right]) & ~is_particle)
         cut = alike[cpdist(a[alike], b[alike], scorer=Prefix.similarity) == shorter[alike]]
         similarity[cut] = np.maximum(similarity[cut], _ABBREVIATION)
         result[possible] = np.maximum(result[possible], similarity)
