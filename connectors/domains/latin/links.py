@@ -48,6 +48,8 @@ def read(source: Source) -> Iterator[Reading]:
     ]
     senses = {headword(workbook.lemma): workbook.senses for workbook in workbooks}
 
+    yield from (Unused(Origin(workbook.origin.file)) for workbook in workbooks)
+
     curated: list[_Row] = []
     for reading in read_unicode_file(files["curated_link.csv"]):
         if isinstance(reading, Table):

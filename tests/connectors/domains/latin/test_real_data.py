@@ -55,7 +55,9 @@ def test_every_sentence_sense_and_grade_is_there(loaded, summaries):
         "MATCH (:LexiconConcept)-[e:hasExample]->(:Sentence) RETURN e.grade AS g, count(*) AS n"
     )
     assert {row["g"]: row["n"] for row in grades} == {4: 2082, 3: 1100, 2: 701, 1: 5050}
-    assert [warning for summary in summaries.values() for warning in summary.warnings] == []
+    [unused_file] = [warning for summary in summaries.values() for warning in summary.warnings]
+    assert unused_file.endswith("author-links.csv.")
+    assert ";" not in unused_file
     assert summaries["semeval-latin"].notes == {
         'ratings undecided ("0: Cannot decide")': 59,
         "ratings unrated (left empty)": 120,
