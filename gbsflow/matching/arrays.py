@@ -38,7 +38,7 @@ class Lists:
     def grouped(cls, owners: Ints, items: Ints, count: int) -> Self:
         """Make `count` sorted lists without repeats, from items in any order and the list of each."""
         packed = distinct(pack(owners, items))
-        return cls.of_sizes(np.bincount(packed >> 32, minlength=count), packed.astype(np.int32))
+        return cls(np.searchsorted(packed, np.arange(count + 1) << 32), packed.astype(np.int32))
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -67,7 +67,10 @@ def ranges(firsts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
 
 def pack(high: Ints, low: Ints) -> Ints:
     """Join two arrays of 31-bit numbers into one that sorts by the first and then by the second."""
-    return (high.astype(np.int64) << 32) | low
+    packed = high.astype(np.int64)
+    packed <<= 32
+    packed |= low
+    return packed
 
 
 def unpack(packed: Ints) -> tuple[Ints, Ints]:
@@ -82,9 +85,10 @@ def is_first(ordered: Ints) -> Flags:
 
 
 def distinct(values: Ints) -> Ints:
-    """Sort values and drop the repeats. `np.unique` hashes first, which needs more time and memory."""
-    ordered = np.sort(values)
-    return ordered[is_first(ordered)]
+    """Sort values in place and return them without repeats. `np.unique` needs more time and memory."""
+    values.sort()
+    first = is_first(values)
+    return values if first.all() else values[first]
 
 
 def rank_in_run(ordered: Ints) -> Ints:

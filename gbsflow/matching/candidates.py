@@ -6,8 +6,8 @@ table so large that every single word is common.
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from itertools import combinations, count
-from typing import Any
+from itertools import chain, combinations, count
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -40,20 +40,44 @@ _DERIVED_WEIGHT = 0.3
 _GRID = 0.1
 
 
+class _Index(NamedTuple):
+    holders: Lists
+    """The records that have each key."""
+    weights: Floats
+    """The worth of each key."""
+    norms: Floats
+    """Divides each record's nearness. Otherwise a record with many keys would be near to all others."""
+
+
 def find_candidates(records: SortedRecords, fields: Sequence[Field], words: Words) -> tuple[Ints, Ints]:
     """Return the two records of each pair, the lower number first, in order."""
-    plain = [words.of_records, *(_keys_of(each, _value_keys(each)) for each in fields if not each.has_words)]
-    keys = _join_keys(plain, records.count)
-    fragments = _trigrams if records.count <= _MOST_RECORDS_FOR_TRIGRAMS else _word_ends
-    derived = [_keys_of(field, fragments) for field in fields if field.kind == "name"]
-    holders = [_invert(keys), *map(_invert, derived), *_pair_keys(keys)]
-    sizes = np.concatenate([each.sizes() for each in holders])
-    weights = np.log2(1 + records.count / sizes).astype(np.float32)
-    weights[len(holders[0]) :] *= _DERIVED_WEIGHT
-    index = Lists.of_sizes(sizes, np.concatenate([each.items for each in holders]))
-    del holders, derived, plain
-    found = [*_find_nearest(records, index, weights), *_find_equal(records, fields, keys)]
-    return unpack(distinct(np.concatenate([np.zeros(0, np.int64), *found])))
+    keys = _join_keys(
+        [words.of_records, *(_keys_of(each, _value_keys(each)) for each in fields if not each.has_words)],
+        records.count,
+    )
+    found = [np.zeros(0, np.int64), *_find_equal(records, fields, keys)]
+    index = _build_index(records.count, fields, keys)
+    del keys
+    found += _find_nearest(records, index)
+    del index
+    return unpack(distinct(np.concatenate(found)))
+
+
+def _build_index(records: int, fields: Sequence[Field], keys: Lists) -> _Index:
+    fragments = _trigrams if records <= _MOST_RECORDS_FOR_TRIGRAMS else _word_ends
+    derived = (_invert(_keys_of(field, fragments)) for field in fields if field.kind == "name")
+    sizes, holders, weights, norms = [], [], [], np.zeros(records)
+    for number, part in enumerate(chain([_invert(keys)], derived, _pair_keys(keys))):
+        counts = part.sizes()
+        worth = np.log2(1 + records / counts) * (_DERIVED_WEIGHT if number else 1)
+        norms += np.bincount(part.items, np.repeat(worth, counts), records)
+        # A key with more records than a look-up may visit is never used.
+        useful = counts <= _share_out(_VISITS, records)
+        sizes.append(counts[useful].astype(np.int32))
+        holders.append(part.items[np.repeat(useful, counts)])
+        weights.append(worth[useful].astype(np.float32))
+    joined = Lists.of_sizes(np.concatenate(sizes), np.concatenate(holders))
+    return _Index(joined, np.concatenate(weights), np.sqrt(norms))
 
 
 def _value_keys(field: Field) -> Callable[[Any], Iterable[Hashable]]:
@@ -127,20 +151,19 @@ def _share_out(budget: tuple[int, int, int], records: int) -> int:
     return min(most, max(least, total // max(1, records)))
 
 
-def _find_nearest(records: SortedRecords, index: Lists, weights: Floats) -> Iterator[Ints]:
+def _find_nearest(records: SortedRecords, index: _Index) -> Iterator[Ints]:
     """Look up each record's keys, rarest first, and yield the pairs whose shared keys weigh the most."""
     visits, neighbours = _share_out(_VISITS, records.count), _share_out(_NEIGHBOURS, records.count)
-    keys = Lists.grouped(index.items, index.owners(), records.count)
-    # Without this, a record with many keys would be near to all others.
-    norms = np.sqrt(np.bincount(keys.owners(), weights[keys.items], records.count))
+    holders, weights, norms = index
+    keys = Lists.grouped(holders.items, holders.owners(), records.count)
     for part in batches(np.full(records.count, visits)):
         owners, found = keys.expand(np.arange(part.start, part.stop))
-        order = np.argsort(pack(owners, index.sizes(found)), kind="stable")
+        order = np.argsort(pack(owners, holders.sizes(found)), kind="stable")
         owners, found = owners[order], found[order]
-        spent = np.cumsum(sizes := index.sizes(found))
+        spent = np.cumsum(sizes := holders.sizes(found))
         spent -= np.maximum.accumulate(np.where(is_first(owners), spent - sizes, 0))
         owners, found = owners[spent <= visits] + part.start, found[spent <= visits]
-        position, others = index.expand(found)
+        position, others = holders.expand(found)
         allowed = records.may_pair(owners[position], others)
         position, others = position[allowed], others[allowed]
         pairs, inverse = np.unique(pack(owners[position], others), return_inverse=True)

@@ -63,7 +63,7 @@ class Comparer:
 
     def compare(self, left: Ints, right: Ints) -> Comparison:
         levels = np.full(len(left), Level.MISSING, dtype=np.uint8)
-        values = np.full(len(left), -1, dtype=np.int32)
+        values = np.full(len(left), -1, dtype=np.min_scalar_type(-1 - len(self._counts)))
         for part in batches((self._costs[left] + 1) * (self._costs[right] + 1)):
             self._compare_cells(left[part], right[part], levels[part], values[part])
             if self._field.has_words:

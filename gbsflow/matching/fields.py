@@ -69,7 +69,7 @@ def find_copies(fields: Sequence[Field], records: int) -> Ints:
 
 def _scramble(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
     mixed = numbers * _HASH_MULTIPLIER
-    return (mixed ^ (mixed >> np.uint64(29))) * _HASH_MULTIPLIER
+    return np.asarray((mixed ^ (mixed >> np.uint64(29))) * _HASH_MULTIPLIER)
 
 
 def _split_lines(cell: str) -> list[str]:

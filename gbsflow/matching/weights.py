@@ -50,7 +50,7 @@ class FieldWeights:
         self._candidates = np.bincount(self.levels, minlength=len(Level))
         self._others = np.bincount(random, minlength=len(Level)) * (population.pairs - len(self.levels))
         self._others = self._others / max(1, len(random))
-        self._equal = np.flatnonzero(self.levels == Level.EQUAL)
+        self._equal = np.flatnonzero(self.levels == Level.EQUAL).astype(np.int32)
         self._shares, self._defaults = np.zeros(len(Level)), np.zeros(len(Level))
         for level, (share, bits) in DEFAULTS[field.kind].items():
             self._shares[level], self._defaults[level] = share, bits

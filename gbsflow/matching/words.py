@@ -100,7 +100,7 @@ class Words:
         free = (left_best[one] == 0) & (right_best[other] == 0)
         one, other = one[free], other[free]
         similarity = self._compare(left_word[one], right_word[other])
-        one, other, similarity = (each[similarity > 0] for each in (one, other, similarity))
+        one, other, similarity = one[similarity > 0], other[similarity > 0], similarity[similarity > 0]
         # A word is the counterpart of one word only: its most similar.
         order = np.lexsort((self.lengths[left_word[one]], similarity))[::-1]
         for _ in range(2):

@@ -157,6 +157,8 @@ def match_inputs(inputs: Sequence[Input], unique: str | None, source: str | None
     if not compared and all(len(each.ids) for each in inputs):
         columns = " ".join(f"{each.label} has: {', '.join(each.columns) or 'only ids'}." for each in inputs)
         raise GbsflowError(f"There are no columns to compare. {columns} Give the same header to each pair.")
+    # Arrow keeps what reading used, and numpy cannot reuse that memory.
+    pa.default_memory_pool().release_unused()
     decided = decide(records, score_pairs(records))
     return Matches(len(records.ids), compared, sorted(unpaired), decided, len(inputs) == 2)
 
