@@ -26,9 +26,6 @@ _OVERRULED = -1.0
 # The log odds of a pair with an equal identifier start here, so it is decided before all others.
 _IDENTIFIED = 1000.0
 
-_CLOSE_NAMES = [*range(Level.SIMILAR), Level.AMONG_OTHER_NAMES]
-_UNLIKE_NAMES = [*range(Level.SIMILAR, Level.IN_ANOTHER_COLUMN + 1)]
-
 
 class Caution(IntEnum):
     """Why a pair's odds are not the sum of its bits."""
@@ -74,6 +71,15 @@ class _Totals:
                 found |= wanted[each.levels]
         return found
 
+    def has_name(self, is_close: bool) -> Flags:
+        """Test whether a name field is close, or else whether one is unlike."""
+        found = np.zeros(self._pairs, dtype=bool)
+        for each in self._weights:
+            if each.field.kind == "name":
+                close, unlike = _divide_levels(each)
+                found |= np.isin(np.arange(len(Level)), close if is_close else unlike)[each.levels]
+        return found
+
     def _add(self, kind: str, bits: Floats) -> None:
         if kind == "name":
             self.names += bits
@@ -98,7 +104,7 @@ def combine_fields(
     cautions = np.zeros(len(odds), dtype=np.uint8)
     for each in weights:
         if each.field.kind == "name":
-            _discount_lookalikes(each.levels, odds, cautions, competition)
+            _discount_lookalikes(each, odds, cautions, competition)
     for caution, applies in _find_objections(totals):
         overruled = applies & (odds > _OVERRULED)
         odds[overruled], cautions[overruled] = _OVERRULED, caution
@@ -113,24 +119,31 @@ def _find_objections(totals: _Totals) -> Iterator[tuple[Caution, Flags]]:
     yield Caution.NUMBERS, totals.has({"name"}, [Level.NUMBERS_DIFFER])
     # No name is rare enough to outweigh lives that are decades apart. Only other fields can.
     yield Caution.LIVES, totals.has({"birth", "death"}, [Level.DIFFERENT]) & (totals.others < 0)
-    unlike = totals.has({"name"}, _UNLIKE_NAMES)
+    unlike = totals.has_name(is_close=False)
     lives_differ = totals.has({"birth", "death"}, range(Level.WITHIN_3_YEARS, Level.DIFFERENT + 1))
     yield Caution.CONTRADICTIONS, unlike.astype(np.uint8) + lives_differ + totals.codes_differ > 1
     # Contemporaries share their years. Half a name needs two dates beside it, and less than half needs more.
     is_half = totals.has({"name"}, [Level.SIMILAR, Level.HALF_SHARED]) & (totals.agreeing_dates > 1)
     has_only_dates = (totals.agreeing_dates > 0) & (totals.undated < _SUPPORTING_BITS)
-    yield Caution.ONLY_DATES, unlike & has_only_dates & ~is_half & ~totals.has({"name"}, _CLOSE_NAMES)
+    yield Caution.ONLY_DATES, unlike & has_only_dates & ~is_half & ~totals.has_name(is_close=True)
 
 
-def _discount_lookalikes(levels: Ints, odds: Floats, cautions: Ints, competition: Competition) -> None:
+def _divide_levels(name: FieldWeights) -> tuple[list[int], list[int]]:
+    """Return the levels on which two names are close, and those on which they are unlike."""
+    first = Level.PARTLY_SHARED if name.is_loosely_worded else Level.SIMILAR
+    return [*range(first), Level.AMONG_OTHER_NAMES], [*range(first, Level.IN_ANOTHER_COLUMN + 1)]
+
+
+def _discount_lookalikes(name: FieldWeights, odds: Floats, cautions: Ints, competition: Competition) -> None:
     """Lower the odds of pairs with unlike names, if there are more of them than true matches can explain.
 
     The excess are different things that share their other values. Nothing tells which they are, so each
     pair's probability is multiplied by the share that can be true.
     """
+    levels, (close, unlike) = name.levels, _divide_levels(name)
     matches = np.bincount(levels, competition.probabilities(odds), len(Level))
-    possible = _UNLIKE_PER_CLOSE * matches[_CLOSE_NAMES].sum() + 1
-    for level in _UNLIKE_NAMES:
+    possible = _UNLIKE_PER_CLOSE * matches[close].sum() + 1
+    for level in unlike:
         if matches[level] > possible:
             share, rows = possible / matches[level], np.flatnonzero(levels == level)
             cautions[rows[odds[rows] > 0]] = Caution.UNLIKE_NAMES

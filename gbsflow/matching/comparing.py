@@ -33,6 +33,8 @@ class Comparison(NamedTuple):
     levels: Ints
     values: Ints
     """The commoner of the two values that gave the level, or -1."""
+    percent: Ints
+    """For texts, how much of the two is shared."""
 
 
 class Comparer:
@@ -52,7 +54,6 @@ class Comparer:
             self._spellings = np.array([value[:_LONGEST_SPELLING] for value in field.values], dtype=object)
             self._sorted = np.array([_sort_words(text) for text in self._spellings], dtype=object)
             self._lengths = np.fromiter(map(len, field.values), np.int32, len(field.values))
-            self._compare_values = self._compare_texts
         elif field.kind == "identifier":
             self._compare_values = lambda left, _: np.full(len(left), Level.DIFFERENT)
         elif field.kind == "code":
@@ -64,29 +65,38 @@ class Comparer:
     def compare(self, left: Ints, right: Ints) -> Comparison:
         levels = np.full(len(left), Level.MISSING, dtype=np.uint8)
         values = np.full(len(left), -1, dtype=np.min_scalar_type(-1 - len(self._counts)))
+        percent = np.zeros(len(left), dtype=np.uint8)
         for part in batches((self._costs[left] + 1) * (self._costs[right] + 1)):
-            self._compare_cells(left[part], right[part], levels[part], values[part])
+            self._compare_cells(
+                left[part], right[part], Comparison(levels[part], values[part], percent[part])
+            )
             if self._field.has_words:
                 self._look_elsewhere(left[part], right[part], levels[part])
-        return Comparison(levels, values)
+        return Comparison(levels, values, percent)
 
-    def _compare_cells(self, left: Ints, right: Ints, levels: Ints, values: Ints) -> None:
+    def _compare_cells(self, left: Ints, right: Ints, result: Comparison) -> None:
         pair, one = self._field.cells.expand(left)
         position, other = self._field.cells.expand(right[pair])
         pair, one = pair[position], one[position]
         found = np.full(len(pair), Level.EQUAL, dtype=np.uint8)
+        percent = np.full(len(pair), 100, dtype=np.uint8)
         if (unequal := one != other).any():
             packed = pack(np.minimum(one, other), np.maximum(one, other))[unequal]
             packed, inverse = np.unique(packed, return_inverse=True)
-            found[unequal] = self._compare_values(*unpack(packed))[inverse]
+            if self._field.has_words:
+                levels, similarity = self._compare_texts(*unpack(packed))
+                percent[unequal] = 100 * similarity[inverse]
+            else:
+                levels = self._compare_values(*unpack(packed))
+            found[unequal] = levels[inverse]
         commoner = np.where(self._counts[one] >= self._counts[other], one, other)
         if not is_first(pair).all():
-            order = np.lexsort((self._counts[commoner], found, pair))
+            order = np.lexsort((self._counts[commoner], 100 - percent, found, pair))
             best = order[is_first(pair[order])]
-            pair, found, commoner = pair[best], found[best], commoner[best]
-        levels[pair], values[pair] = found, commoner
+            pair, found, commoner, percent = pair[best], found[best], commoner[best], percent[best]
+        result.levels[pair], result.values[pair], result.percent[pair] = found, commoner, percent
 
-    def _compare_texts(self, left: Ints, right: Ints) -> Ints:
+    def _compare_texts(self, left: Ints, right: Ints) -> tuple[Ints, Floats]:
         similarity, complete, initials_differ, whole_words = self._words.align(self._lists, left, right)
         shorter = np.minimum(self._lengths[left], self._lengths[right])
         a, b = self._spellings[left], self._spellings[right]
@@ -105,7 +115,7 @@ class Comparer:
         similarity = np.where(similarity < 0.5, np.maximum(similarity, spelling), similarity)
         allowed = np.minimum(3, 1 + shorter // _LETTERS_PER_TYPO)
         is_short = shorter < (_SHORTEST_NAME_WITH_TYPO if self._is_whole_name else _SHORTEST_WITH_TYPO)
-        return _first_level(
+        levels = _first_level(
             (Level.EQUAL, edits == 0),
             (Level.SIMILAR, initials_differ & (similarity >= 0.65)),
             (Level.TYPO, (edits <= allowed) & ((edits == 1) | complete) & ~is_short & ~initials_differ),
@@ -117,6 +127,7 @@ class Comparer:
             (Level.PARTLY_SHARED, similarity >= 0.35),
             (Level.LITTLE_SHARED, similarity >= 0.2),
         )
+        return levels, similarity
 
     def _look_elsewhere(self, left: Ints, right: Ints, levels: Ints) -> None:
         """Change the levels that the other fields of the two records show to be wrong."""

@@ -12,6 +12,7 @@ from gbsflow.matching.comparing import Comparer
 from gbsflow.matching.fields import find_copies, read_field
 from gbsflow.matching.kinds import find_layouts
 from gbsflow.matching.records import Records, SortedRecords
+from gbsflow.matching.seeds import find_seeds
 from gbsflow.matching.weights import Competition, FieldWeights, Population
 from gbsflow.matching.words import Words
 
@@ -34,7 +35,11 @@ def score_pairs(records: Records) -> pa.Table:
     left, right, weights = _compare_candidates(ordered)
     competition = Competition(ordered, left, right)
     taught: Floats = np.zeros(len(left))
-    prior = competition.first_prior()
+    for each in weights:
+        if (seeds := find_seeds(ordered, each.field, each.levels, left, right)) is not None:
+            each.is_loosely_worded = True
+            taught[seeds] = 1
+    prior = competition.estimate_prior(taught) if taught.any() else competition.first_prior()
     for _ in range(_ROUNDS):
         previous = taught
         odds, cautions = combine_fields(weights, previous, prior, competition)

@@ -17,6 +17,9 @@ from gbsflow.matching.records import SortedRecords
 _DEFAULT_MATCHES = 20
 # With this many records, the estimates and the defaults count equally.
 _HALF_TRUSTED = 150
+# Neighbouring levels of similarity are 15 percent and about 3 bits apart. A nudge stays within its level.
+_BITS_PER_PERCENT = 0.2
+_MOST_NUDGE = 1.5
 # Odds beyond 2 to this power are all the same to a sum, and would overflow it.
 _MOST_BITS = 200
 
@@ -42,6 +45,9 @@ class FieldWeights:
         """`random` has the levels of a sample of the other pairs, and `is_shared` marks the candidates whose
         name is spread over several fields."""
         self.field, self.levels, self._values = field, candidates.levels, candidates.values
+        self.is_loosely_worded = False
+        """Whether the sources often share only half of the words of one thing's name."""
+        self._nudges = _find_nudges(candidates) if field.kind == "name" else None
         self._trust = 0.0 if field.kind == "identifier" else trust_in_data(len(field.cells))
         self._counts = field.counts()
         originals = field.cells.items[population.is_original[field.cells.owners()]]
@@ -78,7 +84,10 @@ class FieldWeights:
         frequency = np.maximum(others, min(u[Level.EQUAL], 1 / self._filled))
         share = m[: Level.TYPO + 1].sum()
         of_values = np.append(np.maximum(0, np.log2(share / frequency)), np.inf).astype(np.float32)
-        result = np.minimum(bits.astype(np.float32)[self.levels], of_values[self._values])
+        result = bits.astype(np.float32)[self.levels]
+        if self._nudges is not None:
+            result += self._nudges
+        np.minimum(result, of_values[self._values], out=result)
         result[self._equal] = of_values[self._values[self._equal]]
         result *= self._trust
         defaults = ((1 - self._trust) * self._defaults).astype(np.float32)[self.levels]
@@ -87,6 +96,16 @@ class FieldWeights:
             defaults[self._halved] /= 2
         result += defaults
         return np.asarray(result)
+
+
+def _find_nudges(candidates: Comparison) -> Floats:
+    """Return the bits by which each pair is more similar than is usual on its level. They break ties."""
+    levels, percent = candidates.levels, candidates.percent
+    usual = np.bincount(levels, percent, len(Level)) / np.maximum(1, np.bincount(levels, None, len(Level)))
+    nudges = np.clip(
+        (percent - usual.astype(np.float32)[levels]) * _BITS_PER_PERCENT, -_MOST_NUDGE, _MOST_NUDGE
+    )
+    return np.where((levels > Level.TYPO) & (levels < Level.DIFFERENT), nudges, 0).astype(np.float16)
 
 
 def _to_shares(counts: Floats) -> Floats:
