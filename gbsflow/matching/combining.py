@@ -130,7 +130,7 @@ def _find_objections(totals: _Totals) -> Iterator[tuple[Caution, Flags]]:
 
 def _divide_levels(name: FieldWeights) -> tuple[list[int], list[int]]:
     """Return the levels on which two names are close, and those on which they are unlike."""
-    first = Level.PARTLY_SHARED if name.is_loosely_worded else Level.SIMILAR
+    first = Level.LITTLE_SHARED if name.is_loosely_worded else Level.SIMILAR
     return [*range(first), Level.AMONG_OTHER_NAMES], [*range(first, Level.IN_ANOTHER_COLUMN + 1)]
 
 

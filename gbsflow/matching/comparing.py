@@ -25,6 +25,9 @@ _LETTERS_PER_TYPO = 12
 _LONGEST_SPELLING = 256
 # The share of a value's weight that must be in the other record for the value to count as found there.
 _FOUND_ELSEWHERE = 0.9
+# A range longer than a decade and shorter than a century is a period, such as a life, and not a vague date.
+# Two periods agree only if their ends do.
+_PERIOD_YEARS = 15, 99
 
 
 class Comparison(NamedTuple):
@@ -189,6 +192,9 @@ def _compare_codes(codes: Texts, left: Ints, right: Ints) -> Ints:
 def _compare_dates(dates: Floats, left: Ints, right: Ints) -> Ints:
     (first, last, month, day), (first2, last2, month2, day2) = dates[left].T, dates[right].T
     gap = np.maximum(first - last2, first2 - last)
+    spans = np.array([last - first, last2 - first2])
+    are_periods = ((spans > _PERIOD_YEARS[0]) & (spans < _PERIOD_YEARS[1])).all(axis=0)
+    gap = np.where(are_periods, np.maximum(np.abs(first - first2), np.abs(last - last2)), gap)
     # Many sources write 1 January where they know only the year.
     is_year = (month == 0) | (month2 == 0) | (month * day == 1) | (month2 * day2 == 1)
     is_month = (month == month2) & (day * day2 == 0)

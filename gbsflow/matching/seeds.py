@@ -24,7 +24,7 @@ def find_seeds(records: SortedRecords, field: Field, levels: Ints, left: Ints, r
         return None
     if sum(value.count(" ") + 1 for value in field.values) < _LONG_NAME_WORDS * len(field.values):
         return None
-    rows = np.flatnonzero((levels <= Level.HALF_SHARED) & (records.source[left] != records.source[right]))
+    rows = np.flatnonzero((levels <= Level.PARTLY_SHARED) & (records.source[left] != records.source[right]))
     one, other = records.source[left[rows]], records.source[right[rows]]
     _, groups = np.unique(
         np.concatenate([pack(left[rows], other), pack(right[rows], one)]), return_inverse=True
@@ -34,7 +34,7 @@ def find_seeds(records: SortedRecords, field: Field, levels: Ints, left: Ints, r
     np.minimum.at(best, groups, both)
     is_best = both == best[groups]
     is_seed = (is_best & (np.bincount(groups, is_best)[groups] == 1)).reshape(2, -1).all(axis=0)
-    loose = is_seed & (levels[rows] >= Level.SIMILAR)
+    loose = is_seed & np.isin(levels[rows], [Level.SIMILAR, Level.HALF_SHARED])
     smaller = np.minimum(records.source_sizes[one], records.source_sizes[other])
     if loose.sum() < _LEAST_SEEDS or (1 / smaller[loose]).sum() < _LEAST_SHARE:
         return None

@@ -98,3 +98,16 @@ def test_very_many_copies_of_a_record_are_one_cluster():
     rows += people(random.Random(6), 300)
     found = run(to_records(rows, ["name", "born"]))
     assert sum(row["verdict"] == "same" and row["left"].isdigit() for row in found) == 299
+
+
+def test_long_names_match_although_two_sources_never_word_them_alike():
+    rng = random.Random(7)
+    vocabulary, rows = [word(rng) for _ in range(600)], []
+    for thing in range(300):
+        shared = rng.sample(vocabulary, 4)
+        for source in "xy":
+            name = " ".join(shared + rng.sample(vocabulary, 2))
+            rows.append({"id": f"{thing}-{source}", "source": source, "name": name})
+    same = [row for row in run(to_records(rows, ["name"], "xy")) if row["verdict"] == "same"]
+    assert len(same) >= 280
+    assert all(row["left"][:-1] == row["right"][:-1] for row in same)
