@@ -14,14 +14,23 @@ def select_path(start: str, included: str, path: str, schema: Schema, *, ends_at
     """
     steps = path.split("/")
     value = "caption(props)" if ends_at_node else f"props ->> pointer({literal(steps.pop())})"
-    reached = f"SELECT DISTINCT id AS origin, id FROM ({start})"
-    for step in steps:
-        reached = f"""
-            SELECT DISTINCT origin, far AS id FROM ({reached}) JOIN ({_arcs(step, included, schema)})
-            ON near = id"""
+    reached = select_reached(start, included, "/".join(steps), schema)
     return f"""
         SELECT DISTINCT origin, {value} AS value
         FROM ({reached}) JOIN known_nodes USING (id) WHERE value IS NOT NULL"""
+
+
+def select_reached(start: str, included: str, path: str, schema: Schema) -> str:
+    """Return a query for each `origin` among the nodes `start`, with each `id` that a path reaches.
+
+    Reads, when the query runs: known_arcs.
+    """
+    reached = f"SELECT DISTINCT id AS origin, id FROM ({start})"
+    for step in filter(None, path.split("/")):
+        reached = f"""
+            SELECT DISTINCT origin, far AS id FROM ({reached}) JOIN ({_arcs(step, included, schema)})
+            ON near = id"""
+    return reached
 
 
 def _arcs(step: str, included: str, schema: Schema) -> str:

@@ -23,11 +23,22 @@ from gbsflow.claims.tables import open_claims
 from gbsflow.common.sql import PARQUET, Database, append, load, save
 from gbsflow.mapping.identity import IdentityRule
 from gbsflow.reconcile.compose import replace_aliases
+from gbsflow.reconcile.conflicts import ONLY_A_KEY
 from gbsflow.reconcile.corrections.edits import add_edits
 from gbsflow.reconcile.corrections.file import COPY, parse_corrections, read_copy
 from gbsflow.reconcile.corrections.targets import Problems, find_targets, read_decisions
 from gbsflow.reconcile.identity.keys import read_keys
-from gbsflow.reconcile.identity.merging import BY_LINK, Merging, Pair, add_matches, merge, read_links
+from gbsflow.reconcile.identity.match_keys import collect_lines
+from gbsflow.reconcile.identity.merging import (
+    BY_KEY,
+    BY_LINK,
+    Merging,
+    Pair,
+    add_key_matches,
+    add_matches,
+    merge,
+    read_links,
+)
 from gbsflow.reconcile.identity.records import Rule, find_local_keys
 from gbsflow.reconcile.identity.values import add_chosen_values
 from gbsflow.reconcile.overlay import Overlay
@@ -59,7 +70,9 @@ def make_resolution(
     targets = find_targets(db, parse_corrections(read_copy(state_folder, stored), problems.file), problems)
     merging = read_decisions(db, targets, problems)
     merging.pairs += read_links(db)
-    rules = [(rule, find_local_keys(db, rule)) for rule in _read_rules(state_folder, state)]
+    stated = _read_rules(state_folder, state)
+    add_key_matches(db, merging, [rule for rule in stated if rule.stated.match_keys])
+    rules = [(rule, find_local_keys(db, rule)) for rule in stated if not rule.stated.match_keys]
     reusable = state_folder.claims(previous.run) if previous else None
     matched = sum(add_matches(db, merging, rule, local_keys, folder, reusable) for rule, local_keys in rules)
     canonical, merged = merge(db, merging)
@@ -69,6 +82,9 @@ def make_resolution(
     precedence = {version.dataset: version.precedence for version in state.values()}
     for rule, local_keys in rules:
         add_chosen_values(db, overlay, rule, local_keys, precedence)
+    for node, attribute, lines in collect_lines(db, merging.key_rules):
+        overlay.set_value(node, attribute, lines)
+        overlay.reasons[node, attribute] = ONLY_A_KEY
     if targets:
         schemas = [state_folder.schema(version.run) for _, version in sorted(sources(state).items())]
         add_edits(db, overlay, targets, canonical, schemas, problems)
@@ -148,4 +164,8 @@ def _explain(
         members[node].append(str(keys[member]))
     for node in {canonical[p.left] for p in merged if p.method != BY_LINK and p.left in canonical}:
         overlay.set_value(node, SOURCE_KEYS, "\n".join(sorted(members[node])))
+    key_attributes = {str(rule.match_keys) for rule in merging.key_rules}
+    for pair in (pair for pair in merged if pair.method == BY_KEY):
+        for name in key_attributes.union(name for node in pair[:2] for name, _ in keys[node].values):
+            overlay.reasons.setdefault((canonical[pair.left], name), ONLY_A_KEY)
     return len(review)

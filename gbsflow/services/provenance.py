@@ -48,7 +48,7 @@ class Merge(BaseModel):
     left: str
     right: str
     method: str
-    """Who merged them: a "correction", a "link" rule, or the "match" of an identity rule."""
+    """Who merged them: a "correction", a "link" rule, or the "key" or "match" of an identity rule."""
     score: float | None = None
     fields: list[dict[str, Any]] = []
     """For each compared field: both values, how alike they are, and the bits of evidence that this gave."""

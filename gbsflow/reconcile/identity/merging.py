@@ -1,4 +1,4 @@
-"""Decides which nodes are one: by a person's corrections first, then by links, then by the matcher."""
+"""Decides which nodes are one: by a person's corrections first, then by links, match keys and scores."""
 
 import json
 import re
@@ -12,12 +12,14 @@ import pyarrow.parquet as pq
 
 from gbsflow.common import progress
 from gbsflow.common.sql import Database, load, split_labels
+from gbsflow.mapping.identity import IdentityRule
 from gbsflow.matching import Clusters, decide, score_pairs
 from gbsflow.reconcile.compose import select_lineages
 from gbsflow.reconcile.identity.keys import SourceKey
+from gbsflow.reconcile.identity.match_keys import KeyMatcher, read_keyed_nodes, read_standings, split_keys
 from gbsflow.reconcile.identity.records import Rule, gather_values, read_records
 
-BY_CORRECTION, BY_LINK, BY_MATCH = "correction", "link", "match"
+BY_CORRECTION, BY_LINK, BY_KEY, BY_MATCH = "correction", "link", "key", "match"
 
 _NODE_ID = re.compile(r"\b[0-9]{12,19}\b")
 
@@ -28,7 +30,7 @@ class Pair(NamedTuple):
     method: str
     score: float | None = None
     evidence: str | None = None
-    """The matcher's evidence as JSON, or for a correction its line, author and reason."""
+    """The matcher's evidence as JSON, a match key, or for a correction its line, author and reason."""
 
     @property
     def rivals(self) -> list[int]:
@@ -56,6 +58,8 @@ class Merging:
     different: list[tuple[int, int]]
     uncertain: list[tuple[str, Pair]] = field(default_factory=list)
     """The pairs for a person to review, each with its entity."""
+    key_rules: list[IdentityRule] = field(default_factory=list)
+    """The rules of match keys that were applied."""
 
 
 def read_links(db: Database) -> list[Pair]:
@@ -69,6 +73,27 @@ def read_links(db: Database) -> list[Pair]:
         "ORDER BY rank, alias, canonical"
     )
     return [Pair(alias, canonical, BY_LINK) for alias, canonical in rows.fetchall()]
+
+
+def add_key_matches(db: Database, merging: Merging, rules: Sequence[Rule]) -> None:
+    """Add the pairs that rules of match keys unite. Each rule sees the merges of those before it.
+
+    Reads: known_nodes, known_arcs.
+    """
+    if not rules:
+        return
+    clusters = Clusters(merging.different)
+    for pair in merging.pairs:
+        clusters.unite(pair.left, pair.right)
+    split = None
+    for rule in rules:
+        # Datasets that are loaded through one mapping all state its rules.
+        if rule.stated not in merging.key_rules:
+            merging.key_rules.append(rule.stated)
+            if split != (split := (rule.members, rule.stated.match_keys)):
+                split_keys(db, rule)
+            united = KeyMatcher(rule.stated, read_keyed_nodes(db, rule), clusters).unite()
+            merging.pairs += [Pair(left, right, BY_KEY, evidence=key) for left, right, key in united]
 
 
 def add_matches(
@@ -117,7 +142,8 @@ def merge(db: Database, merging: Merging) -> tuple[dict[int, int], list[Pair]]:
     """Return the merged node of each member of a cluster, and the pairs that were merged.
 
     A pair is passed over if it would join nodes that a person keeps apart, or nodes of unrelated entities.
-    A cluster takes the id of a link's target, else of its member of the first rank, else the lowest id.
+    A cluster takes the id of a link's target, else of the member that a rule prefers, else of its member of
+    the first rank, else the lowest id.
 
     Reads: known_nodes. Makes: paired_nodes.
     """
@@ -129,10 +155,10 @@ def merge(db: Database, merging: Merging) -> tuple[dict[int, int], list[Pair]]:
     merged = list(_unite(clusters, merging.pairs, labels))
     aliases = {pair.left for pair in merged if pair.method == BY_LINK}
     canonical: dict[int, int] = {}
+    standings = read_standings(db, merging.key_rules)
     for members in clusters.groups():
-        canonical |= dict.fromkeys(
-            members, min(members, key=lambda node: (node in aliases, ranks[node], node))
-        )
+        best = max(members, key=lambda n: (n not in aliases, standings.get(n, ""), -ranks[n], -n))
+        canonical |= dict.fromkeys(members, best)
     return canonical, merged
 
 
