@@ -209,14 +209,18 @@ def _find_names(texts: dict[str, _Profile]) -> list[str]:
     if parts:
         return parts
 
-    def merit(name: str) -> tuple[bool, bool, float]:
+    def merit(name: str) -> tuple[bool, float]:
         sample = shared[name].sample
-        is_worded = _share(sample, lambda value: any(map(str.isalpha, value))) >= 0.5
         is_short = fmean(len(value.split()) for value in sample) <= _NAME_WORDS
         support = bool(header_words(name) & {*_NAME, *_AGENTS}) + _share(sample, _is_like_name)
-        return is_worded, is_short, shared[name].distinct * (1 + support)
+        return is_short, shared[name].distinct * (1 + support)
 
-    return [max(shared, key=merit)] if shared else []
+    worded = [name for name in shared if _share(shared[name].sample, _has_letters) >= 0.5]
+    return [max(worded, key=merit)] if worded else []
+
+
+def _has_letters(value: str) -> bool:
+    return any(map(str.isalpha, value))
 
 
 def _is_like_name(value: str) -> bool:
