@@ -43,11 +43,17 @@ def _counts_markdown(summary: Summary) -> Iterable[str]:
     yield _markdown_table(
         ["", *dict(summary.nodes)], ([name, *dict(each).values()] for name, each in changes.items())
     )
+    if summary.added:
+        yield _markdown_table(["new, by file"], ([each] for each in summary.added[:MAX_ROWS]))
     if summary.deleted:
         yield _markdown_table(["deleted, by file"], ([each] for each in summary.deleted[:MAX_ROWS]))
     if notes := {f"skipped: {rule}": count for rule, count in summary.skipped.items()} | summary.notes:
         yield _markdown_table(["", "count"], notes.items())
-    findings = [*([] if summary.error else summary.violations), *summary.conflicts, *summary.warnings]
+    findings = [
+        *([] if summary.status == "refused" else summary.violations),
+        *summary.conflicts,
+        *summary.warnings,
+    ]
     yield from (_code_block(str(finding)) for finding in findings)
     yield from (f"Source: {_escape_markdown(source)}" for source in summary.sources[:MAX_ROWS])
 

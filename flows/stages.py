@@ -11,7 +11,7 @@ from prefect.cache_policies import NO_CACHE
 from gbsflow import pipeline
 from gbsflow.claims.summary import Summary
 from gbsflow.database.context import Context
-from gbsflow.errors import FetchError, HttpStatusError, Refused
+from gbsflow.errors import FetchError, HttpStatusError, PartlyLoaded, Refused
 from gbsflow.fetch import retries
 from gbsflow.flows import artifacts
 
@@ -42,13 +42,21 @@ def load(context: Context, request: pipeline.Request) -> Summary:
 
 
 def _report(run: pipeline.Run) -> Summary:
-    summary = pipeline.finish(run)
+    try:
+        summary = pipeline.finish(run)
+    except PartlyLoaded as failure:
+        _publish(failure.summary)
+        raise
+    _publish(summary)
+    return summary
+
+
+def _publish(summary: Summary) -> None:
     logger = get_run_logger()
     logger.info("%s", artifacts.headline(summary))
     for problem in (*summary.violations, *summary.conflicts, *summary.warnings):
         logger.warning("%s", problem)
     artifacts.publish(summary)
-    return summary
 
 
 def _run_as_task(name: str, label: str, stage: Callable[[Any], T], given: object) -> T:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from gbsflow.errors import GbsflowError as GbsflowError
     from gbsflow.errors import HttpStatusError as HttpStatusError
     from gbsflow.errors import NeedsOption as NeedsOption
+    from gbsflow.errors import PartlyLoaded as PartlyLoaded
     from gbsflow.errors import Refused as Refused
     from gbsflow.errors import SchemaError as SchemaError
     from gbsflow.errors import Stopped as Stopped
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from gbsflow.services.default_project import remove as remove
     from gbsflow.services.default_project import review as review
     from gbsflow.services.default_project import runs as runs
+    from gbsflow.services.default_project import status as status
     from gbsflow.services.default_project import undo as undo
     from gbsflow.services.default_project import why as why
     from gbsflow.services.default_project import write_report as write_report
@@ -53,6 +55,7 @@ _MODULES = {
     "GbsflowError": "errors",
     "HttpStatusError": "errors",
     "NeedsOption": "errors",
+    "PartlyLoaded": "errors",
     "Project": "services.project",
     "Refused": "errors",
     "SchemaError": "errors",
@@ -78,6 +81,7 @@ _MODULES = {
     "review": "services.default_project",
     "runs": "services.default_project",
     "senses": "contrib.latin.history",
+    "status": "services.default_project",
     "undo": "services.default_project",
     "why": "services.default_project",
     "write_report": "services.default_project",

@@ -6,6 +6,7 @@ GbsflowError            any failure of a call
     NeedsOption         a source cannot be read until an option is set
     FetchError          a source could not be reached, or arrived incomplete
         HttpStatusError the server refused the request for good
+        PartlyLoaded    some URLs could not be fetched, and the other sources were loaded
     DamagedArchive      an archive cannot be unpacked
     Refused             a run stopped before it wrote anything
     Unimportable        Neo4j's offline importer cannot take the data
@@ -95,6 +96,27 @@ class HttpStatusError(FetchError):
     def __init__(self, message: str, status: int) -> None:
         super().__init__(message, status)
         self.status = status
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class PartlyLoaded(FetchError):
+    """Some URLs could not be fetched. The run loaded its other sources, and can be undone like any other.
+
+    Attributes:
+        summary: The run's `Summary`, with the status "failed" and those URLs in `unreachable`.
+
+    Example:
+        >>> try:
+        ...     gbsflow.ingest("letters.yaml", "north.csv", "http://localhost:1/south.csv")
+        ... except gbsflow.PartlyLoaded as failure:
+        ...     print(failure.summary.unreachable)
+    """
+
+    def __init__(self, message: str, summary: Summary) -> None:
+        super().__init__(message, summary)
+        self.summary = summary
 
     def __str__(self) -> str:
         return str(self.args[0])

@@ -26,6 +26,8 @@ class File:
         path: Where the file can be opened. It may be a download or an unpacked copy.
         name: The path, URL or archive member to show in messages.
         charset: The encoding that the file's server declared, if any. The option `encoding` overrides it.
+        remembered: Whether the connector keeps the file's records in its `memory`, and still yields them when
+            the file's URL is in `Source.unreachable`. If not, the engine keeps a copy to read in that case.
 
     Example:
         File(source.scratch / "page-1.json", "https://example.org/letters?page=1")
@@ -34,6 +36,7 @@ class File:
     path: Path
     name: str
     charset: str | None = None
+    remembered: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Source:
         memory: An empty folder whose files are kept with this run, if it succeeds.
         recalled: The `memory` of the dataset's last run, if there was one. Do not write to it.
         settings: The project's settings. A connector that downloads keeps its files under `settings.cache`.
+        unreachable: The URLs among the locations that could not be fetched. `files` has the files that they
+            last gave, if the engine has a copy.
 
     Example:
         def read(source):
@@ -65,6 +70,7 @@ class Source:
     memory: Path
     recalled: Path | None = None
     settings: Settings = field(default_factory=Settings.from_environment)
+    unreachable: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

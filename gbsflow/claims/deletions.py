@@ -1,4 +1,4 @@
-"""Finds the claims that a change of a dataset deletes, by the file that had made them."""
+"""Finds the claims that a change of a dataset deletes or adds, by the file that made them."""
 
 from gbsflow.claims.checksums import stored_checksums
 from gbsflow.claims.model import POSITION_BITS, ClaimsVersion, State
@@ -45,7 +45,43 @@ def count_deletions(db: Database, old: str, new: str, only: str | None = None) -
         GROUP BY file, sheet ORDER BY sum(nodes) DESC, sum(arcs) DESC, file, sheet
         """
     ).fetchall()
-    return [Deletion(**dict(zip(Deletion.model_fields, row, strict=True))) for row in found]
+    return _as_deletions(found)
+
+
+def _as_deletions(rows: list[tuple[object, ...]]) -> list[Deletion]:
+    return [Deletion.model_validate(dict(zip(Deletion.model_fields, row, strict=True))) for row in rows]
+
+
+def _count_all(db: Database, prefix: str) -> list[Deletion]:
+    """Do what `count_deletions` does if no claim remains. That needs only the source positions.
+
+    Reads: nodes, arcs and origins with the prefix.
+    """
+    found = db.execute(
+        f"""
+        SELECT file, sheet, sum(nodes), sum(arcs), 0 FROM (
+            SELECT place >> {POSITION_BITS} AS origin, count(*) AS nodes, 0 AS arcs
+            FROM {prefix}nodes GROUP BY 1
+            UNION ALL SELECT place >> {POSITION_BITS}, 0, count(*) FROM {prefix}arcs GROUP BY 1)
+        JOIN {prefix}origins USING (origin)
+        GROUP BY file, sheet ORDER BY sum(nodes) DESC, sum(arcs) DESC, file, sheet
+        """
+    )
+    return _as_deletions(found.fetchall())
+
+
+def name_lost_nodes(db: Database, old: str, new: str, most: int) -> list[tuple[str, str, str]]:
+    """Give the file, entity and properties of each file's first nodes that `old` has and `new` lacks.
+
+    Time nodes are left out. Reads: nodes with both prefixes, and origins with the prefix `old`.
+    """
+    return db.execute(
+        f"""
+        SELECT file, entity, props FROM {old}nodes ANTI JOIN {new}nodes USING (id)
+        JOIN {old}origins ON origin = place >> {POSITION_BITS} WHERE instant IS NULL
+        QUALIFY row_number() OVER (PARTITION BY file ORDER BY place, id) <= {most} ORDER BY place, id
+        """
+    ).fetchall()
 
 
 def list_deletions(
@@ -59,6 +95,8 @@ def list_deletions(
     if old is None or not old.is_source or (new and new.content == old.content):
         return []
     open_claims(db, "deleting", state_folder, [old], labelled=False)
+    if not state:
+        return _count_all(db, "deleting_")
     open_claims(db, "remaining", state_folder, state.values(), labelled=False)
     if new is None:
         return count_deletions(db, "deleting_", "remaining_")
@@ -68,3 +106,13 @@ def list_deletions(
         f"ANTI JOIN ({after}) USING (id, checksum)"
     )
     return count_deletions(db, "deleting_", "remaining_", "FROM differing")
+
+
+def list_additions(
+    db: Database, state_folder: StateFolder, old: ClaimsVersion | None, new: ClaimsVersion | None
+) -> list[Deletion]:
+    """Count the claims of a dataset's version `new` that its version `old` lacks.
+
+    Makes: the views deleting_* and remaining_*.
+    """
+    return list_deletions(db, state_folder, new, {old.dataset: old} if old else {})

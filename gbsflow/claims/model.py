@@ -111,6 +111,10 @@ class ClaimsVersion(BaseModel):
     """A backfill's progress: the digest of each day in it, or "" if the day must be loaded again."""
     links: list[StoredRule] = []
     identity: list[StoredRule] = []
+    expect: dict[str, Any] = {}
+    """The mapping's expectations, so that the dataset's health can be judged without the mapping."""
+    unreachable: list[str] = []
+    """The URLs that the run could not fetch."""
     goes_stale: bool = True
     """False if only its links read the datasets that it builds on. Links are always brought up to date."""
     is_source: bool = True

@@ -71,6 +71,10 @@ class StateFolder:
     def claims(self, run: str) -> Path:
         return self.folder(run) / "claims"
 
+    def fetched(self, run: str) -> Path:
+        """The folder for copies of what a run's URLs gave. It lasts as long as the run's claims."""
+        return self.folder(run) / "fetched"
+
     def work(self, run: str) -> Path:
         """The folder for files that last only as long as the run."""
         return self.folder(run) / "work"
@@ -206,7 +210,9 @@ class StateFolder:
         keep = {version.run for version in state.values()}
         counted: Counter[tuple[str, bool]] = Counter()
         for summary in runs:
-            changed = summary.before != summary.after and summary.status in ("done", "running")
+            changed = summary.before != summary.after and (
+                summary.has_finished or summary.status == "running"
+            )
             counted[summary.dataset, changed] += 1
             idle = _is_idle(self.folder(summary.run) / "run.json")
             alive = summary.status == "running" or (summary.status == "interrupted" and not idle)
@@ -220,6 +226,7 @@ class StateFolder:
         for folder in self.path.glob("runs/*/"):
             if folder.name not in keep and (folder.name in listed or _is_idle(folder)):
                 (folder / "claims" / VERSION).unlink(missing_ok=True)
+                shutil.rmtree(folder / "fetched", ignore_errors=True)
                 shutil.rmtree(folder / "claims" if folder.name in listed else folder, ignore_errors=True)
         if self.shared:
             unkept = {summary.run for summary in runs} - keep
@@ -251,7 +258,7 @@ class StateFolder:
             summaries = (
                 self._read(claims.with_name("run.json")) for claims in self.path.glob("runs/*/claims")
             )
-            loaded = any(each and each.action == "ingest" and each.status == "done" for each in summaries)
+            loaded = any(each and each.action == "ingest" and each.has_finished for each in summaries)
             return None if loaded and not self.shared else {}
         try:
             return _STATE.validate_json(data)

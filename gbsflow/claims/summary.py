@@ -44,12 +44,20 @@ class Finding(BaseModel):
     kind: str
     count: int
     examples: list[str]
+    reasons: dict[str, int] = {}
+    """For the records that a connector rejected, how many there are of each of the commonest reasons."""
 
     def __str__(self) -> str:
         more = (
             [f"... and {self.count - len(self.examples):,} more"] if self.count > len(self.examples) else []
         )
-        return "\n  ".join([f"{self.kind} ({self.count:,})", *self.examples, *more])
+        return "\n  ".join([f"{self.kind} ({self.count:,})", *self.grouped, *self.examples, *more])
+
+    @property
+    def grouped(self) -> list[str]:
+        """A line for each reason, unless the examples already show every record."""
+        has_more = self.count > len(self.examples)
+        return [f"{count:,} of them: {reason}" for reason, count in self.reasons.items() if has_more]
 
 
 def part_name(file: str, sheet: str | None) -> str:
@@ -57,7 +65,10 @@ def part_name(file: str, sheet: str | None) -> str:
 
 
 class Deletion(BaseModel):
-    """What a run deleted of the data that one file or sheet had given. The file is named as it was then."""
+    """What a run deleted of the data that one file or sheet had given. The file is named as it was then.
+
+    An addition has the same form, since it is what the reverse change would delete.
+    """
 
     file: str
     sheet: str | None = None
@@ -108,9 +119,11 @@ class Summary(BaseModel):
         status: "done", "unchanged", "refused", "failed", "interrupted" or "running".
         started: When the run began.
         sources: The paths and URLs that were read, without their secrets.
+        unreachable: The URLs that could not be fetched, if the run loaded the others. It has then failed.
         rows: How many rows were read, and how many of them were loaded, duplicate, rejected or skipped.
         nodes: How many nodes were created, updated and deleted.
         arcs: The same counts for arcs.
+        added: The nodes, arcs and attribute values that are new to the dataset, by the file that gives them.
         deleted: The nodes, arcs and attribute values that were deleted, by the file that had given them.
         columns: The columns that are new, gone, probably renamed or read by no rule, by file.
         skipped: The number of skipped rows, by the rule that skipped them.
@@ -138,9 +151,11 @@ class Summary(BaseModel):
     status: Status = "running"
     started: datetime
     sources: list[str] = []
+    unreachable: list[str] = []
     rows: Rows = Rows()
     nodes: Changes = Changes()
     arcs: Changes = Changes()
+    added: list[Deletion] = []
     deleted: list[Deletion] = []
     columns: list[Columns] = []
     skipped: dict[str, int] = {}
@@ -156,6 +171,11 @@ class Summary(BaseModel):
     before: str | None = None
     after: str | None = None
     error: str | None = None
+
+    @property
+    def has_finished(self) -> bool:
+        """Whether the run went through all its stages, though perhaps without some of its URLs."""
+        return self.status in ("done", "unchanged") or bool(self.unreachable)
 
     @computed_field  # type: ignore[prop-decorator]
     @property

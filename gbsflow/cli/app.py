@@ -12,6 +12,7 @@ _COMMANDS = (
     "ingest",
     "match",
     "query",
+    "status",
     "history",
     "inspection",
     "review",

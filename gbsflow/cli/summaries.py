@@ -22,16 +22,23 @@ _OUTCOMES = {
 
 def show_run(run: Callable[[], "Summary"], as_json: bool) -> None:
     """Do a run and print its summary. With --json, a refused run prints one too."""
-    from gbsflow.errors import Refused
+    from gbsflow.errors import PartlyLoaded, Refused
 
     try:
         summary = run()
+    except PartlyLoaded as failure:
+        _show(failure.summary, as_json)
+        raise
     except Refused as refusal:
         if as_json:
             print_json(refusal.summary.model_dump(mode="json"))
         else:
             _print_columns(refusal.summary)
         raise
+    _show(summary, as_json)
+
+
+def _show(summary: "Summary", as_json: bool) -> None:
     if as_json:
         print_json(summary.model_dump(mode="json"))
     else:
@@ -55,6 +62,8 @@ def print_deletions(summary: "Summary", heading: str) -> None:
 
 def print_summary(summary: "Summary") -> None:
     outcome = "unchanged, so nothing to write" if summary.status == "unchanged" else _OUTCOMES[summary.action]
+    if summary.unreachable:
+        outcome = f"failed, and was {outcome} only in part"
     print(f"{summary.dataset or 'The graph'}: {outcome} ({summary.seconds:.1f} s, run {summary.run})")
     if summary.action in ("ingest", "check") and (summary.sources or summary.rows.read):
         print_table(["", *dict(summary.rows)], [["rows", *dict(summary.rows).values()]], grouped=True)

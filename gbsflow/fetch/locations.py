@@ -59,15 +59,38 @@ def gather(
     `suffixes` chooses among the files of a folder or an archive; a file named outright is always taken.
     An archive's location may end in `#folder/inside`. With `once`, a cached URL is not asked for again.
     """
-    if not locations or not all(locations):
-        raise UsageError("There is nothing to read: give a path or a URL.")
-    if sha256 and len(locations) > 1:
-        raise UsageError(f"sha256 is the checksum of one file, but {len(locations)} were given.")
-    sha256 = sha256.strip().lower() if sha256 else None
-    wanted = suffixes if isinstance(suffixes, SuffixFilter) else SuffixFilter(suffixes)
-    search = _Search(scratch, cache, wanted, set())
-    files: list[File] = []
-    for location in dict.fromkeys(locations):
+    gathering = Gathering(scratch=scratch, cache=cache, suffixes=suffixes, sha256=sha256, once=once)
+    gathering.check(locations)
+    return [file for location in dict.fromkeys(locations) for file in gathering.files_of(location)]
+
+
+class Gathering:
+    """Does the work of `gather` one location at a time, for a caller that goes on when one fails."""
+
+    def __init__(
+        self,
+        *,
+        scratch: Path,
+        cache: Path,
+        suffixes: Sequence[str] | SuffixFilter,
+        sha256: str | None,
+        once: bool,
+    ) -> None:
+        wanted = suffixes if isinstance(suffixes, SuffixFilter) else SuffixFilter(suffixes)
+        self._search = _Search(scratch, cache, wanted, set())
+        self._sha256 = sha256.strip().lower() if sha256 else None
+        self._once = once
+
+    def check(self, locations: Sequence[str]) -> None:
+        """Refuse a list of locations that cannot be meant."""
+        if not locations or not all(locations):
+            raise UsageError("There is nothing to read: give a path or a URL.")
+        if self._sha256 and len(locations) > 1:
+            raise UsageError(f"sha256 is the checksum of one file, but {len(locations)} were given.")
+
+    def files_of(self, location: str) -> list[File]:
+        """Return the files of a location, without those that an earlier location gave."""
+        search, wanted = self._search, self._search.wanted
         if is_url(location) and not is_web_url(location):
             raise GbsflowError(
                 f'{redact(location)} cannot be fetched: the scheme "{url_scheme(location)}" needs a '
@@ -75,17 +98,17 @@ def gather(
             )
         repeats = search.repeats
         try:
-            found = (
-                search.remote(location, sha256, once) if is_url(location) else search.local(location, sha256)
-            )
+            if is_url(location):
+                found = search.remote(location, self._sha256, self._once)
+            else:
+                found = search.local(location, self._sha256)
         except OSError as error:
             raise GbsflowError(f"{error.filename or location} cannot be read: {error.strerror}.") from None
         if not found and search.repeats == repeats:
             kinds = "" if wanted.takes_all() else f" ending in {', '.join(wanted.suffixes())}"
             raise GbsflowError(f"{redact(location)} holds no file{kinds}.")
         found = [file for file in found if not wanted.is_fallback(file.path.name)] or found
-        files += sorted(found, key=lambda file: natural_order(file.name))
-    return files
+        return sorted(found, key=lambda file: natural_order(file.name))
 
 
 def natural_order(name: str) -> tuple[list[str | int], str]:

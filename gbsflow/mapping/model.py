@@ -19,6 +19,7 @@ from pydantic import (
 
 from gbsflow.dates import OPTIONS, LetterC, Minus, Order, Pairs
 from gbsflow.mapping.environment import describe_unset, variable_in
+from gbsflow.mapping.expectations import Expectations
 from gbsflow.mapping.identity import IdentityRule
 from gbsflow.mapping.links import LinkRule
 
@@ -371,6 +372,9 @@ class Mapping(_Outline):
     """Where datasets disagree about a node, the highest wins, and then the first by name."""
     schedule: str | None = None
     """A cron expression for `gbsflow serve`."""
+    full_schedule: str | None = None
+    """A cron expression for a second schedule, whose runs harvest all records again."""
+    expect: Expectations = Expectations()
     values: dict[str, ValueTable] = {}
     """Value tables by name."""
     rename: dict[str, str | None] = {}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from gbsflow.claims.deletions import count_deletions, list_deletions
+from gbsflow.claims.deletions import count_deletions, list_additions, list_deletions
 from gbsflow.claims.model import CLAIMS, ClaimsVersion, StoredRule, decisions_copy, replaced
 from gbsflow.claims.tables import content, open_claims, save_claims
 from gbsflow.common.checksum import checksum
@@ -17,6 +17,7 @@ from gbsflow.fetch.downloads import confirm
 from gbsflow.fetch.urls import mask
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.yaml_file import YamlPath, shown
+from gbsflow.pipeline.expecting import enforce_expectations
 from gbsflow.pipeline.inputs import contents
 from gbsflow.pipeline.run import Run
 from gbsflow.reconcile.compose import open_state
@@ -59,12 +60,15 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
         summary.notes = staged.notes | votes
         if summary.rows.rejected:
             _report_rejects(db, run, staged)
+        enforce_expectations(run, dataset)
         db.execute(f"CREATE TABLE same ({CLAIMS['same']})")
         last = run.state_folder.claims(run.last.run) if run.last else None
         sizes = {mask(file.name): file.path.stat().st_size for file in run.files if file.path.exists()}
         parts = Comparison(db, staged, sizes, last)
         unconfirmed = _confirm_transfers(db, run, dataset, staged)
-        keeps_all = _carry(db, run, dataset, [*staged.incomplete, *unconfirmed], last)
+        keeps_all = _carry(db, run, dataset, [*staged.incomplete, *unconfirmed, *run.fetched.gaps], last)
+        keep_files = not (run.request.check or run.request.in_pieces(dataset) or unconfirmed)
+        run.fetched.save(run.state_folder, summary.run, keep_files=keep_files, is_whole=not keeps_all)
         parts.save(claims, keeps_all, run.request.in_pieces(dataset))
         summary.warnings += parts.warnings() + (parts.faults() if keeps_all else [])
         save_claims(db, claims)
@@ -90,12 +94,15 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
             days=run.days(dataset),
             links=_store_links(run, dataset, claims),
             identity=[_store_rule(dataset, rule, ("identity", n)) for n, rule in enumerate(mapping.identity)],
+            expect=mapping.expect.model_dump(exclude_none=True),
+            unreachable=run.fetched.unreachable,
             goes_stale=mapping.finds_nodes or not (mapping.links or mapping.identity),
         )
         _guard_deletions(db, run, version, [] if keeps_all else parts.faults())
         if run.request.check:
             after = replaced(run.state, dataset.name, version)
             summary.deleted = list_deletions(db, run.state_folder, run.last, after)
+            summary.added = list_additions(db, run.state_folder, run.last, version)
     run.state_folder.write_version(version)
     return version
 

@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import logging
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -13,14 +14,16 @@ from tempfile import mkdtemp
 
 from gbsflow.claims.model import ClaimsVersion
 from gbsflow.common.checksum import checksum
-from gbsflow.errors import UsageError
-from gbsflow.fetch import as_path, gather, is_url, redact
+from gbsflow.errors import GbsflowError, UsageError
+from gbsflow.fetch import as_path, is_url, redact
 from gbsflow.fetch.agent import using_contact
 from gbsflow.fetch.downloads import collect_open_ended
-from gbsflow.fetch.urls import hide_location
+from gbsflow.fetch.locations import Gathering
+from gbsflow.fetch.urls import hide_location, mask
 from gbsflow.mapping.dataset import Dataset
 from gbsflow.mapping.environment import read_variable
 from gbsflow.mapping.yaml_file import shown
+from gbsflow.pipeline.outages import Fetched, can_go_without
 from gbsflow.pipeline.run import Request, Run
 from gbsflow.source import Connector, File, Reading, Source
 from gbsflow.stages.read.connectors import (
@@ -35,6 +38,8 @@ from gbsflow.stages.read.connectors import (
 from gbsflow.stages.read.registry import AnyFormat, Registry, declared_files
 from gbsflow.stages.read.scripts import connector_errors
 from gbsflow.stages.read.staged import Staged
+
+log = logging.getLogger(__name__)
 
 
 def locations(request: Request, dataset: Dataset) -> list[str]:
@@ -75,6 +80,7 @@ def source_for(run: Run, dataset: Dataset, connector: Connector) -> Source:
         memory=claims / "memory",
         recalled=recalled if recalled and recalled.is_dir() else None,
         settings=run.context.settings,
+        unreachable=list(run.fetched.failures),
     )
 
 
@@ -97,6 +103,7 @@ def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
     """Fetch the run's files, and return them with the name of the connector that reads them.
 
     If the mapping names no connector, a URL's scheme or the files' suffixes choose it.
+    The outcome for each URL is left in `run.fetched`.
     """
     if run.request.frames or not locations(run.request, dataset):
         return "", run.request.frames
@@ -106,30 +113,52 @@ def find_files(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
 
 def _fetch_locations(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
     section = dataset.mapping.source
-    registry, given = Registry(), locations(run.request, dataset)
+    registry, given = Registry(), list(dict.fromkeys(locations(run.request, dataset)))
     name = section.connector or choose_by_scheme(registry, given)
     connector = find_connector(dataset, name) if name else None
-    found, unfetched = list[File](), []
+    from_mapping = not run.request.paths
+    gathering = Gathering(
+        scratch=Path(mkdtemp(dir=run.work)),
+        cache=run.context.settings.cache,
+        suffixes=declared_files(connector) if connector else AnyFormat(registry),
+        sha256=section.sha256 if from_mapping else None,
+        once=section.once and from_mapping,
+    )
+    gathering.check(given)
+    fetched = run.fetched = Fetched(given)
+    found, errors = list[File](), []
     for location in given:
-        fetched = None
-        if connector and connector.fetch and connector.can_fetch(location):
-            fetched = connector.fetch(source_for(run, dataset, connector), location)
-        if fetched is None:
-            unfetched.append(location)
-        else:
-            # A file's name is shown and stored, and a connector may have named it after the whole URL.
-            found += [replace(file, name=file.name.replace(location, redact(location))) for file in fetched]
-    if unfetched:
-        from_mapping = not run.request.paths
-        found += gather(
-            unfetched,
-            scratch=Path(mkdtemp(dir=run.work)),
-            cache=run.context.settings.cache,
-            suffixes=declared_files(connector) if connector else AnyFormat(registry),
-            sha256=section.sha256 if from_mapping else None,
-            once=section.once and from_mapping,
-        )
+        try:
+            files = _fetch_by_connector(run, dataset, connector, location)
+            files = gathering.files_of(location) if files is None else files
+            if is_url(location):
+                fetched.by_url[location] = files
+        except GbsflowError as error:
+            if isinstance(error, UsageError) or not can_go_without(location, given):
+                raise
+            errors.append(error)
+            fetched.failures[location] = mask(str(error).replace(location, redact(location)))
+            log.info("%s could not be fetched, so the run goes on without it.", redact(location))
+            # An old piece would overwrite the values of later ones.
+            last = None if run.request.in_pieces(dataset) or not run.last else run.last.run
+            files = fetched.stand_in(location, run.state_folder, last)
+        found += files
+    if len(errors) == len(given):
+        raise errors[0]
     return name or choose_for_dataset(registry, dataset, found), found
+
+
+def _fetch_by_connector(
+    run: Run, dataset: Dataset, connector: Connector | None, location: str
+) -> list[File] | None:
+    """Let the connector fetch a location. Return None if it leaves that to the engine."""
+    if not (connector and connector.fetch and connector.can_fetch(location)):
+        return None
+    files = connector.fetch(source_for(run, dataset, connector), location)
+    if files is None:
+        return None
+    # A file's name is shown and stored, and a connector may have named it after the whole URL.
+    return [replace(file, name=file.name.replace(location, redact(location))) for file in files]
 
 
 def digest_inputs(run: Run, dataset: Dataset) -> str:
@@ -144,12 +173,13 @@ def digest_inputs(run: Run, dataset: Dataset) -> str:
     with ThreadPoolExecutor(2) as pool:
         sources = list(pool.map(lambda file: (file.name, checksum(file.path), file.charset), run.files))
     parts = [
-        dataset.mapping.model_dump_json(exclude={"description", "schedule"}),
+        dataset.mapping.model_dump_json(exclude={"description", "schedule", "full_schedule"}),
         dataset.schema.model_dump_json(exclude={"files", "warnings"}),
         run.request.model_dump_json(include={"options", "dated"}),
         run.request.in_pieces(dataset),
         options,
         sources,
+        run.fetched.unreachable,
         sorted(checksum(path) for path in code),
         [checksum(path) for path in decisions if path.exists()],
     ]

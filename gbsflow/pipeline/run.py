@@ -16,6 +16,7 @@ from gbsflow.database.context import Context
 from gbsflow.fetch.downloads import Transfer
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.mapping.model import Mode
+from gbsflow.pipeline.outages import Fetched
 from gbsflow.source import File
 
 OnError: TypeAlias = Literal["abort", "quarantine"]
@@ -73,6 +74,7 @@ class Run:
     """Whether the graph held exactly that state, with nothing pending or missing."""
     connector: str = ""
     files: list[File] = field(default_factory=list)
+    fetched: Fetched = field(default_factory=Fetched)
     inputs: str = ""
     """A digest of the files, the mapping, the schema, the options and the code."""
     stamps: list[tuple[int, int] | None] = field(default_factory=list)
@@ -114,7 +116,7 @@ class Run:
             return loaded
         # A piece may overwrite what later pieces said, so the later pieces must be loaded again.
         loaded = {day: digest if day < dated.day or dated.window else "" for day, digest in loaded.items()}
-        return loaded | {dated.day: dated.digest}
+        return loaded | {dated.day: "" if self.fetched.failures else dated.digest}
 
     def built_on(self, dataset: Dataset) -> dict[str, ClaimsVersion | None]:
         return {name: self.state.get(name) for name in (*dataset.mapping.requires, *dataset.mapping.uses)}

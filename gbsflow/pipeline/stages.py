@@ -12,7 +12,7 @@ from gbsflow.claims.recording import recorded
 from gbsflow.claims.summary import EXAMPLES, Columns, Summary
 from gbsflow.common import progress
 from gbsflow.database.context import Context
-from gbsflow.errors import GbsflowError, Refused, disk_errors
+from gbsflow.errors import GbsflowError, PartlyLoaded, Refused, disk_errors
 from gbsflow.fetch import redact
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.pipeline import inputs
@@ -121,6 +121,7 @@ def _end_if_unchanged(run: Run, dataset: Dataset) -> None:
         last
         and not run.request.force
         and run.intact
+        and not run.fetched.failures
         and (last.fingerprint, last.built_on) == (run.fingerprint, inputs.contents(run.built_on(dataset)))
         and not (last.rows.rejected and (run.request.check or run.request.on_error == "abort"))
         and not run.request.import_files
@@ -232,11 +233,24 @@ write = _stage("write", _write)
 
 
 def finish(run: Run) -> Summary:
-    """Save the run's final summary, and delete the files of old runs."""
+    """Save the run's final summary, and delete the files of old runs. Raise an error if a URL failed."""
     summary = run.summary.model_copy()
-    if summary.status == "running":
+    if run.fetched.failures:
+        summary.status, summary.unreachable = "failed", run.fetched.unreachable
+        outcome = (
+            f"{len(summary.unreachable)} of {len(run.fetched.locations)} sources could not be fetched. "
+            + (
+                "The others were checked."
+                if run.request.check
+                else "The others were loaded, and the graph keeps what the failed ones last gave."
+            )
+        )
+        summary.error = "\n".join([*run.fetched.failures.values(), outcome])
+    elif summary.status == "running":
         summary.status = "done"
     with disk_errors():
         run.state_folder.end(summary)
         run.state_folder.prune(run.state_folder.last_seen())
+    if summary.unreachable:
+        raise PartlyLoaded(summary.error or "", summary)
     return summary

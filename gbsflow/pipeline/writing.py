@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Callable
 
+from gbsflow.claims.deletions import list_additions
 from gbsflow.claims.model import State, replaced
 from gbsflow.database.write.baseline import Baseline
 from gbsflow.database.write.import_files import write_import_files
@@ -35,6 +36,8 @@ def publish(run: Run, dataset: Dataset, restage: Callable[[Run, Dataset], None])
     summary, state_folder = run.summary, run.state_folder
     if run.version and not run.state and try_offline_import(run.context, summary, run.version):
         summary.after = summary.run
+        with run.context.duckdb(run.work) as db:
+            summary.added = list_additions(db, state_folder, None, run.version)
         state_folder.save(summary)
         with writing(run.context, summary, imported=True):
             return

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from gbsflow.services.conflicts import Conflict
     from gbsflow.services.curation import Review
     from gbsflow.services.export.graph import Exported
+    from gbsflow.services.health import DatasetHealth
     from gbsflow.services.history import DatasetStatus
     from gbsflow.services.provenance import Provenance
 
@@ -264,6 +265,27 @@ class Project:
         from gbsflow.services.history import datasets
 
         return datasets(self.context)
+
+    def status(self, *datasets: str) -> list[DatasetHealth]:
+        """Judge the health of datasets by their latest runs and their stored expectations.
+
+        Args:
+            datasets: The names of the datasets. By default, all that are loaded or have failed to load.
+
+        Returns:
+            For each dataset its `name`, its `problems` in words, and its `health`: "ok", "failed",
+            "not loaded", "overdue" or "stale". It also has `last_run`, `last_status`, `refreshed`,
+            `age_seconds`, `rows` and `expect`.
+
+        Raises:
+            UsageError: No dataset has one of the names.
+
+        Example:
+            >>> [dataset.name for dataset in gbsflow.status() if dataset.health != "ok"]
+        """
+        from gbsflow.services.health import status
+
+        return status(self.context, datasets)
 
     def runs(self, dataset: str | None = None) -> list[Summary]:
         """List the runs that the state folder knows.

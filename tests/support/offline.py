@@ -6,7 +6,7 @@ from support.letters import SCHEMA
 from support.projects import state_folder
 
 from gbsflow import pipeline
-from gbsflow.claims.deletions import list_deletions
+from gbsflow.claims.deletions import list_additions, list_deletions
 from gbsflow.services.default_project import default_project
 
 RULES = "nodes: {letter: {entity: Letter, attributes: {shelfmark: mark, title: title}}}"
@@ -32,12 +32,15 @@ def load(*paths, dataset="post.yaml", remember=True, **settings):
     context = default_project().context
     run = pipeline.begin(context, pipeline.Request(dataset=dataset, name=settings.get("name"), check=True))
     run.request = pipeline.Request(dataset=dataset, paths=list(paths), **settings)
+    run.summary.action = "ingest" if remember else "check"
     for stage in pipeline.STAGES[:-1]:
         run = stage(run)
     if run.version:
         state = {run.summary.dataset: run.version}
         with context.duckdb(run.work) as db:
             run.summary.deleted = list_deletions(db, state_folder(), run.last, state)
+            run.summary.added = list_additions(db, state_folder(), run.last, run.version)
+        run.summary.before, run.summary.after = run.last and run.last.run, run.version.run
         if remember:
             state_folder().record_state(state)
     return pipeline.finish(run)

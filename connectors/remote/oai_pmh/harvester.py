@@ -98,11 +98,17 @@ def harvest(source: Source, url: str, prefixes: Sequence[str]) -> list[File] | N
     }
     base = parts._replace(query=urlencode(query), fragment="").geturl()
     client = Client(base, source.options.max_wait)
-    if (identity := client.identify()) is None:
-        return None
-    options = _merge_options(source.options, in_url, url)
     repository = repository_of(base)
     mark = State.load(source.recalled).bookmarks.get(repository)
+    if (identity := client.identify()) is None:
+        if mark:
+            # Read as a file, a maintenance page would withdraw all the repository's records.
+            raise FetchError(
+                f"{client.name} was harvested before, and now does not answer the OAI-PMH request Identify. "
+                "Try later, or check the address."
+            )
+        return None
+    options = _merge_options(source.options, in_url, url)
     prefix = options.metadata_prefix or _choose_format(client, prefixes)
     window = bool(options.from_ or options.until)
     since = None
@@ -202,7 +208,7 @@ def _follow_tokens(client: Client, arguments: Mapping[str, str], folder: Path) -
     began, damaged, count, estimate = None, False, 0, 0
     while True:
         number = len(files) + 1
-        files.append(File(folder / f"{number}.xml", f"{name} (page {number})"))
+        files.append(File(folder / f"{number}.xml", f"{name} (page {number})", remembered=True))
         page = _fetch_page(client, arguments, files[-1])
         if "badResumptionToken" in page.errors and tokens:
             return None

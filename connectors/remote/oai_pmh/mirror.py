@@ -20,6 +20,7 @@ from gbsflow.connectors.remote.oai_pmh.responses import (
     is_cut_short,
     is_response,
     read_response,
+    repository_of,
 )
 from gbsflow.connectors.remote.oai_pmh.state import HARVEST_FILE, Harvest, State
 from gbsflow.source import File, Incomplete, Note, Origin, Rejected, Skipped, Source, Unused
@@ -82,11 +83,14 @@ def live_records(source: Source) -> Iterator[Record | Rejected | Skipped | Note 
         partial = bool(named) and not (other_files or renewed) and all(one.window for one in harvests)
         # A response too damaged to name its repository may stand for any of them.
         keep_all = partial or "" in named
+        unreachable = set(map(repository_of, source.unreachable))
 
         def is_kept(repository: str) -> bool:
-            return repository not in renewed and (keep_all or repository in named)
+            # One repository may be named twice, for two sets, so a whole list may be only a part of it.
+            is_current = repository not in renewed and (keep_all or repository in named)
+            return is_current or repository in unreachable
 
-        if responses:
+        if responses or unreachable:
             earlier = (version for version in _load_mirror(source.recalled) if is_kept(version.repository))
             yield from _write_mirror(earlier, changes, source.memory / _MIRROR_FILE)
     bookmarks = {repository: mark for repository, mark in recalled.bookmarks.items() if is_kept(repository)}

@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
-from gbsflow.claims.deletions import list_deletions
+from gbsflow.claims.deletions import list_additions, list_deletions
 from gbsflow.claims.model import ClaimsVersion, State, replaced, stale_on
 from gbsflow.claims.summary import Changes, Summary
 from gbsflow.database import claims_backup, integrity
@@ -57,6 +57,7 @@ class Writer:
             self._move_or_refuse(new, verify=verify)
             with self.context.duckdb(self.context.state_folder.work(summary.run)) as db:
                 summary.deleted = list_deletions(db, self.context.state_folder, current, new)
+                summary.added = list_additions(db, self.context.state_folder, current, version)
         summary.warnings += [
             f"{name} builds on {dataset} and is now stale. Ingest it again."
             for name in new

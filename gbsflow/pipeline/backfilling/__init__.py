@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from gbsflow.claims.recording import operation
 from gbsflow.claims.summary import Summary
 from gbsflow.database.context import Context
-from gbsflow.errors import GbsflowError, Refused, Stopped, UsageError, disk_errors
+from gbsflow.errors import GbsflowError, PartlyLoaded, Refused, Stopped, UsageError, disk_errors
 from gbsflow.mapping.dataset import Dataset, load_dataset
 from gbsflow.pipeline import Request, execute
 from gbsflow.pipeline.backfilling.windows import Window, takes_windows, windows
@@ -76,7 +76,7 @@ def load_span(
             except UsageError:
                 raise
             except GbsflowError as error:
-                if isinstance(error, Refused):
+                if isinstance(error, Refused | PartlyLoaded):
                     result.runs[day] = error.summary
                 result.failed, result.error = day, str(error)
                 raise Stopped(result) from error

@@ -9,6 +9,7 @@ from gbsflow.database.context import Context
 from gbsflow.errors import GbsflowError
 from gbsflow.pipeline.stages import recorded_state
 from gbsflow.services.report import diagram
+from gbsflow.services.report.changes import changes_by_source
 from gbsflow.services.report.counts import count_claims
 from gbsflow.services.report.excerpts import as_rejects, read_excerpt
 from gbsflow.services.report.timeline import bin_years
@@ -34,7 +35,7 @@ def _render(context: Context, summary: Summary) -> str:
     state_folder = context.state_folder
     state = recorded_state(context)
     # A check has claims of its own. An unchanged run or an undo points to an earlier run's.
-    claims = summary.after if summary.status in ("done", "unchanged") else None
+    claims = summary.after if summary.has_finished else None
     version = state_folder.fetch_version(summary.run) or (
         state_folder.fetch_version(claims) if claims else None
     )
@@ -50,6 +51,7 @@ def _render(context: Context, summary: Summary) -> str:
     return templates.get_template("page.html").render(
         summary=summary,
         cause=_error_without_violations(summary),
+        changes=changes_by_source(context, summary),
         counts=counts,
         layout=diagram,
         diagram=counts and diagram.lay_out(counts.kinds, counts.pairs),

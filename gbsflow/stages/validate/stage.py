@@ -154,7 +154,32 @@ def list_findings(db: Database) -> list[Finding]:
     kinds = db.execute(
         "SELECT kind, count(*) FROM (SELECT DISTINCT * FROM violations) GROUP BY 1 ORDER BY 2 DESC, 1"
     )
-    return [Finding(kind=kind, count=count, examples=_examples(db, kind)) for kind, count in kinds.fetchall()]
+    return [
+        Finding(
+            kind=kind,
+            count=count,
+            examples=_examples(db, kind),
+            reasons=_count_reasons(db, kind) if kind == "unreadable record" else {},
+        )
+        for kind, count in kinds.fetchall()
+    ]
+
+
+def _count_reasons(db: Database, kind: str) -> dict[str, int]:
+    """Count the commonest messages of a kind. Those that differ in a file, a number or a quotation are one.
+
+    Reads: violations, origins.
+    """
+    found = db.execute(
+        f"""
+        SELECT arg_min(message, place), count(DISTINCT message) > 1, count(*) AS records
+        FROM (SELECT DISTINCT * FROM violations WHERE kind = {literal(kind)})
+        JOIN origins ON origin = place >> {POSITION_BITS}
+        GROUP BY regexp_replace(replace(message, file, ''), '"[^"]*"|[0-9]+', '', 'g')
+        ORDER BY records DESC, min(place) LIMIT {4 * EXAMPLES}
+        """
+    )
+    return {"for example, " * varies + first: count for first, varies, count in found.fetchall()}
 
 
 def _examples(db: Database, kind: str) -> list[str]:
