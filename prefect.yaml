@@ -39,6 +39,23 @@ deployments:
     schedules:
       - {cron: "30 3 * * *", timezone: UTC}
 
+  # A full harvest finds the deletions that a repository does not mark. Turn these on if you harvest.
+  - name: full
+    entrypoint: gbsflow.flows.graphs.library
+    work_pool: *work_pool
+    concurrency_limit: 1
+    parameters: {full: true}
+    schedules:
+      - {cron: "0 6 * * 0", timezone: UTC, active: false}
+
+  - name: full
+    entrypoint: gbsflow.flows.graphs.learning
+    work_pool: *work_pool
+    concurrency_limit: 1
+    parameters: {full: true}
+    schedules:
+      - {cron: "30 6 * * 0", timezone: UTC, active: false}
+
   # These two serve any dataset. Their schedules are off until you have given them yours.
   # They have no limit, so that different datasets load in parallel. Add one when you turn a schedule on.
   - name: any

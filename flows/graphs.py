@@ -32,27 +32,33 @@ def latin(sources: dict[str, list[str]] | None = None, on_error: OnError = "abor
 
 @flow(name="gbsflow-library", persist_result=False)
 @reports_errors
-def library(paths: list[str] | None = None, on_error: OnError = "abort") -> Loaded:
+def library(paths: list[str] | None = None, on_error: OnError = "abort", full: bool = False) -> Loaded:
     """Load library records from files, or harvest them from OAI-PMH endpoints."""
-    return load_together(GRAPHS["library"].datasets, {"library": paths or []}, on_error)
+    return load_together(GRAPHS["library"].datasets, {"library": paths or []}, on_error, full)
 
 
 @flow(name="gbsflow-learning", persist_result=False)
 @reports_errors
-def learning(paths: list[str] | None = None, on_error: OnError = "abort") -> Loaded:
+def learning(paths: list[str] | None = None, on_error: OnError = "abort", full: bool = False) -> Loaded:
     """Load learning objects from files and packages, or harvest them from OAI-PMH endpoints."""
-    return load_together(GRAPHS["learning"].datasets, {"learning": paths or []}, on_error)
+    return load_together(GRAPHS["learning"].datasets, {"learning": paths or []}, on_error, full)
 
 
-def load_together(datasets: Sequence[str], sources: Mapping[str, list[str]], on_error: OnError) -> Loaded:
-    """Load each dataset that has a source. One that fails holds back only those that require it."""
+def load_together(
+    datasets: Sequence[str], sources: Mapping[str, list[str]], on_error: OnError, full: bool = False
+) -> Loaded:
+    """Load each dataset that has a source. One that fails holds back only those that require it.
+
+    With `full`, OAI-PMH endpoints are harvested from the start.
+    """
     if unknown := sorted(sources.keys() - set(datasets)):
         raise UsageError(f'This flow has no dataset "{unknown[0]}". {suggest(unknown[0], datasets)}')
     paths = {dataset: paths_for(dataset, sources.get(dataset)) for dataset in datasets}
     futures: dict[str, PrefectFuture[Summary]] = {}
     for dataset, mapping in in_order(datasets).items():
         if paths[dataset] or mapping.source.path:
-            request = Request(dataset=dataset, paths=paths[dataset], on_error=on_error)
+            options = {"full": True} if full else {}
+            request = Request(dataset=dataset, paths=paths[dataset], on_error=on_error, options=options)
             earlier = {name: futures[name] for name in (*mapping.requires, *mapping.uses) if name in futures}
             futures[dataset] = _submit_load(request, earlier, mapping.requires)
         else:

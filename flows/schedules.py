@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from gbsflow.errors import GbsflowError, UsageError, suggest
@@ -10,20 +10,22 @@ from gbsflow.flows.sources import SOURCES_FILE, listed_sources
 from gbsflow.mapping.dataset import load_dataset
 from gbsflow.pipeline.inputs import own_locations
 from gbsflow.pipeline.templates import is_template
+from gbsflow.stages.read.connectors import find_connector
 
 
 @dataclass(frozen=True)
 class Graph:
     datasets: Sequence[str]
     cron: str
+    harvests: bool = False
 
 
 GRAPHS = {
     "latin": Graph(
         ("latin-wordnet", "semeval-latin", "wikidata-authors", "latinise", "latin-links"), "0 2 * * *"
     ),
-    "library": Graph(("library",), "0 3 * * *"),
-    "learning": Graph(("learning",), "30 3 * * *"),
+    "library": Graph(("library",), "0 3 * * *", harvests=True),
+    "learning": Graph(("learning",), "30 3 * * *", harvests=True),
 }
 SEARCHED = (".", "mappings")
 
@@ -35,11 +37,14 @@ class Job:
     cron: str
     where: str = ""
     """The file and line that give the schedule."""
-    parameters: dict[str, str] = field(default_factory=dict)
+    parameters: dict[str, object] = field(default_factory=dict)
 
 
-def find_jobs(named: Sequence[str]) -> list[Job]:
-    """Return the jobs of the named graphs, mappings and folders. By default, search the working folder."""
+def find_jobs(named: Sequence[str], full_schedule: str | None = None) -> list[Job]:
+    """Return the jobs of the named graphs, mappings and folders. By default, search the working folder.
+
+    `full_schedule` is the cron expression for full harvests of the built-in graphs.
+    """
     listed = listed_sources()
     if not named:
         graphs = [name for name, graph in GRAPHS.items() if listed.keys() & set(graph.datasets)]
@@ -49,6 +54,15 @@ def find_jobs(named: Sequence[str]) -> list[Job]:
         for job in _find_named_jobs(name, listed):
             if jobs.setdefault(job.name, job).parameters != job.parameters:
                 raise GbsflowError(f'{job.where}: another schedule is called "{job.name}" too. Rename one.')
+    if full_schedule:
+        harvests = [job.flow for job in jobs.values() if job.flow in GRAPHS and GRAPHS[job.flow].harvests]
+        if not harvests:
+            raise UsageError(
+                "--full-schedule is for the graphs library and learning, and neither is scheduled. "
+                "For a mapping, set full_schedule in its file."
+            )
+        for name in harvests:
+            jobs[f"{name}-full"] = Job(f"{name}-full", name, full_schedule, "--full-schedule", {"full": True})
     return list(jobs.values())
 
 
@@ -58,10 +72,10 @@ def _find_named_jobs(name: str, listed: dict[str, list[str]]) -> Iterator[Job]:
         yield Job(name, name, GRAPHS[name].cron)
     elif path.is_dir():
         for file in sorted(path.glob("*.y*ml")):
-            if re.search(rb"(?m)^schedule *:", file.read_bytes()):
-                yield _mapping_job(file, listed)
+            if re.search(rb"(?m)^(?:full_)?schedule *:", file.read_bytes()):
+                yield from _mapping_jobs(file, listed)
     elif path.is_file():
-        yield _mapping_job(path, listed)
+        yield from _mapping_jobs(path, listed)
     else:
         known = [*GRAPHS, *map(str, Path().glob("*.y*ml"))]
         raise UsageError(
@@ -69,7 +83,7 @@ def _find_named_jobs(name: str, listed: dict[str, list[str]]) -> Iterator[Job]:
         )
 
 
-def _mapping_job(path: Path, listed: dict[str, list[str]]) -> Job:
+def _mapping_jobs(path: Path, listed: dict[str, list[str]]) -> Iterator[Job]:
     dataset = load_dataset(str(path.absolute()))
     source, where = dataset.mapping.source, dataset.lines.at(("schedule",))
     if not dataset.mapping.schedule:
@@ -81,4 +95,16 @@ def _mapping_job(path: Path, listed: dict[str, list[str]]) -> Job:
         map(is_template, listed.get(dataset.name) or own_locations(dataset))
     )
     flow = "backfill" if catches_up else "dataset"
-    return Job(dataset.name, flow, dataset.mapping.schedule, where, {"dataset": str(dataset.path)})
+    job = Job(dataset.name, flow, dataset.mapping.schedule, where, {"dataset": str(dataset.path)})
+    if dataset.mapping.expect.max_rejects is not None:
+        job.parameters["on_error"] = "quarantine"
+    yield job
+    if cron := dataset.mapping.full_schedule:
+        where = dataset.lines.at(("full_schedule",))
+        if not (source.connector and find_connector(dataset, source.connector).has_option("full")):
+            raise GbsflowError(
+                f"{where}: full_schedule needs a connector with the option full, as for OAI-PMH. "
+                "Any other source is read in full by every run, so remove the line."
+            )
+        parameters = job.parameters | {"options": {"full": True}}
+        yield replace(job, name=f"{job.name}-full", cron=cron, where=where, parameters=parameters)

@@ -17,6 +17,7 @@ from prefect.types.entrypoint import EntrypointType
 from gbsflow.errors import GbsflowError
 from gbsflow.flows import dataset, graphs
 from gbsflow.flows.commands import api_problem
+from gbsflow.flows.notifications import check_target, set_notifications
 from gbsflow.flows.schedules import Job
 
 log = logging.getLogger(__name__)
@@ -30,8 +31,15 @@ FLOWS: dict[str, Flow[..., Any]] = {
 }
 
 
-def serve(jobs: Sequence[Job], stops: Iterable[signal.Signals], ready: Callable[[], None]) -> None:
-    """Run the jobs on time, and any flow on demand. A signal cancels the runs and pauses the schedules."""
+def serve(
+    jobs: Sequence[Job], stops: Iterable[signal.Signals], ready: Callable[[], None], notify: str | None = None
+) -> None:
+    """Run the jobs on time, and any flow on demand. A signal cancels the runs and pauses the schedules.
+
+    `notify` is the target to tell of failed and missed runs.
+    """
+    if notify:
+        check_target(notify)
     deployments = [_make_deployment(flow, "on-demand") for flow in FLOWS.values()]
     deployments += [
         # Without the limit, all the runs that fell due during a pause would start together.
@@ -50,6 +58,8 @@ def serve(jobs: Sequence[Job], stops: Iterable[signal.Signals], ready: Callable[
 
     for deployment in deployments:
         runner.add_deployment(deployment)
+    if notify:
+        set_notifications(notify)
     signals: list[int] = []
     for stop in stops:
         signal.signal(stop, lambda number, _: signals.append(number))

@@ -62,7 +62,7 @@ nodes:
     key: [name]
     attributes: {name: name}
   term:
-    table: [terms, taxonomy]
+    table: [terms, taxonomy, concepts]
     entity: Concept
     key: [name, scheme, code]
     attributes: {name: name, scheme: scheme, code: code}

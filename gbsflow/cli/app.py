@@ -23,6 +23,7 @@ _COMMANDS = (
     "schema",
     "backfill",
     "serve",
+    "notify",
     "db",
 )
 

@@ -17,7 +17,8 @@ def enforce_expectations(run: Run, dataset: Dataset) -> None:
             f"invalid, and max_rejects is {expect.max_rejects}. Fix the source, or raise the limit."
         )
     elif rows.rejected and not valid and not run.request.in_pieces(dataset):
-        problems.append(
+        # A check only warns, as it does of damaged files.
+        (summary.warnings if run.request.check else problems).append(
             f"No row of this snapshot is valid: {rows.rejected:,} of {rows.read:,} are rejected. "
             "Check that the source is the one that the mapping is written for."
         )

@@ -14,7 +14,7 @@ _PREFIXES = (
 
 connector = Connector(
     read,
-    suffixes=(".xml", ".lom", ".rdf", ".json", ".jsonld", ".json-ld", ".jsonl", ".html", ".htm"),
+    suffixes=(".xml", ".lom", ".rdf", ".ttl", ".json", ".jsonld", ".json-ld", ".jsonl", ".html", ".htm"),
     options=HarvestOptions,
     fetch=partial(harvest, prefixes=_PREFIXES),
 )

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from gbsflow.connectors.domains.learning.model import Agent, AgentKind
-from gbsflow.connectors.domains.learning.values import is_placeholder, is_uri, normalise_text
+from gbsflow.connectors.domains.learning.values import decode_entities, is_placeholder, is_uri, normalise_text
 
 # vCard libraries refuse what LOM records hold: cards indented with the XML, or squeezed onto one line.
 _PROPERTIES = "ADR|BEGIN|CLASS|EMAIL|END|FN|KIND|LOGO|N|NOTE|ORG|PHOTO|REV|ROLE|TEL|TITLE|UID|URL|VERSION"
@@ -21,6 +21,7 @@ _BODY = re.compile(
 _HONORIFICS = re.compile(r"^(?:(?:prof|dr|drs|ir|mr|mrs|ms)\.?(?:-ing\.)? )+", re.IGNORECASE)
 _DEGREES = re.compile(r"(?:, ?(?:MD|PhD|Ph\.D\.|DVM|MSc|BSc|MBA))+$")
 _INVERTED = re.compile(r"([^,\d]+), (?!(?:Jr|Sr)\b)([^,\d]+)")
+_GENERATION = re.compile(r"[JS]r\.?|II|III|IV")
 _WIKIDATA = re.compile(r"wikidata\.org/(?:entity|wiki)/(Q\d+)")
 _ORCID = re.compile(r"orcid\.org/((?:\d{4}-){3}\d{3}[\dX])")
 _KINDS: dict[str, AgentKind] = {"individual": "Person", "org": "Organization", "group": "Organization"}
@@ -30,7 +31,7 @@ def agent_from_name(
     name: str, role: str = "", kind: AgentKind = "Agent", addresses: Iterable[str] = ()
 ) -> Agent | None:
     """Make an agent whose name is in direct order and without titles, as in the other datasets."""
-    name, known_as = normalise_text(name).strip(" ,;"), " ".join(addresses)
+    name, known_as = normalise_text(decode_entities(name)).strip(" ,;"), " ".join(addresses)
     if is_uri(name):
         known_as += f" {name}"
     wikidata_id, orcid = ("".join(pattern.findall(known_as)[:1]) for pattern in (_WIKIDATA, _ORCID))
@@ -64,15 +65,17 @@ def from_vcard(card: str, role: str) -> Agent | None:
         return agent_from_name(card, role)
     properties = _parse_properties(card)
     first = {name: values[0] for name, values in properties.items()}
-    family, given, middle, *_ = (*_split_components(first.get("N", "")), "", "")
-    body = _split_components(first.get("ORG", ""))[0]
+    family, given, middle, _, suffix, *_ = (*_split_components(first.get("N", "")), "", "", "", "")
+    units = list(filter(None, _split_components(first.get("ORG", ""))))
+    body = ", ".join(units)
+    suffix = suffix if _GENERATION.fullmatch(suffix) else ""
     name = (
-        _split_components(first.get("FN", ""))[0].strip(" ,")
-        or normalise_text(f"{given} {middle} {family}")
+        _unescape(first.get("FN", "")).strip(" ,;")
+        or normalise_text(f"{given} {middle.replace(',', ' ')} {family} {suffix}")
         or body
     )
     kind = _KINDS.get(first.get("KIND", "").strip().lower(), "Agent")
-    if kind == "Agent" and (name == body or _BODY.search(name)):
+    if kind == "Agent" and (name in (body, *units[:1]) or _BODY.search(name)):
         kind = "Organization"
     elif kind == "Agent" and (body or (family and given)):
         kind = "Person"
@@ -108,7 +111,8 @@ def _decode_quoted_printable(value: str) -> str:
 
 
 def _split_components(value: str) -> list[str]:
-    return [
-        normalise_text(re.sub(r"\\(.)", r"\1", part.replace("\\n", " ")))
-        for part in re.split(r"(?<!\\);", value)
-    ]
+    return [_unescape(part) for part in re.split(r"(?<!\\);", decode_entities(value))]
+
+
+def _unescape(value: str) -> str:
+    return normalise_text(re.sub(r"\\(.)", r"\1", value.replace("\\n", " ")))

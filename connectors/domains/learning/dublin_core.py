@@ -47,7 +47,8 @@ def read_dublin_core(record: Element, into: LearningObject | None = None) -> Lea
     found.titles += fields.get("title", []) + fields.get("alternative", [])
     found.descriptions += fields.get("description", []) + fields.get("abstract", [])
     found.languages += values("language")
-    found.rights += values("license", "rights")
+    found.declare_licences(values("license"))
+    found.rights += values("rights")
     found.container |= any(fold_term(kind) in COURSES for kind in values("type"))
     # The element also holds whole citations, and the ISSN or home page that many records share.
     names = [name for name in values("identifier") if " " not in name]

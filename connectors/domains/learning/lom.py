@@ -14,6 +14,7 @@ from gbsflow.connectors.domains.learning.elements import (
 )
 from gbsflow.connectors.domains.learning.model import DateKind, LearningObject, Link, Term
 from gbsflow.connectors.domains.learning.values import (
+    decode_entities,
     fold_term,
     is_global,
     is_uri,
@@ -35,6 +36,9 @@ _ATTRIBUTES = {
     "status": "lifecycle/status",
 }
 _DATE_OF_ROLE: dict[str, DateKind] = {"publisher": "publishedIn", "editor": "modifiedIn"}
+# These roles act on an object that is finished, perhaps years later.
+_LATER_ROLES = re.compile(r"terminat|validat|review")
+_YES_OR_NO = {"", "yes", "no", "oui", "non", "ja", "nee", "nein", "si", "sí", "true", "false"}
 # Profiles use relations for pictures of the object too.
 _PICTURE = re.compile(r"thumbnail|preview|vignette|aperçu", re.IGNORECASE)
 
@@ -75,7 +79,7 @@ def read_lom(lom: Element, into: LearningObject | None = None) -> LearningObject
         found.durations.append(("learningTime", _time(element)))
     # Dutch and Spanish profiles put the licence where LOM has only yes or no.
     restrictions = map(_term, select(lom, "rights/copyrightandotherrestrictions"))
-    found.rights += [term for term in restrictions if fold_term(term) not in {"", "yes", "no", "oui", "non"}]
+    found.declare_licences([term for term in restrictions if fold_term(term) not in _YES_OR_NO])
     found.rights += strings(lom, "rights/description")
     for contribution in select(lom, "lifecycle/contribute"):
         _read_contribution(contribution, found)
@@ -127,8 +131,11 @@ def _read_contribution(contribution: Element, found: LearningObject) -> None:
             elif card.strip():
                 found.flaws.append("contributors whose vCard names nobody")
     for date in map(_time, select(contribution, "date")):
-        # Whatever else was done to the object, it existed by then: the earliest such date is taken.
-        found.dates.append((_DATE_OF_ROLE.get(role, "createdIn"), date))
+        if not _LATER_ROLES.search(role):
+            found.dates.append((_DATE_OF_ROLE.get(role, "createdIn"), date))
+        elif date:
+            remarks = [found.attributes.get("remarks"), f"{role}: {date}"]
+            found.attributes["remarks"] = "; ".join(filter(None, remarks))
 
 
 def _read_relation(relation: Element, found: LearningObject) -> None:
@@ -159,7 +166,7 @@ def _read_classification(classification: Element, found: LearningObject) -> None
 def _read_taxon_paths(parent: Element, scheme: str) -> list[list[Term]]:
     """Return each path of terms. IEEE lists a path's taxa side by side; IMS nests them, and so may fork."""
     taxa = select(parent, "taxon")
-    terms = [Term(string(taxon, "entry"), scheme, string(taxon, "id")) for taxon in taxa]
+    terms = [Term(decode_entities(string(taxon, "entry")), scheme, string(taxon, "id")) for taxon in taxa]
     if name_of(parent) == "taxonpath" and not any(select(taxon, "taxon") for taxon in taxa):
         return [terms]
     return [

@@ -146,11 +146,17 @@ def _read_attributes(node: Node, found: LearningObject) -> None:
     found.durations += [("learningTime", text) for text in node.strings("timerequired") + workloads]
     found.durations += [("duration", text) for text in node.strings("duration")]
     found.dates += [(kind, text) for name, kind in _DATES.items() for text in node.strings(name)]
-    found.rights += node.strings("license", "userightsurl", "usageinfo", "copyrightnotice", "rights")
-    found.rights += [text for terms in node.nodes("license") for text in terms.strings("url", "name")]
+    found.declare_licences(node.strings("license", "userightsurl"))
+    found.rights += node.strings("usageinfo", "copyrightnotice", "rights")
+    for terms in node.nodes("license"):
+        found.declare_licences(terms.strings("url"))
+        found.rights += terms.strings("name")
     for name, role in _ROLES.items():
         for value in node.values(name) + [teacher for run in runs for teacher in run.values(name)]:
-            _add_contributor(value, role, found)
+            # schema.org's Role stands between a property and its value, and repeats the property.
+            is_role = isinstance(value, Node) and any(kind.endswith("role") for kind in value.types)
+            for agent in (value.values(name) if isinstance(value, Node) and is_role else []) or [value]:
+                _add_contributor(agent, role, found)
     _read_classifications(node, found)
 
 

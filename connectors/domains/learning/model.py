@@ -66,6 +66,9 @@ class LearningObject:
     durations: list[tuple[Literal["duration", "learningTime"], str]] = field(default_factory=list)
     dates: list[tuple[DateKind, str]] = field(default_factory=list)
     rights: list[str] = field(default_factory=list)
+    licences: list[str] = field(default_factory=list)
+    """Those of the `rights` that stand in a field for the licence."""
+    inherits_rights: bool = False
     contributors: list[tuple[Agent, str]] = field(default_factory=list)
     """Each with a role."""
     classifications: list[Classification] = field(default_factory=list)
@@ -81,6 +84,10 @@ class LearningObject:
         """Set an attribute, unless it is already set. Several values are joined into one."""
         if values:
             self.attributes.setdefault(attribute, "; ".join(dict.fromkeys(values)))
+
+    def declare_licences(self, statements: list[str]) -> None:
+        self.rights += statements
+        self.licences += statements
 
     def classify(self, relationship: str, *path: Term) -> None:
         if terms := tuple(term for term in path if term.name or term.code):

@@ -8,6 +8,7 @@ from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
 
 from gbsflow.common.safe_xml import parse_xml
+from gbsflow.connectors.domains.languages import language_code
 from gbsflow.connectors.domains.learning import prerequisites
 from gbsflow.connectors.domains.learning.dublin_core import is_dublin_core, read_dublin_core
 from gbsflow.connectors.domains.learning.elements import (
@@ -81,6 +82,7 @@ class Package:
         for resource in self._find_unlisted_lessons():
             course.links.append(Link("hasPart", self._item(resource)))
         self._drop_repeated_identifiers()
+        self._hand_down(course)
         found = [
             *prerequisites.from_scripts(self._items),
             *prerequisites.from_sequencing(self._items, manifest),
@@ -94,6 +96,14 @@ class Package:
                 )
             else:
                 course.flaws.append("prerequisites that name no item of their package")
+
+    def _hand_down(self, whole: LearningObject) -> None:
+        """Give each item that states no language, or no rights, those of the item or package around it."""
+        for item in (link.target for link in whole.links if link.target.within is self.course):
+            item.languages = item.languages or list(filter(language_code, whole.languages))
+            if whole.rights and not item.rights:
+                item.rights, item.licences, item.inherits_rights = whole.rights, whole.licences, True
+            self._hand_down(item)
 
     def _drop_repeated_identifiers(self) -> None:
         """Drop identifiers that several objects share, since tools copy a course's metadata to items."""

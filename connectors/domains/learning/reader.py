@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gbsflow.common.safe_xml import as_xml, local_name, parse_xml, parse_xml_bytes
 from gbsflow.common.text import read_unicode
-from gbsflow.connectors.domains.learning import json_ld
+from gbsflow.connectors.domains.learning import json_ld, skos
 from gbsflow.connectors.domains.learning.dublin_core import is_dublin_core, read_dublin_core
 from gbsflow.connectors.domains.learning.elements import Element, name_of, select
 from gbsflow.connectors.domains.learning.lom import is_lom, read_lom
@@ -25,20 +25,22 @@ _JSON = {".json", ".jsonld", ".json-ld", ".jsonl"}
 _LOM_START = re.compile(rb"[^<]*(?:<[?!][^>]*>[^<]*)*<(?:[\w.-]+:)?lom\b", re.IGNORECASE)
 _NAMELESS = "The record has no identifier, address, title or description. Give it one, or remove it."
 
-Found = Entry | Rejected | Note | Incomplete | Unused
+Found = Entry | skos.Concept | Rejected | Note | Incomplete | Unused
 
 
 def read(source: Source) -> Iterator[Reading]:
-    entries = []
+    entries, concepts = [], []
     for found in _read_all(source):
         if isinstance(found, Entry):
             entries.append(found)
+        elif isinstance(found, skos.Concept):
+            concepts.append(found)
         else:
             yield found
-    yield from make_tables(entries)
+    yield from make_tables(entries, concepts)
 
 
-def _read_all(source: Source) -> Iterator[Entry | Reading]:
+def _read_all(source: Source) -> Iterator[Entry | skos.Concept | Reading]:
     for found in oai_pmh.live_records(source):
         yield _read_harvested(found) if isinstance(found, oai_pmh.Record) else found
     yield from _read_files([file for file in source.files if not oai_pmh.is_response(file)])
@@ -94,7 +96,12 @@ def _read_package_file(file: File) -> Iterator[Found]:
 def _read_file(file: File, used: set[Path]) -> Iterator[Found]:
     origin = Origin(file.name, unit="record")
     try:
-        yield from _read_json_file(file, origin) if _has_json(file) else _read_xml_file(file, origin, used)
+        if file.path.suffix.lower() == ".ttl":
+            yield from skos.read_vocabulary(file) or [Note("Turtle files without SKOS concepts")]
+        elif _has_json(file):
+            yield from _read_json_file(file, origin)
+        else:
+            yield from _read_xml_file(file, origin, used)
     except GbsflowError as error:
         yield from _reject_file(Rejected(origin, 1, str(error)))
     except RecursionError:
@@ -127,6 +134,9 @@ def _read_xml_file(file: File, origin: Origin, used: set[Path]) -> Iterator[Foun
         used |= package.used
         yield from (Incomplete(f"{name} could not be read to its end.") for name in package.damaged)
         yield _entry(origin, 1, package.course, root)
+        return
+    if skos.is_vocabulary(root):
+        yield from skos.read_vocabulary(file, root)
         return
     position = 0
     for position, element in enumerate(_records_in(root), 1):

@@ -1,8 +1,10 @@
-"""Identifiers, durations, dates and licences, in the spellings that records use."""
+"""Identifiers, durations and dates, in the spellings that records use."""
 
+import html
 import re
 import unicodedata
 from functools import lru_cache
+from html.entities import html5
 
 from gbsflow.dates import date_or_none
 
@@ -30,19 +32,21 @@ _SECONDS = (7 * 86400, 86400, 3600, 60, 1)
 
 _TIME_OF_DAY = re.compile(r"(?<=\d{4}-\d\d-\d\d)(?:[T ]\d\d?(?::.*)?|Z|[+-]\d\d:\d\d)$")
 
-_PUBLIC_DOMAIN = {
-    r"creativecommons\.org/publicdomain/zero|\bcc[ -]?0\b": "CC0 1.0",
-    r"creativecommons\.org/publicdomain/mark|^public domain\b": "Public domain",
-}
-_CREATIVE_COMMONS = re.compile(
-    r"(?:creativecommons\.org/licenses/|\bcc[ _-])(by(?:[ _-](?:nc|nd|sa)\b)*)\b"
-    r"(?:[ /_-]v?([1-4])\.?([015])\b(?:/([a-z]{2})(?:/|$))?)?"
-)
-_CONDITIONS = {"nc": r"non.?commercial", "nd": r"no.?deriv", "sa": r"share.?alike"}
+_ENTITY = re.compile(r"&(?:amp;)*(#\d{1,7}|#x[\da-fA-F]{1,6}|[A-Za-z]\w+);")
 
 
 def normalise_text(text: str | None) -> str:
     return unicodedata.normalize("NFC", " ".join((text or "").split()))
+
+
+def decode_entities(text: str) -> str:
+    """Decode the character references that are left in text which was escaped twice, or put in CDATA."""
+
+    def decode(found: re.Match[str]) -> str:
+        is_known = found[1].startswith("#") or f"{found[1]};" in html5
+        return html.unescape(f"&{found[1]};") if is_known else found[0]
+
+    return _ENTITY.sub(decode, text)
 
 
 def is_placeholder(text: str) -> bool:
@@ -96,23 +100,3 @@ def readable_date(text: str) -> tuple[tuple[int, ...], str] | None:
         return None
     # A day tells more than the year that it lies in, so it comes first.
     return (date.start.year, date.start.month or 13, date.start.day or 32), day
-
-
-def licence(statements: list[str]) -> str | None:
-    """The short name of a Creative Commons licence, else the address of any other."""
-    names = [name for statement in statements if (name := _creative_commons(statement.lower()))]
-    # The longest has the version.
-    return max(names, key=len) if names else next(filter(is_uri, statements), None)
-
-
-def _creative_commons(statement: str) -> str | None:
-    if found := _CREATIVE_COMMONS.search(statement):
-        terms = "-".join(["by", *(term for term in _CONDITIONS if term in found[1])])
-        version = f"{found[2]}.{found[3]}" if found[2] else ""
-        return normalise_text(f"cc {terms} {version} {found[4] or ''}").upper()
-    if re.search(r"(?:\bcc|creative commons)\W+attribution", statement):
-        terms = "-".join(
-            ["by", *(term for term, words in _CONDITIONS.items() if re.search(words, statement))]
-        )
-        return normalise_text(f"cc {terms} {''.join(re.findall(r'[1-4][.][015]', statement)[:1])}").upper()
-    return next((name for pattern, name in _PUBLIC_DOMAIN.items() if re.search(pattern, statement)), None)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar, get_args
 
 from gbsflow.connectors.domains.languages import language_code
+from gbsflow.connectors.domains.learning.licences import licence
 from gbsflow.connectors.domains.learning.model import Agent, DateKind, LearningObject, Term, Text
 from gbsflow.connectors.domains.learning.values import (
     is_uri,
-    licence,
     normalise_identifier,
     parse_duration,
     readable_date,
@@ -46,10 +46,13 @@ def attributes_of(found: LearningObject) -> tuple[dict[str, str], list[str]]:
     for text in found.languages:
         if not language_code(text):
             keep_as_text("language", text, "languages")
+    named = licence(found.rights, found.licences)
+    if found.rights and not (named or found.inherits_rights):
+        flaws.append("rights statements that name no one licence, kept as text in rights")
     attributes |= {
         "title": _in_language(found.titles, languages),
         "description": _in_language(found.descriptions, languages),
-        "licence": licence(found.rights) or "",
+        "licence": named or "",
         "rights": "; ".join(dict.fromkeys(found.rights)),
         "remarks": "; ".join(dict.fromkeys(remarks)),
     }
@@ -99,10 +102,11 @@ def in_scheme(relationship: str, term: Term) -> Term:
     return Term(term.name.lower() if plain else term.name, _SCHEMES[relationship])
 
 
-def deduplicate_terms(terms: Iterable[Term]) -> dict[Term, Term]:
+def deduplicate_terms(terms: Iterable[Term], preferred: Iterable[Term] = ()) -> dict[Term, Term]:
     """Map each term to its canonical form.
 
     Terms are one by URI, else by code or name within a scheme. One with no label is named by its code.
+    The `preferred` terms, which a vocabulary defines, give their name and scheme to their variants.
     """
     groups: dict[tuple[str, ...], list[Term]] = defaultdict(list)
     for term in terms:
@@ -111,8 +115,10 @@ def deduplicate_terms(terms: Iterable[Term]) -> dict[Term, Term]:
         name = "" if code and scheme else term.name.casefold()
         groups[(code,) if is_uri(term.code) else (scheme, code, name)].append(term)
     canonical: dict[Term, Term] = {}
+    defined = {term for term in preferred if term.name}
     for group in groups.values():
-        name, scheme, code = (_commonest(values) or "" for values in zip(*group, strict=True))
+        best = [term for term in group if term in defined] or group
+        name, scheme, code = (_commonest(values) or "" for values in zip(*best, strict=True))
         canonical |= dict.fromkeys(group, Term(name or code, scheme, code))
     return canonical
 

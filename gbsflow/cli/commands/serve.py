@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gbsflow.cli.commands.notify import TARGET_HELP
 from gbsflow.cli.output import print_table
 from gbsflow.errors import UsageError
 
@@ -31,6 +32,15 @@ def serve(
     port: Annotated[
         int | None, typer.Option(min=0, max=65535, help="The local server's port. By default 4200, if free.")
     ] = None,
+    full_schedule: Annotated[
+        str | None,
+        typer.Option(
+            metavar="CRON", help="Also harvest the library and learning graphs in full, this often."
+        ),
+    ] = None,
+    notify: Annotated[
+        str | None, typer.Option(metavar="TARGET", help=f"Report failed and missed runs. {TARGET_HELP}")
+    ] = None,
 ) -> None:
     """Run schedules until stopped, on a local Prefect server if none is configured."""
     from gbsflow.flows.local_server import local_server
@@ -44,7 +54,7 @@ def serve(
     for stop in stops:
         signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        jobs, api = find_jobs(named or []), prefect_api()
+        jobs, api = find_jobs(named or [], full_schedule), prefect_api()
         if api and port is not None:
             raise UsageError("--port is for a local server, and Prefect is configured to use another.")
         if not api:
@@ -52,7 +62,7 @@ def serve(
         # Prefect reads the environment as it is imported.
         from gbsflow.flows import serving
 
-        serving.serve(jobs, stops, ready=lambda: _announce(jobs, api))
+        serving.serve(jobs, stops, ready=lambda: _announce(jobs, api), notify=notify)
 
 
 def _announce(jobs: Sequence["Job"], configured: str | None) -> None:

@@ -1,15 +1,19 @@
+import json
 import re
 import shutil
 from pathlib import Path
 
-from support.http import serve
+import pytest
+from support.http import Reply, serve
 from support.learning import SAMPLE, read_paths
 from support.oai import Repository, dublin_core
 
 import gbsflow
 
 PAGE = Path(__file__).parents[4] / "docs" / "datasets" / "learning.md"
-COURSE, STUDY_FIRST = re.findall(r"```cypher\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL)
+COURSE, STUDY_FIRST, BY_TOPIC = re.findall(
+    r"```cypher\n(.*?)```", PAGE.read_text(encoding="utf-8"), re.DOTALL
+)
 
 
 def test_the_sample_answers_the_documented_queries(graph):
@@ -35,6 +39,44 @@ def test_the_sample_answers_the_documented_queries(graph):
            RETURN p.name AS by, y.year AS year, top.name AS field,
                   d.learningTime AS time, d.licence AS licence"""
     ) == [{"by": "Ilaria Ferrò", "year": 2022, "field": "Languages", "time": 2700, "licence": "CC BY 4.0"}]
+
+
+def test_resources_are_found_by_topic_level_and_language(graph, tmp_path):
+    (tmp_path / "terms.ttl").write_text(
+        """@prefix s: <http://www.w3.org/2004/02/skos/core#> . @prefix : <https://college.example/> .
+        :nature s:prefLabel "Nature" . :birds s:prefLabel "Birds"@en, "Oiseaux"@fr ; s:broader :nature .
+        :young s:prefLabel "Children" ; s:altLabel "CM1", "Year 5" ."""
+    )
+    lessons = [
+        ("Les hiboux", "oiseaux", "CM1", "fr"),
+        ("Owls", "Birds", "Year 5", "en"),
+        ("La migration", "oiseaux", "Licence", "fr"),
+        ("Les fractions", "calcul", "CM1", "fr"),
+    ]
+    for title, *values in lessons:
+        fields = dict(zip(("keywords", "educationalLevel", "inLanguage"), values, strict=True))
+        (tmp_path / f"{title}.json").write_text(json.dumps({"@type": "Quiz", "name": title, **fields}))
+    gbsflow.ingest("learning", tmp_path / "terms.ttl", *tmp_path.glob("*.json"))
+    found = graph.rows(BY_TOPIC, topic="Nature", level="Children", language="fre")
+    assert [row["title"] for row in found] == ["Les hiboux"]
+
+
+def test_a_run_with_a_dead_endpoint_fails_and_can_be_undone(graph):
+    north, south, down = Repository(), Repository(), []
+    for repository, title in ((north, "Elm"), (south, "Palm")):
+        repository.put(f"oai:x:{title}", dublin_core(title))
+    with serve(north) as one, serve(lambda ask: Reply(status=404) if down else south(ask)) as other:
+        gbsflow.ingest("learning", one.url, other.url)
+        before = graph.dump()
+        north.put("oai:x:Oak", dublin_core("Oak"))
+        down.append(True)
+        with pytest.raises(gbsflow.PartlyLoaded) as failure:
+            gbsflow.ingest("learning", one.url, other.url)
+    summary = failure.value.summary
+    assert (summary.nodes.created, summary.nodes.deleted, summary.added[0].nodes) == (2, 0, 2)
+    assert [each.health for each in gbsflow.status("learning")] == ["failed"]
+    gbsflow.undo("last")
+    assert graph.dump() == before
 
 
 def test_an_incremental_harvest_gives_the_graph_of_a_whole_one(graph):

@@ -4,9 +4,9 @@ from hypothesis import strategies as st
 
 from gbsflow.connectors.domains.languages import language_code
 from gbsflow.connectors.domains.learning.agents import agent_from_name, from_vcard
+from gbsflow.connectors.domains.learning.licences import licence
 from gbsflow.connectors.domains.learning.model import Agent
 from gbsflow.connectors.domains.learning.values import (
-    licence,
     normalise_identifier,
     parse_duration,
     readable_date,
