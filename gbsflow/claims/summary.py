@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from pydantic import BaseModel, computed_field
+from pydantic import BaseModel, SerializerFunctionWrapHandler, computed_field, model_serializer
 
 Action: TypeAlias = Literal["ingest", "check", "undo", "remove", "repair", "correct"]
 Status: TypeAlias = Literal["running", "done", "unchanged", "refused", "failed", "interrupted"]
@@ -46,6 +46,10 @@ class Finding(BaseModel):
     examples: list[str]
     reasons: dict[str, int] = {}
     """For the records that a connector rejected, how many there are of each of the commonest reasons."""
+
+    @model_serializer(mode="wrap")
+    def _without_empty_reasons(self, serialise: SerializerFunctionWrapHandler) -> dict[str, object]:
+        return {name: value for name, value in serialise(self).items() if value or name != "reasons"}
 
     def __str__(self) -> str:
         more = (

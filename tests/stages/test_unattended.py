@@ -11,6 +11,7 @@ from support.http import Reply, files, serve
 from support.oai import Repository, dublin_core
 from support.offline import RULES, claims, load, table, write_files, write_mapping
 from support.projects import state_folder
+from support.sparql import Engine
 from typer.testing import CliRunner
 
 import gbsflow
@@ -147,3 +148,16 @@ def test_a_dead_repository_keeps_its_records_and_its_bookmark():
         answers.clear()
         assert load(one.url, other.url, dataset="learning").status == "done"
         assert "from" in other.requests[-1].params
+
+
+def test_a_dead_sparql_endpoint_keeps_its_part():
+    query = "SELECT ?mark ?title WHERE { ?letter <urn:mark> ?mark ; <urn:title> ?title }"
+    write_mapping(f'connector: sparql, refresh: true, query: "{query}"')
+    north, south = (Engine(f'<urn:l> <urn:mark> "{mark}" ; <urn:title> "T" .') for mark in "NS")
+    with serve(north) as one, serve(south) as other:
+        urls = [f"{server.url}/sparql" for server in (one, other)]
+        load(*urls)
+        north.turtle = north.turtle.replace('"N"', '"M"')
+        south.faults = dict.fromkeys(range(99), Reply(status=404))
+        assert partly(*urls).unreachable == urls[1:]
+    assert held() == {"M", "S"}

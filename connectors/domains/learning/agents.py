@@ -70,7 +70,7 @@ def from_vcard(card: str, role: str) -> Agent | None:
     body = ", ".join(units)
     suffix = suffix if _GENERATION.fullmatch(suffix) else ""
     name = (
-        _unescape(first.get("FN", "")).strip(" ,;")
+        _read_full_name(first.get("FN", ""))
         or normalise_text(f"{given} {middle.replace(',', ' ')} {family} {suffix}")
         or body
     )
@@ -81,6 +81,13 @@ def from_vcard(card: str, role: str) -> Agent | None:
         kind = "Person"
     addresses = [value for key in ("URL", "UID", "SOURCE") for value in properties.get(key, ())]
     return agent_from_name(name, role, kind, addresses)
+
+
+def _read_full_name(value: str) -> str:
+    """Read FN, in which a semicolon is text. Some tools append a piece of the name again after one."""
+    start, *rest = _split_components(value)
+    further = [part for part in rest if not set(part.split()) <= set(start.split())]
+    return "; ".join([start, *further]).strip(" ,;")
 
 
 def _parse_properties(card: str) -> dict[str, list[str]]:

@@ -97,7 +97,9 @@ def _read_file(file: File, used: set[Path]) -> Iterator[Found]:
     origin = Origin(file.name, unit="record")
     try:
         if file.path.suffix.lower() == ".ttl":
-            yield from skos.read_vocabulary(file) or [Note("Turtle files without SKOS concepts")]
+            yield from (concepts := skos.read_vocabulary(file))
+            if not concepts:
+                yield Note("Turtle files without SKOS concepts")
         elif _has_json(file):
             yield from _read_json_file(file, origin)
         else:

@@ -143,6 +143,7 @@ def test_a_damaged_skos_file_is_rejected_with_its_line(tmp_path):
         ("ORG:Amis de l&#39;orgue", "Amis de l'orgue"),
         ("FN:Reed &amp;amp; Sons", "Reed & Sons"),
         ("FN:North College; South College", "North College; South College"),
+        ("FN:Ada Reed;Ada;", "Ada Reed"),
         ("ORG:North College;Physics;", "North College, Physics"),
         ("N:Reed;Ada;Mary,Jane;;Jr.", "Ada Mary Jane Reed Jr."),
     ],
