@@ -139,9 +139,9 @@ def _fetch_locations(run: Run, dataset: Dataset) -> tuple[str, list[File]]:
             errors.append(error)
             fetched.failures[location] = mask(str(error).replace(location, redact(location)))
             log.info("%s could not be fetched, so the run goes on without it.", redact(location))
-            # An old piece would overwrite the values of later ones.
-            last = None if run.request.in_pieces(dataset) or not run.last else run.last.run
-            files = fetched.stand_in(location, run.state_folder, last)
+            # An old piece would overwrite the values of later ones, so nothing stands in for a piece.
+            last, in_pieces = run.last.run if run.last else None, run.request.in_pieces(dataset)
+            files = [] if in_pieces else fetched.stand_in(location, run.state_folder, last)
         found += files
     if len(errors) == len(given):
         raise errors[0]

@@ -58,7 +58,7 @@ class Fetched:
     def gaps(self) -> list[str]:
         """Describe the failed URLs for which nothing stands in."""
         return [
-            f"{redact(url)} could not be fetched, and there is no copy of what it last gave."
+            f"{redact(url)} could not be fetched, and no copy can stand in for it."
             for url in self.failures
             if url not in self.by_url
         ]

@@ -161,3 +161,14 @@ def test_a_dead_sparql_endpoint_keeps_its_part():
         south.faults = dict.fromkeys(range(99), Reply(status=404))
         assert partly(*urls).unreachable == urls[1:]
     assert held() == {"M", "S"}
+
+
+def test_a_url_that_failed_as_a_piece_is_not_taken_for_empty():
+    served = {"/a.csv": table("A", 1).encode(), "/b.csv": table("B", 1).encode()}
+    with serve(files(served)) as server:
+        urls = [server.url + path for path in served]
+        load(*urls)
+        served.pop("/b.csv")
+        partly(*urls, mode="pieces")
+        partly(*urls)
+    assert held() == {"A0", "B0"}
