@@ -68,7 +68,7 @@ class Pattern(NamedTuple):
 
 def _pattern(folder: Path, gold: dict[str, str]) -> Pattern:
     marc21, unimarc = (read(next(folder.glob(f"*{name}.xml"))) for name in ("marc21", "unimarc"))
-    works = dict(marc21.column("expressions", "expression", "work"))
+    works = marc21.work_of_expression
     placed = {str(row["at"][1]): works[row["expression"]] for row in marc21.tables["manifestations"]}
     wrong = {at for pair in pairs({at: placed[at] for at in gold}) ^ pairs(gold) for at in pair}
     one, other = marc21.work_of, unimarc.work_of

@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache as remembered
+from functools import cached_property
 from itertools import combinations
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,11 +12,15 @@ from typing import Any
 
 import pyarrow as pa
 import pymarc
+import yaml
 from support.projects import cache
 
 from gbsflow.connectors.domains.library import connector
 from gbsflow.connectors.domains.library.reading import Options
 from gbsflow.fetch import gather
+from gbsflow.mapping.identity import IdentityRule
+from gbsflow.matching import Clusters
+from gbsflow.reconcile.identity.match_keys import KeyedNodes, KeyMatcher
 from gbsflow.source import Incomplete, Note, Rejected, Skipped, Source, Table
 
 
@@ -39,6 +45,26 @@ def binary(*records: pymarc.Record) -> bytes:
 def marcxml(*records: pymarc.Record) -> bytes:
     inner = b"\n".join(pymarc.record_to_xml(one) for one in records)
     return b'<collection xmlns="http://www.loc.gov/MARC21/slim">\n%b\n</collection>' % inner
+
+
+_NODES = {
+    "Agent": ("agents", "agent"),
+    "WorkOfArt": ("works", "work"),
+    "Expression": ("expressions", "expression"),
+    "Document": ("manifestations", "manifestation"),
+    "Concept": ("terms", "term"),
+}
+_ARCS = {
+    "hasAuthor": ("authors", "work", "agent"),
+    "realizes": ("expressions", "expression", "work"),
+    "developed": ("credits", "agent", "made"),
+}
+
+
+@remembered
+def _rules() -> list[IdentityRule]:
+    mapping = yaml.safe_load((Path(__file__).parents[2] / "mappings" / "library.yaml").read_text("utf-8"))
+    return [IdentityRule(**rule) for rule in mapping["identity"] if rule["entity"] in _NODES]
 
 
 @dataclass
@@ -66,10 +92,38 @@ class Read:
             name: {tuple(row.values())[:-1] for row in rows} for name, rows in self.tables.items() if rows
         }
 
+    @cached_property
+    def merged(self) -> Clusters[Any]:
+        """The keys of the nodes, as the mapping's identity rules unite them."""
+        clusters: Clusters[Any] = Clusters()
+        for rule in _rules():
+            nodes = KeyedNodes(related=defaultdict(list))
+            for key, lines in self.column(*_NODES[rule.entity], "matchKeys"):
+                nodes.labels[key] = rule.entity
+                for kind, _, value in (line.partition(":") for line in lines.splitlines()):
+                    nodes.lines[kind].append((key, value))
+            for near, far in self.column(*_ARCS[rule.within]) if rule.within else ():
+                nodes.related[near].append(far)
+            list(KeyMatcher(rule, nodes, clusters).unite())
+        return clusters
+
+    def count(self, entity: str) -> int:
+        """The number of an entity's nodes, once they are united."""
+        return len(set(map(self.merged.find, self.column(*_NODES[entity]))))
+
+    @property
+    def work_of_expression(self) -> dict[str, str]:
+        return {key: self.merged.find(work) for key, work in self.column("expressions", "expression", "work")}
+
+    @property
+    def relations(self) -> set[tuple[str, str, str]]:
+        find = self.merged.find
+        return {(find(a), how, find(b)) for a, how, b in self.content["relations"] if find(a) != find(b)}
+
     @property
     def work_of(self) -> dict[str, str]:
         """The work's key for each record id."""
-        works = dict(self.column("expressions", "expression", "work"))
+        works = self.work_of_expression
         return {row["recordId"]: works[row["expression"]] for row in self.tables["manifestations"]}
 
     @property

@@ -1,170 +1,143 @@
-"""Decides which headings name one agent, and chooses one form of the name for each agent."""
+"""Turns a name heading into a node, with the match keys by which mappings/library.yaml unites agents.
 
-from __future__ import annotations
+The node and its keys depend on the heading alone, so they are the same in whichever run it is loaded.
+"""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from gbsflow.connectors.domains.library.description import Agent, Description
-from gbsflow.connectors.domains.library.names import direct_order, has_conflict, name_words
-from gbsflow.connectors.domains.library.titles import title_key, words
+from gbsflow.connectors.domains.library.description import Agent, LifeYear, short_hash
+from gbsflow.connectors.domains.library.names import direct_order, name_words
+from gbsflow.connectors.domains.library.titles import words
 
 
 @dataclass(slots=True, eq=False)
-class Identity:
-    """One agent, with the merged data of all its headings."""
+class Name:
+    """One form of an agent's name."""
 
     agent: Agent
-    headings: list[Agent]
-    words: tuple[str, ...]
-    name: str = ""
-    distinction: str = ""
-    """The dates, qualifier or authority number that distinguish it from its namesakes."""
-    key: str = ""
+    name: str
+    distinction: str
+    """The dates or the qualifier that distinguish it from its namesakes."""
+    authority: str
+    """The heading's authority numbers."""
+    label: str = field(init=False)
+    key: str = field(init=False)
+    words: tuple[str, ...] = field(init=False)
+    surname: str = field(init=False)
+    spelling: str = field(init=False)
+    """The words run together."""
+    full_form: str = field(init=False)
+    """The words in alphabetical order, since sources do not always mark the surname."""
+    offered_forms: list[str] = field(init=False)
+    """The forms that a vaguer heading of this agent may have: without dates, or with fewer forenames."""
+
+    def __post_init__(self) -> None:
+        self.label = f"{self.name} ({self.distinction})" if self.distinction else self.name
+        self.key = f"{self.label} [{self.authority}]" if self.authority else self.label
+        self.words = tuple(words(self.name)) or (self.name,)
+        *given, self.surname = self.words
+        self.spelling, self.full_form = "".join(self.words), " ".join(sorted(self.words))
+        initials = [word[0] for word in given]
+        shortened: list[list[str]] = [given[:1], given[:1] + initials[1:], initials, initials[:1], []]
+        forms = {
+            " ".join(sorted([*kept, self.surname]))
+            for kept in shortened
+            if self.agent.person and kept != given
+        }
+        self.offered_forms = sorted(forms) + [self.full_form] * bool(self.distinction or self.authority)
 
     @property
     def dated(self) -> bool:
         return bool(self.agent.birth or self.agent.death)
 
-    def absorb(self, other: Identity) -> None:
-        self.headings += other.headings
-        best, *rest = sorted(self.headings, key=_rank_heading)
-        numbers = dict(pair for heading in reversed([best, *rest]) for pair in heading.identifiers)
-        variants = {name for heading in self.headings for name in (heading.name, *heading.variants)}
-        self.agent = best._replace(
-            person=all(heading.person for heading in self.headings),
-            birth=best.birth or next((heading.birth for heading in rest if heading.birth), None),
-            death=best.death or next((heading.death for heading in rest if heading.death), None),
-            identifiers=tuple(sorted(numbers.items())),
-            variants=tuple(sorted(variants - {best.name})),
-        )
-        self.words = name_words(best)
+    @property
+    def is_vague(self) -> bool:
+        """Whether a fuller heading may name the same agent."""
+        return len(self.words[0]) == 1 or not self.exact_years
+
+    @property
+    def exact_years(self) -> list[tuple[str, int]]:
+        years = ("born", self.agent.birth), ("died", self.agent.death)
+        return [(event, year.year) for event, year in years if year and not year.approximate]
 
 
-def _rank_heading(heading: Agent) -> tuple[object, ...]:
-    """Return a sort key that puts the fullest heading first, whatever the order of the records."""
-    known = bool(heading.birth) + bool(heading.death)
-    plain = heading.name.isascii() or heading.name.isupper()
-    return (
-        -known,
-        -len(heading.identifiers),
-        "," not in heading.name,
-        heading.name.isupper(),
-        plain,
-        repr(heading),
-    )
+class Names(dict[Agent, Name]):
+    """The name of each heading. Headings that give one node share the name of the fullest."""
+
+    def __init__(self) -> None:
+        self._by_key: dict[str, Name] = {}
+
+    def add(self, heading: Agent) -> None:
+        if heading not in self:
+            self.__missing__(heading)
+
+    def __missing__(self, heading: Agent) -> Name:
+        made = _make_name(heading)
+        name = self[heading] = self._by_key.setdefault(made.key, made)
+        if name is not made:
+            best, other = sorted((name.agent, heading), key=lambda one: (rank(one), repr(one)), reverse=True)
+            name.agent = best if best.person == other.person else best._replace(person=False)
+        return name
 
 
-def _headings(description: Description) -> Iterator[Agent]:
-    for credit in description.credits:
-        yield credit.agent
-    yield from description.publishers
-    for subject in description.subjects:
-        if isinstance(subject, Agent):
-            yield subject
-    for reference in description.references:
-        if reference.creator:
-            yield reference.creator
+def _make_name(agent: Agent) -> Name:
+    if agent.birth or agent.death:
+        distinction = f"{_year(agent.birth)}-{_year(agent.death)}"
+    else:
+        distinction = ", ".join(filter(None, (agent.qualifier, agent.dates)))
+    numbers = [" ".join(pair) for pair in agent.identifiers]
+    if agent.established:
+        numbers.append(f"record {short_hash(repr(agent))[:8]}")
+    return Name(agent, direct_order(agent), distinction, ", ".join(numbers))
 
 
-def identify_agents(descriptions: Sequence[Description]) -> dict[Agent, Identity]:
-    """The agent behind each heading: by authority number, else by name and dates."""
-    seen_in: dict[Agent, list[Description]] = defaultdict(list)
-    for description in descriptions:
-        for heading in _headings(description):
-            seen_in[heading].append(description)
+def _year(year: LifeYear | None) -> str:
+    return "" if not year else f"{-year.year} BC" if year.year < 0 else str(year.year)
 
-    identities = {heading: Identity(heading, [heading], name_words(heading)) for heading in seen_in}
 
-    def merge(kept: Identity, other: Identity) -> None:
-        kept.absorb(other)
-        identities.update(dict.fromkeys(other.headings, kept))
-
-    numbered: dict[tuple[str, str], list[Agent]] = defaultdict(list)
-    named: dict[str, list[Agent]] = defaultdict(list)
-    for heading, identity in identities.items():
-        named["".join(identity.words)].append(heading)
-        for number in heading.identifiers:
-            numbered[number].append(heading)
-
-    # Wikidata comes first, because its id is the node's key and so overrules any other evidence.
-    for number in sorted(numbered, key=lambda number: (number[0] != "wikidata", number)):
-        first, *others = sorted(numbered[number], key=_rank_heading)
-        for other in others:
-            pair = identities[first], identities[other]
-            if pair[0] is not pair[1] and len({wikidata_id(one.agent) for one in pair} - {None}) < 2:
-                merge(*pair)
-
-    for name in sorted(name for name, headings in named.items() if len(headings) > 1):
-        namesakes: list[Identity] = []
-        for identity in dict.fromkeys(identities[h] for h in sorted(named[name], key=_rank_heading)):
-            alike = [other for other in namesakes if _has_matching_dates(identity, other)]
-            if not alike and not identity.dated:
-                alike = _match_by_shared_title(identity, namesakes, seen_in)
-            if len(alike) == 1:
-                merge(alike[0], identity)
-            else:
-                namesakes.append(identity)
-
-    _assign_keys(list(dict.fromkeys(identities.values())))
-    return identities
+def rank(agent: Agent) -> str:
+    """Return a text that sorts last for the heading whose form an agent should take."""
+    name = agent.name
+    years = bool(agent.birth) + bool(agent.death)
+    form = f"{',' in name:d}{not name.isupper():d}{min(len(name), 99):02}{not name.isascii():d}"
+    return f"{agent.established:d}{years}{form}"
 
 
 def wikidata_id(agent: Agent) -> str | None:
     return dict(agent.identifiers).get("wikidata") if agent.identifiers else None
 
 
-def _has_matching_dates(one: Identity, other: Identity) -> bool:
-    """Whether two namesakes share a birth or death year, or are both undated and equally qualified."""
-    a, b = one.agent, other.agent
-    if has_conflict(a, b):
-        return False
-    if one.dated or other.dated:
-        return bool((a.birth and b.birth) or (a.death and b.death))
-    return words(f"{a.dates} {a.qualifier}") == words(f"{b.dates} {b.qualifier}")
+def wikidata_keys(number: str) -> str:
+    """The match keys of the node that a Wikidata id names in every dataset."""
+    return f"rank:9\nid:wikidata {number}\nitem:wikidata={number}"
 
 
-def _match_by_shared_title(
-    undated: Identity, namesakes: list[Identity], seen_in: dict[Agent, list[Description]]
-) -> list[Identity]:
-    """Match an undated name with its only dated namesake, if the two appear with the same title."""
-
-    def titles(identity: Identity) -> set[str]:
-        records = (description for heading in identity.headings for description in seen_in[heading])
-        return {title_key(title) for record in records for title in (record.title, *record.uniform_titles)}
-
-    dated = [other for other in namesakes if other.dated]
-    if (
-        len(dated) == 1
-        and not has_conflict(undated.agent, dated[0].agent)
-        and titles(undated) & titles(dated[0])
-    ):
-        return dated
-    return []
-
-
-def _assign_keys(identities: list[Identity]) -> None:
-    bearers: dict[tuple[str, str], list[Identity]] = defaultdict(list)
-    for identity in identities:
-        agent = identity.agent
-        identity.name = direct_order(agent)
-        if identity.dated:
-            identity.distinction = "-".join(
-                [_year(year.year) if year else "" for year in (agent.birth, agent.death)]
-            )
-        elif agent.qualifier or agent.dates:
-            identity.distinction = ", ".join(filter(None, (agent.qualifier, agent.dates)))
-        bearers[identity.name, identity.distinction].append(identity)
-    for namesakes in bearers.values():
-        for identity in namesakes:
-            if len(namesakes) > 1 and identity.agent.identifiers:
-                number = " ".join(identity.agent.identifiers[-1])
-                identity.distinction = f"{identity.distinction} {number}".strip()
-            identity.key = (
-                f"{identity.name} ({identity.distinction})" if identity.distinction else identity.name
-            )
+def match_keys(name: Name) -> str:
+    agent, spelling = name.agent, name.spelling
+    lines = [f"rank:{rank(agent)}"]
+    for authority, number in agent.identifiers:
+        lines += [f"id:{authority} {number}", f"fact:{authority}={number}"]
+        lines += [f"item:wikidata={number}"] * (authority == "wikidata")
+    lines += [f"fact:{event}={year}" for event, year in name.exact_years]
+    marks = _marks(name)
+    if name.dated or not name.authority:
+        lines += [f"heading:{spelling}|{mark}" for mark in marks]
+    if agent.established:
+        lines.append(f"fact:established={spelling}")
+        for variant in (agent.name, *agent.variants):
+            other = "".join(name_words(agent._replace(name=variant)))
+            is_bare = variant in agent.bare_variants and variant != agent.name
+            lines += [f"bears:{other}|{mark}" for mark in marks + [""] * is_bare]
+    else:
+        lines += [f"named:{spelling}|{mark}" for mark in marks]
+        lines += [f"bears:{spelling}|{mark}" for mark in marks if name.authority]
+    if agent.person:
+        lines += [f"full:{form}" for form in name.offered_forms]
+        lines += [f"short:{name.full_form}"] * name.is_vague
+    return "\n".join(dict.fromkeys(lines))
 
 
-def _year(year: int) -> str:
-    return f"{-year} BC" if year < 0 else str(year)
+def _marks(name: Name) -> list[str]:
+    """What namesakes must share to be one agent: a year of life, or else their qualifier."""
+    years = ("b", name.agent.birth), ("d", name.agent.death)
+    return [f"{event}{year.year}" for event, year in years if year] or ["".join(words(name.distinction))]

@@ -44,7 +44,7 @@ _CARRIER_WORDS = {
     "Projection": r"film (?:reel|roll|cartridge|cassette)|filmstrip|slide|transparency",
     "Visual": r"vid[eé]o",
     "ComputerFile": r"electronic|[eé]lectronique|computer|e-?book|\bpdf\b",
-    "Document": r"manuscript",
+    "Manuscript": r"manuscri|handschrift",
     "Printable": r"article|serial",
 }
 

@@ -63,29 +63,31 @@ class Catalogue:
                     yield Skipped("records that a later one deletes", len(entries) - len(live))
                     self._superseded |= {e.origin: None for e in entries if e.description.revised <= deleted}
                 entries = live
-            self._keep(entries, f"({agency}){number}" if agency else number)
+            self._keep(entries, f"({agency}){number}" if agency else number, is_local=not agency)
         yield from self._attach_holdings()
         yield from (Unused(origin, superseded=True) for origin in self._superseded)
 
-    def _keep(self, entries: list[Entry], number: str) -> None:
-        """Keep the latest record of each edition among the records that share a control number."""
-        if len(entries) == 1:
+    def _keep(self, entries: list[Entry], number: str, *, is_local: bool) -> None:
+        """Keep the latest record of each edition among the records that share a control number.
+
+        A number that names no agency may mean another book in a later run, so its key also names the edition.
+        """
+        is_local = is_local and any(entry.description.record_id for entry in entries)
+        if len(entries) == 1 and not is_local:
             entries[0].description.key = entries[0].description.key or number
             self.entries += entries
             return
         # Control numbers repeat between libraries, and within badly merged files.
         editions: dict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
-            found = entry.description
-            year = found.coded_year or found.date
-            editions[f"{title_key(found.title)} {year} {found.expression_iri}"].append(entry)
+            editions[_name_edition(entry.description, is_local)].append(entry)
         for edition, versions in editions.items():
-            latest = max(
-                versions, key=lambda entry: (entry.description.revised, _fullness(entry.description))
-            )
+            latest = max(versions, key=_recency) if len(versions) > 1 else versions[0]
             kept = latest.description
             if not kept.key:
-                kept.key = number if len(editions) == 1 else f"{number} {short_hash(edition)}"
+                kept.key = (
+                    number if len(editions) == 1 and not is_local else f"{number} {short_hash(edition)}"
+                )
                 self.notes["different records with one control number"] += len(editions) > 1
             # Each library's version of a shared record lists its own copies.
             kept.items += tuple(
@@ -114,9 +116,18 @@ class Catalogue:
                 )
 
 
-def _fullness(description: Description) -> tuple[int, str]:
-    text = repr(description)
-    return len(text), text
+def _name_edition(found: Description, is_local: bool) -> str:
+    edition = f"{title_key(found.title)} {found.coded_year or found.date} {found.expression_iri}"
+    if not is_local:
+        return edition
+    agents = [credit.agent for credit in found.credits if credit.main][:1] + list(found.publishers[:1])
+    return " ".join([edition, *(title_key(agent.name) for agent in agents)])
+
+
+def _recency(entry: Entry) -> tuple[str, int, str]:
+    """Sort the record that changed last, and then the fullest, to the end."""
+    text = repr(entry.description)
+    return entry.description.revised, len(text), text
 
 
 def _hash_content(found: Description) -> str:

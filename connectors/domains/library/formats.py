@@ -6,10 +6,24 @@ from typing import Literal, TypeAlias
 from gbsflow.connectors.domains.library.marc.iso2709 import is_iso2709
 from gbsflow.source import File
 
-Format: TypeAlias = Literal["iso2709", "marcxml", "rdfxml", "turtle", "jsonld"]
+Format: TypeAlias = Literal["iso2709", "marcxml", "mods", "dublin core", "rdfxml", "turtle", "jsonld"]
 
 SUFFIXES = frozenset(
-    {".mrc", ".marc", ".mrc8", ".iso", ".xml", ".marcxml", ".rdf", ".ttl", ".trig", ".nt", ".nq", ".jsonld"}
+    {
+        ".mrc",
+        ".marc",
+        ".mrc8",
+        ".iso",
+        ".xml",
+        ".marcxml",
+        ".mods",
+        ".rdf",
+        ".ttl",
+        ".trig",
+        ".nt",
+        ".nq",
+        ".jsonld",
+    }
 )
 """A file named so is meant to hold records; any other that holds none, such as a licence, is passed over."""
 
@@ -20,6 +34,7 @@ _TURTLE = re.compile(
     re.IGNORECASE,
 )
 _MARCXML = re.compile(r"<(?:[\w.-]+:)?(?:leader|controlfield|datafield)\b|MARC21/slim|marcxchange")
+_MODS = re.compile(r"<(?:[\w.-]+:)?m[oa]ds(?:Collection)?[\s>]")
 
 
 def detect_format(file: File) -> Format | None:
@@ -35,8 +50,14 @@ def detect_format(file: File) -> Format | None:
         root = re.search(r"<(?![?!])(?:[\w.-]+:)?(\w+)", re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL))
         if root and root[1] == "RDF":
             return "rdfxml"
-        if _MARCXML.search(text):
+        marc, mods = _MARCXML.search(text), _MODS.search(text)
+        # MODS may hold a MARC record as an extension, and may name the stylesheet that converted it.
+        if mods and not (marc and marc[0].startswith("<") and marc.start() < mods.start()):
+            return "mods"
+        if marc:
             return "marcxml"
+        if "purl.org/dc/" in text and root and root[1].lower() not in ("html", "rss", "feed", "svg"):
+            return "dublin core"
         return "rdfxml" if "22-rdf-syntax-ns#" in text[:2000] else None
     if text.startswith(("{", "[")) and re.search(r'"@(?:context|id|graph|type)"', text):
         return "jsonld"

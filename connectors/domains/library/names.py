@@ -12,12 +12,14 @@ _AUTHORITIES = {
     "viaf": r"(?:viaf\.org/viaf/|^\(?viaf[):] ?)(\d+)",
     "isni": r"(?:isni\.org/(?:isni/)?|^\(?isni[):]? ?)((?:\d ?){15}[\dX])",
     "orcid": r"(?:orcid\.org/|^\(orcid\))([\dX-]{19})",
-    "lcnaf": r"(?:id\.loc\.gov/(?:authorities/names|rwo/agents)/|^\(DLC\))(n[a-z]? *\d+)",
+    "lcnaf": r"(?:id\.loc\.gov/(?:authorities/names|rwo/agents)/|oclc\.org/laf/|^\(DLC\) ?)"
+    r"(n[a-z]? *[\d-]+)",
     "gnd": r"(?:d-nb\.info/gnd/|^\(DE-588\))([\dX-]+)",
     "idref": r"(?:idref\.fr/|^\(IdRef\))(\d{8}[\dX])",
     "bnf": r"ark:/12148/(cb\w+)",
 }
 _AUTHORITY_PATTERNS = {name: re.compile(pattern, re.IGNORECASE) for name, pattern in _AUTHORITIES.items()}
+_CONTROL_NUMBER = re.compile(r"\(([\w-]+)\) ?(\S.*)")
 _DATES_IN_NAME = re.compile(r"(.+?)(?:,? \(([^()]*\d[^()]*)\)|, ((?:[a-z.]+ )?-?\d{2,4}\b.*))$")
 _REMARK_IN_NAME = re.compile(r"(.+?) (\(.+\))")
 _SURNAME_FIRST = re.compile("[\u3400-\u9fff\uac00-\ud7af]")
@@ -34,15 +36,31 @@ _DIED = re.compile(r"(?:d\.|died|m\.|mort|gest\.|†)")
 
 
 def identifiers(texts: Iterable[str]) -> tuple[tuple[str, str], ...]:
-    """The numbers of known authority files among these URIs and control numbers, one for each file."""
+    """The authority numbers among these URIs and control numbers, one for each authority file."""
     found: dict[str, str] = {}
     for text in texts:
         for name, pattern in _AUTHORITY_PATTERNS.items():
             if match := pattern.search(text.strip(" .")):
-                number = match[1].replace(" ", "")
+                number = normal_lccn(match[1]) if name == "lcnaf" else match[1].replace(" ", "")
                 found.setdefault(name, number.lower() if name in ("lcnaf", "bnf") else number.upper())
                 break
+        else:
+            if (match := _CONTROL_NUMBER.fullmatch(text.strip(" ."))) and match[1].lower() != "uri":
+                found.setdefault(match[1], match[2].replace(" ", ""))
     return tuple(sorted(found.items()))
+
+
+def subject_id(identifier: str) -> str:
+    """The form in which a subject's URI and its control number are equal."""
+    if match := re.search(r"id\.loc\.gov/authorities/(?:\w+/)?([a-z]+\d+)", identifier):
+        return f"(DLC){match[1]}"
+    return identifier.replace(" ", "").replace("https://", "http://")
+
+
+def normal_lccn(text: str) -> str:
+    """A Library of Congress control number without blanks, a hyphen or a mark of revision."""
+    year, hyphen, serial = text.partition("/")[0].replace(" ", "").partition("-")
+    return year + serial.zfill(6) if hyphen else year
 
 
 def life_year(text: str, *, before_christ: bool = False) -> LifeYear | None:
@@ -103,7 +121,7 @@ def direct_order(agent: Agent) -> str:
     if _SURNAME_FIRST.match(surname):
         return f"{surname} {rest.strip()}"
     forenames, comma, suffix = rest.strip().partition(",")
-    space = "" if forenames.endswith(("'", "’")) else " "
+    space = "" if forenames.endswith(("'", "’")) and not forenames.endswith((" de'", " de’")) else " "
     return f"{forenames}{space}{surname}{comma}{suffix}".strip()
 
 
@@ -111,21 +129,11 @@ def name_words(agent: Agent) -> tuple[str, ...]:
     return tuple(words(direct_order(agent))) or (agent.name,)
 
 
-def has_conflict(one: Agent, other: Agent) -> bool:
-    """Whether the dates or authority numbers of two agents show that they are different."""
-    for first, second in ((one.birth, other.birth), (one.death, other.death)):
-        if first and second and abs(first.year - second.year) > 5 * (first.approximate or second.approximate):
-            return True
-    for born, died in ((one.birth, other.death), (other.birth, one.death)):
-        if born and died and not 0 <= died.year - born.year <= 125:
-            return True
-    numbers = dict(one.identifiers)
-    return any(numbers.get(authority, number) != number for authority, number in other.identifiers)
-
-
-def is_abbreviation(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
-    """Whether two names in direct order differ only by initials or missing forenames."""
-    return one[-1] == other[-1] and all(
-        a == b or (min(len(a), len(b)) == 1 and a[0] == b[0])
-        for a, b in zip(one[:-1], other[:-1], strict=False)
+def establish(heading: Agent, references: Iterable[Agent]) -> Agent:
+    """The agent of an authority record, with the names that refer to its heading."""
+    others = [other for other in references if other.name]
+    return heading._replace(
+        established=True,
+        variants=tuple(sorted({other.name for other in others}.union(heading.variants) - {heading.name})),
+        bare_variants=tuple(sorted({one.name for one in others if not (one.dates or one.qualifier)})),
     )

@@ -1,26 +1,30 @@
 """Reading all of a run's files into one catalogue, and that into tables."""
 
+import gc
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from typing import TypeAlias
 
 from lxml import etree
 
 from gbsflow.common.safe_xml import as_xml, local_name
 from gbsflow.connectors.domains.library.catalogue import Catalogue
-from gbsflow.connectors.domains.library.description import UnreadableRecord
+from gbsflow.connectors.domains.library.description import Description, Holdings, UnreadableRecord, Withdrawal
 from gbsflow.connectors.domains.library.formats import SUFFIXES, detect_format
 from gbsflow.connectors.domains.library.marc import iso2709, marcxml
 from gbsflow.connectors.domains.library.marc.flavours import interpret
-from gbsflow.connectors.domains.library.marc.record import Record
 from gbsflow.connectors.domains.library.rdf.graph import Graph, InvalidRdf
 from gbsflow.connectors.domains.library.rdf.resources import describe_all
 from gbsflow.connectors.domains.library.tables import COLUMNS, make_tables
+from gbsflow.connectors.domains.library.xml import records
 from gbsflow.connectors.remote import oai_pmh
 from gbsflow.dates import Order
 from gbsflow.errors import GbsflowError
 from gbsflow.source import File, Incomplete, Note, Origin, Reading, Rejected, Skipped, Source, Table, Unused
 
-_UNKNOWN = "is not ISO 2709, MARCXML, MarcXchange, RDF or an OAI-PMH response"
+_UNKNOWN = "is not ISO 2709, MARCXML, MarcXchange, MODS, MADS, Dublin Core, RDF or an OAI-PMH response"
+_Meaning: TypeAlias = Description | Holdings | Withdrawal | Skipped
 
 
 class Options(oai_pmh.HarvestOptions):
@@ -29,6 +33,23 @@ class Options(oai_pmh.HarvestOptions):
 
 
 def read(source: Source) -> Iterator[Reading]:
+    with _without_cycle_collection():
+        yield from _read(source)
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """The records stay in memory and form no cycles, so the collector would scan them in vain."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _read(source: Source) -> Iterator[Reading]:
     catalogue = Catalogue()
     yield from gather(source, catalogue)
     yield from (
@@ -52,6 +73,8 @@ def gather(source: Source, catalogue: Catalogue) -> Iterator[Reading]:
             yield from _read_binary(file, origin, catalogue)
         elif found == "marcxml":
             yield from _read_xml(file, origin, catalogue)
+        elif found in ("mods", "dublin core"):
+            yield from _read_other_xml(file, origin, catalogue, streamed=found == "mods")
         elif found:
             try:
                 graph.load(file, found)
@@ -60,7 +83,7 @@ def gather(source: Source, catalogue: Catalogue) -> Iterator[Reading]:
         elif file.path.suffix.lower() in SUFFIXES:
             yield from _reject_file(origin, 1, f"The file {_UNKNOWN}.")
         else:
-            yield Note("files that are neither MARC nor RDF")
+            yield Note("files that are in no format of library records")
     yield from _read_graph(graph, catalogue)
     yield from _read_harvest(source, catalogue)
     yield from catalogue.finish()
@@ -72,10 +95,10 @@ def _reject_file(origin: Origin, position: int, reason: str, text: str = "") -> 
 
 
 def _add(
-    catalogue: Catalogue, origin: Origin, position: int, parse: Callable[[], Record], text: Callable[[], str]
+    catalogue: Catalogue, origin: Origin, position: int, read: Callable[[], _Meaning], text: Callable[[], str]
 ) -> Rejected | Skipped | None:
     try:
-        meaning = interpret(parse())
+        meaning = read()
     except UnreadableRecord as error:
         return Rejected(origin, position, str(error), text())
     return meaning if isinstance(meaning, Skipped) else catalogue.add(origin, position, meaning)
@@ -84,7 +107,13 @@ def _add(
 def _add_element(
     catalogue: Catalogue, origin: Origin, position: int, element: etree._Element
 ) -> Reading | None:
-    return _add(catalogue, origin, position, partial(marcxml.parse, element), partial(as_xml, element))
+    return _add(
+        catalogue, origin, position, lambda: interpret(marcxml.parse(element)), partial(as_xml, element)
+    )
+
+
+def _interpret_binary(data: bytes) -> _Meaning:
+    return interpret(iso2709.parse(data))
 
 
 def _read_binary(file: File, origin: Origin, catalogue: Catalogue) -> Iterator[Reading]:
@@ -92,7 +121,7 @@ def _read_binary(file: File, origin: Origin, catalogue: Catalogue) -> Iterator[R
     with file.path.open("rb") as stream:
         for position, data in enumerate(iso2709.split_records(stream), 1):
             text = partial(data.decode, errors="backslashreplace")
-            if left_out := _add(catalogue, origin, position, partial(iso2709.parse, data), text):
+            if left_out := _add(catalogue, origin, position, partial(_interpret_binary, data), text):
                 yield left_out
         stream.seek(max(stream.tell() - 8, 0))
         if isinstance(left_out, Rejected) and b"\x1d" not in stream.read():
@@ -107,6 +136,19 @@ def _read_xml(file: File, origin: Origin, catalogue: Catalogue) -> Iterator[Read
             yield from _reject_file(origin, position, f"At {element.reason}", element.text)
         else:
             yield Rejected(origin, position, f"At {element.reason}", element.text)
+
+
+def _read_other_xml(file: File, origin: Origin, catalogue: Catalogue, *, streamed: bool) -> Iterator[Reading]:
+    position = 0
+    try:
+        for position, element in enumerate(records.read_records(file, streamed=streamed), 1):
+            read = partial(records.interpret, element)
+            yield from filter(None, [_add(catalogue, origin, position, read, partial(as_xml, element))])
+    except GbsflowError as error:
+        yield from _reject_file(origin, position + 1, f"At {str(error).removeprefix(f'{file.name}, ')}")
+    else:
+        if not position:
+            yield Rejected(origin, 1, "The file has no MODS, MADS or Dublin Core record.")
 
 
 def _read_graph(graph: Graph, catalogue: Catalogue) -> Iterator[Reading]:
@@ -126,12 +168,15 @@ def _read_harvest(source: Source, catalogue: Catalogue) -> Iterator[Reading]:
             yield record
         elif (element := marcxml.marc_element(record.metadata)) is not None:
             yield from filter(None, [_add_element(catalogue, record.origin, record.position, element)])
+        elif (element := next(records.find_records(record.metadata), None)) is not None:
+            read, text = partial(records.interpret, element, record.identifier), partial(as_xml, element)
+            yield from filter(None, [_add(catalogue, record.origin, record.position, read, text)])
         else:
             root = local_name(record.metadata.tag)
             yield Rejected(
                 record.origin,
                 record.position,
-                f"The metadata of {record.identifier} is <{root}>, not MARC. "
-                "Harvest a MARC format with the option metadata_prefix, or load it as the learning dataset.",
+                f"The metadata of {record.identifier} is <{root}>, not MARC, MODS or Dublin Core. "
+                "Harvest one of these with the option metadata_prefix, or load it as the learning dataset.",
                 as_xml(record.metadata),
             )

@@ -1,33 +1,29 @@
-"""Relates works: finds the work that a reference means, or adds it if no record describes it."""
+"""Relates works: those that a record names, and the originals that an adaptation only implies."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
-from gbsflow.connectors.domains.library.agents import Identity
-from gbsflow.connectors.domains.library.description import Agent, Reference, Relation
-from gbsflow.connectors.domains.library.evidence import Evidence, is_adaptation
+from gbsflow.connectors.domains.library.agents import Name, Names
+from gbsflow.connectors.domains.library.description import Reference, Relation
+from gbsflow.connectors.domains.library.evidence import Evidence
 from gbsflow.connectors.domains.library.titles import title_key, words
-from gbsflow.connectors.domains.library.works import Work, has_shared_agent, work_key
+from gbsflow.connectors.domains.library.works import Work, Works
 
 
-class WorkIndex:
-    """The catalogue's works, indexed by title, creator's surname and IRI."""
+class Relations:
+    """Finds the works that the records of one run relate to."""
 
-    def __init__(self, works: Sequence[Work], identities: Mapping[Agent, Identity]) -> None:
-        self._identities = identities
-        self._by_title: dict[str, list[Work]] = defaultdict(list)
+    def __init__(self, described: Sequence[tuple[Evidence, Work]], works: Works, names: Names) -> None:
+        self._works, self._names = works, names
+        self._by_title: dict[str, list[tuple[Evidence, Work]]] = defaultdict(list)
         self._by_surname: dict[str, list[Work]] = defaultdict(list)
-        self._by_key = {work.key: work for work in works}
-        self._by_iri: dict[str, Work] = {}
-        for work in works:
-            self._by_title[work.records[0].key].append(work)
-            for creator in work.creators:
-                self._by_surname[creator.words[-1]].append(work)
-            for record in work.records:
-                if record.description.work_iri:
-                    self._by_iri[record.description.work_iri] = work
+        for record, work in described:
+            if record.creators and not record.is_film:
+                self._by_title[work.title_key].append((record, work))
+                for creator in record.creators:
+                    self._by_surname[creator.surname].append(work)
 
-    def relations(self, record: Evidence, work: Work) -> Iterator[tuple[Relation, Work]]:
+    def of(self, record: Evidence, work: Work) -> Iterator[tuple[Relation, Work]]:
         """Yield the relations of a record's work to other works."""
         for relation, other in self._stated_and_implied(record, work):
             if other is not work:
@@ -36,69 +32,54 @@ class WorkIndex:
     def _stated_and_implied(self, record: Evidence, work: Work) -> Iterator[tuple[Relation, Work]]:
         for reference in record.description.references:
             relation = reference.relation
-            if relation == "related" and reference.creator and is_adaptation(record):
+            if relation == "related" and reference.creator and record.is_adaptation:
                 relation = "adapts"
-            yield relation, self._resolve_reference(reference, work)
-        if record.whole and not work.film:
-            yield "containedIn", self._find(record.whole, work.creators)
-        namesakes = self._by_title.get(title_key(record.whole) if record.whole else record.key, ())
-        if (record.sources or any(other is not work for other in namesakes)) and is_adaptation(record):
-            yield from (("adapts", original) for original in self._originals(record, work, namesakes))
+            yield relation, self._mention(reference, record)
+        if record.whole and not record.is_film:
+            yield "containedIn", self._works.mention(record.whole, record.creators)
+        namesakes = self._by_title.get(title_key(record.whole or record.title), ())
+        if (record.sources or any(other is not work for _, other in namesakes)) and record.is_adaptation:
+            # Adapters name each other's source, not each other.
+            books = [
+                other for evidence, other in namesakes if other is not work and not evidence.is_adaptation
+            ]
+            yield from (("adapts", original) for original in self._originals(record, books))
 
-    def _resolve_reference(self, reference: Reference, work: Work) -> Work:
-        if reference.iri in self._by_iri:
-            return self._by_iri[reference.iri]
-        if reference.creator:
-            return self._find(reference.title, (self._identities[reference.creator],))
-        # The works in a collection are by its author, unless the record says otherwise.
-        if reference.relation == "contains":
-            return self._find(reference.title, work.creators)
-        bearers = [other for other in self._by_title.get(title_key(reference.title), ()) if other is not work]
-        own = [other for other in bearers if has_shared_agent(other.creators, work.creators)]
-        if len(own) == 1 or (len(bearers) == 1 and (not bearers[0].creators or " " in reference.title)):
-            return (own or bearers)[0]
-        return self._find(reference.title, ())
-
-    def _find(self, title: str, creators: tuple[Identity, ...]) -> Work:
-        key = title_key(title)
-        bearers = [work for work in self._by_title.get(key, ()) if has_shared_agent(work.creators, creators)]
-        bearers = [work for work in bearers if not work.film] or bearers
-        if len(bearers) == 1:
-            return bearers[0]
-        key = work_key(creators, key)
-        work = self._by_key.setdefault(key, Work(title, creators, key=key))
-        if not work.records:
-            work.title, work.creators = min(work.title, title), min(work.creators, creators, key=_keys)
-        return work
-
-    def _originals(self, record: Evidence, work: Work, namesakes: Sequence[Work]) -> list[Work]:
-        description = record.description
-        books = [other for other in namesakes if other is not work and not other.film and other.creators]
-        named = [*record.sources, *(self._identities[credit.agent] for credit in description.credits)]
-        stated = set(words(f"{description.subtitle} {description.responsibility}"))
-        # Adapters name each other's source, not each other.
-        books = [other for other in books if not all(map(is_adaptation, other.records))]
-        by_name = [
-            other
-            for other in books
-            if has_shared_agent(other.creators, named)
-            or any(one.words[-1] in stated for one in other.creators)
+    def embodied(self, record: Evidence) -> list[Work]:
+        """List the works within a volume for which its record has entries of their own."""
+        references = record.description.references
+        return [
+            self._mention(one, record) for one in references if one.relation == "contains" and not one.listed
         ]
-        if by_name:
+
+    def _mention(self, reference: Reference, record: Evidence) -> Work:
+        creators: tuple[Name, ...] = ()
+        if reference.creator:
+            creators = (self._names[reference.creator],)
+        elif reference.relation == "contains":
+            # The works in a collection are by its author, unless the record says otherwise.
+            creators = record.creators
+        return self._works.mention(reference.title, creators, reference.iri, record.creators)
+
+    def _originals(self, record: Evidence, books: list[Work]) -> list[Work]:
+        description = record.description
+        named = [*record.sources, *(self._names[credit.agent] for credit in description.credits)]
+        stated = {
+            *words(f"{description.subtitle} {description.responsibility}"),
+            *(one.surname for one in named),
+        }
+        if by_name := [other for other in books if any(one.surname in stated for one in other.authors)]:
             return by_name
-        if work.film and not record.sources and len(books) == 1 and len(words(books[0].title)) > 2:
+        has_one_author = len({other.authors[0].surname for other in books}) == 1
+        if record.is_film and not record.sources and has_one_author and len(words(books[0].title)) > 2:
             return books
         telling = _long_words(record.title)
         return [
             other
             for source in record.sources
-            for other in self._by_surname.get(source.words[-1], ())
-            if has_shared_agent(other.creators, [source]) and len(telling & _long_words(other.title)) > 1
+            for other in self._by_surname.get(source.surname, ())
+            if len(telling & _long_words(other.title)) > 1
         ]
-
-
-def _keys(creators: tuple[Identity, ...]) -> list[str]:
-    return [creator.key for creator in creators]
 
 
 def _long_words(title: str) -> set[str]:

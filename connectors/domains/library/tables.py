@@ -1,43 +1,66 @@
 """The catalogue as the tables that mappings/library.yaml names."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import pyarrow as pa
 
 from gbsflow.connectors.domains.languages import language_name
-from gbsflow.connectors.domains.library.agents import Identity, identify_agents, wikidata_id
+from gbsflow.connectors.domains.library.agents import (
+    Name,
+    Names,
+    match_keys,
+    rank,
+    wikidata_id,
+    wikidata_keys,
+)
 from gbsflow.connectors.domains.library.carriers import CONTENT
 from gbsflow.connectors.domains.library.catalogue import Catalogue, Entry
-from gbsflow.connectors.domains.library.description import Agent, Description, Item, LifeYear, Relation
+from gbsflow.connectors.domains.library.description import (
+    Agent,
+    Description,
+    Item,
+    LifeYear,
+    Relation,
+    Subject,
+    short_hash,
+)
+from gbsflow.connectors.domains.library.editions import edition_keys, expression_form
 from gbsflow.connectors.domains.library.evidence import Evidence, gather_evidence
-from gbsflow.connectors.domains.library.imprints import PublicationDate, publication_dates
-from gbsflow.connectors.domains.library.related import WorkIndex
-from gbsflow.connectors.domains.library.roles import CREATING, REALIZING
+from gbsflow.connectors.domains.library.imprints import PublicationDate, choose_date, publication_dates
+from gbsflow.connectors.domains.library.names import subject_id
+from gbsflow.connectors.domains.library.related import Relations
+from gbsflow.connectors.domains.library.roles import CREATING, OWNING, REALIZING
 from gbsflow.connectors.domains.library.titles import title_key
-from gbsflow.connectors.domains.library.works import Work, cluster_into_works, has_shared_agent
+from gbsflow.connectors.domains.library.works import Work, Works
 from gbsflow.dates import Order
 from gbsflow.source import Origin, Table
 
 COLUMNS = {
-    "works": "work entity title originalLanguage",
-    "expressions": "expression entity work title language contentType",
+    "works": "work entity title originalLanguage matchKeys",
+    "expressions": "expression entity work title language contentType matchKeys",
     "manifestations": "manifestation entity expression recordId agency title subtitle part responsibility "
-    "edition extent summary isbn issn url date dateStatement year",
+    "edition extent summary isbn issn url date dateStatement year links controlNumbers classMarks notes "
+    "contents accessTerms provenance originalScript matchKeys",
+    "contained": "manifestation expression",
     "items": "item manifestation barcode shelfmark holder location copy note",
-    "persons": "agent name distinction wikidataId heading birth death",
-    "bodies": "agent name distinction wikidataId",
+    "agents": "agent entity name distinction authority wikidataId heading birth death matchKeys",
+    "wikidata agents": "entity wikidataId name matchKeys",
     "authors": "work agent",
     "credits": "made agent role",
+    "owners": "manifestation agent role",
     "languages": "expression code name",
     "places": "manifestation name",
-    "series": "manifestation name number",
-    "subjects": "work entity name",
+    "series": "manifestation name number matchKeys",
+    "genres": "manifestation name scheme",
+    "terms": "term entity name authority matchKeys",
+    "subjects": "work term",
     "agent subjects": "work agent",
     "relations": "work relationship other",
     "nomens": "bearer name scheme",
     "agent nomens": "agent name scheme",
+    "term nomens": "term name scheme",
 }
 _RELATIONSHIPS: dict[Relation, str] = {
     "adapts": "adaptationOf", "adaptedAs": "adaptedAs", "about": "concerns",
@@ -46,16 +69,12 @@ _RELATIONSHIPS: dict[Relation, str] = {
 }  # fmt: skip
 _BATCH = 25_000
 _HAND_PRESS_ENDS = 1830
-_NO_DATE = PublicationDate(None, None)
+_NO_WORK = ("agent", "subject")
 
 
 def make_tables(catalogue: Catalogue, date_order: Order | None) -> Iterator[Table]:
-    descriptions = [entry.description for entry in catalogue.entries]
-    identities = identify_agents(descriptions)
-    works = cluster_into_works(
-        gather_evidence([found for found in descriptions if found.depth != "agent"], identities), identities
-    )
-    rows = _Rows(identities, works, _series_names(descriptions), catalogue.notes)
+    repeated = [id(entry.description) for entry in catalogue.repeats]
+    rows = _Rows([entry.description for entry in catalogue.entries], repeated, catalogue.notes)
     entries: dict[Origin, list[Entry]] = defaultdict(list)
     for entry in catalogue.entries:
         entries[entry.origin].append(entry)
@@ -83,44 +102,44 @@ def _source_position(entry: Entry) -> tuple[str, int]:
     return entry.origin.file, entry.position
 
 
-def _series_names(descriptions: Sequence[Description]) -> dict[str, str]:
-    """For each spelling of a series, the most frequent one."""
-    counts = Counter(title for found in descriptions for title, _ in found.series)
-    preferred: dict[str, str] = {}
-    for title in sorted(counts, key=lambda title: (-counts[title], title)):
-        preferred.setdefault(title_key(title), title)
-    return {title: preferred[title_key(title)] for title in counts}
-
-
 def _life_year(year: LifeYear | None) -> str | None:
     if year is None:
         return None
     return f"{'ca. ' if year.approximate else ''}{abs(year.year)}{' BC' if year.year < 0 else ''}"
 
 
+def _name_agents(descriptions: Sequence[Description], names: Names) -> dict[str, Agent]:
+    """Enter every heading in `names`, and return the fullest heading of each Wikidata id."""
+    for found in descriptions:
+        for heading in (*[credit.agent for credit in found.credits], *found.publishers, *found.subjects):
+            if isinstance(heading, Agent):
+                names.add(heading)
+    known = [heading for heading in names if wikidata_id(heading)]
+    return {str(wikidata_id(one)): one for one in sorted(known, key=lambda one: (rank(one), repr(one)))}
+
+
 class _Rows:
     """Collects rows, each starting with its record's position. Shared facts go with their first record."""
 
     def __init__(
-        self,
-        identities: Mapping[Agent, Identity],
-        works: list[Work],
-        series: dict[str, str],
-        notes: Counter[str],
+        self, descriptions: Sequence[Description], repeated: Sequence[int], notes: Counter[str]
     ) -> None:
-        self.dates: dict[str, PublicationDate] = {}
-        self._identities, self._series, self._notes = identities, series, notes
+        self.dates: dict[str, list[PublicationDate]] = {}
+        self._names, self._notes = Names(), notes
         self._rows: dict[str, list[tuple[object, ...]]] = {name: [] for name in COLUMNS}
-        self._placed = {id(record.description): (record, work) for work in works for record in work.records}
-        index = WorkIndex(works, identities)
-        # All are resolved before any is written, since later references may change a mentioned work's title.
+        # All nodes are made before any is written, since a later record may give one a better spelling.
+        self._wikidata = _name_agents(descriptions, self._names)
+        works = Works(self._names)
+        records = (gather_evidence(one, self._names) for one in descriptions if one.depth not in _NO_WORK)
+        self._placed = {id(record.description): (record, works.describe(record)) for record in records}
+        self._related = Relations(list(self._placed.values()), works, self._names)
         self._relations = {
             record: found
             for record, work in self._placed.values()
-            if (found := list(index.relations(record, work)))
+            if (found := list(self._related.of(record, work)))
         }
         self._written: set[object] = set()
-        self._principal: dict[int, tuple[str, tuple[object, ...]]] = {}
+        self._principal: dict[int, tuple[object, ...]] = dict.fromkeys(repeated, ())
         self._copies: Counter[tuple[str, Item]] = Counter()
 
     def flush(self, origin: Origin) -> Iterator[Table]:
@@ -133,8 +152,16 @@ class _Rows:
 
     def add(self, at: int, found: Description) -> None:
         if found.depth == "agent":
-            self._write_agent(at, self._identities[found.credits[0].agent])
-            return
+            self._written.discard(self._names[found.credits[0].agent])
+            self._agent(at, found.credits[0].agent)
+        elif found.depth == "subject":
+            for subject in found.subjects:
+                if isinstance(subject, Subject):
+                    self._write_authority(at, subject, found.variant_titles, established=True)
+        else:
+            self._add_work(at, found)
+
+    def _add_work(self, at: int, found: Description) -> None:
         record, work = self._placed[id(found)]
         if found.depth == "work" or work not in self._written:
             self._write_work(at, work)
@@ -150,7 +177,7 @@ class _Rows:
     def repeat(self, at: int, found: Description) -> None:
         """Repeat the main row of the record that was kept, so that this record is counted as a duplicate."""
         if principal := self._principal.get(id(found)):
-            self._rows[principal[0]].append((at, *principal[1][1:]))
+            self._rows["manifestations"].append((at, *principal[1:]))
         else:
             self.add(at, found)
 
@@ -161,62 +188,73 @@ class _Rows:
         return new
 
     def _agent(self, at: int, heading: Agent) -> str:
-        identity = self._identities[heading]
-        if identity not in self._written:
-            self._write_agent(at, identity)
-        return identity.key
+        name = self._names[heading]
+        if self._record_if_new(name):
+            self._write_agent(at, name)
+        if heading.variants and self._record_if_new(heading):
+            self._rows["agent nomens"] += [(at, name.key, variant, "name") for variant in heading.variants]
+        return name.key
 
-    def _write_agent(self, at: int, identity: Identity) -> None:
-        self._written.add(identity)
-        agent, key = identity.agent, identity.key
-        row = (at, key, identity.name, identity.distinction, wikidata_id(agent))
-        if agent.person:
-            heading = ", ".join(filter(None, (agent.name, agent.qualifier, agent.dates)))
-            self._rows["persons"].append((*row, heading, _life_year(agent.birth), _life_year(agent.death)))
-        else:
-            self._rows["bodies"].append(row)
-        self._rows["agent nomens"] += [(at, key, number, scheme) for scheme, number in agent.identifiers]
-        self._rows["agent nomens"] += [(at, key, name, "name") for name in agent.variants]
+    def _write_agent(self, at: int, name: Name) -> None:
+        agent, number = name.agent, wikidata_id(name.agent)
+        row = (at, name.key, _entity(agent), name.name, name.distinction, name.authority, number)
+        heading = ", ".join(filter(None, (agent.name, agent.qualifier, agent.dates)))
+        life = (heading, _life_year(agent.birth), _life_year(agent.death)) if agent.person else (None,) * 3
+        self._rows["agents"].append((*row, *life, match_keys(name)))
+        self._rows["agent nomens"] += [(at, name.key, one, scheme) for scheme, one in agent.identifiers]
+        if number:
+            best = self._names[self._wikidata.get(number, agent)]
+            self._rows["wikidata agents"].append(
+                (at, _entity(best.agent), number, best.name, wikidata_keys(number))
+            )
 
     def _write_work(self, at: int, work: Work) -> None:
         self._written.add(work)
-        described = [record.description for record in work.records]
-        entity = min([CONTENT[found.content].work for found in described], default="WorkOfArt")
-        language = min(
-            [found.original_language for found in described if found.original_language], default=None
+        self._rows["works"].append(
+            (at, work.key, work.entity, work.title, work.language or None, work.match_keys)
         )
-        self._rows["works"].append((at, work.key, entity, work.title, language))
-        for creator in work.creators:
-            self._rows["authors"].append((at, work.key, self._agent(at, creator.headings[0])))
+        self._rows["authors"] += [(at, work.key, self._agent(at, author.agent)) for author in work.authors]
 
     def _expression(self, at: int, found: Description, work: Work) -> str:
-        language = " ".join(sorted(found.languages))
-        key = f"{work.key}|{language}|{found.content}"
+        form = expression_form(found, self._names)
+        key = f"{work.key}|{form}"
         if self._record_if_new(key) or found.depth == "expression":
-            entity = CONTENT[found.content].expression
-            self._rows["expressions"].append((at, key, entity, work.key, work.title, language, found.content))
+            entity, language = CONTENT[found.content].expression, form.partition("|")[0]
+            keys = f"{work.rank}\nform:{form}"
+            self._rows["expressions"].append(
+                (at, key, entity, work.key, work.title, language, found.content, keys)
+            )
             self._rows["languages"] += [(at, key, code, language_name(code)) for code in found.languages]
         return key
 
-    def _manifestation(self, at: int, found: Description, expression: str) -> None:
-        key, rows = found.key, self._rows
-        date = self.dates.get(found.date, _NO_DATE)
-        coded = self.dates.get(found.coded_year, _NO_DATE)
-        if date.year is None or (coded.year and found.coded_year.isdigit() and date.year < 1450 < coded.year):
-            date = coded  # The imprint may count in another era.
+    def _date(self, found: Description) -> PublicationDate:
+        date, agrees = choose_date(self.dates.get(found.date, ()), self.dates.get(found.coded_year, ()))
         if found.date and date.year is None:
             self._notes["publication dates kept only as text"] += 1
-        entity = found.carrier
-        if entity == "PrintedBook" and date.year and date.year <= _HAND_PRESS_ENDS:
+        elif not agrees:
+            self._notes["imprints that disagree with the record's coded date"] += 1
+        return date
+
+    def _manifestation(self, at: int, found: Description, expression: str) -> None:
+        key, rows, date, entity = found.key, self._rows, self._date(found), found.carrier
+        if entity == "PrintedBook" and date.last and date.last <= _HAND_PRESS_ENDS:
             entity = "HandPrintedBook"
+        own = [f"({found.agency}){found.record_id}" if found.agency else found.record_id] * bool(
+            found.record_id
+        )
         row = (
             at, key, entity, expression, found.record_id, found.agency,
             found.title, found.subtitle, found.part, found.responsibility, found.edition, found.extent,
-            found.summary, found.isbns[0] if found.isbns else None, found.issn, found.url,
-            date.text, found.date, str(date.year) if date.year else None,
+            found.summary, found.isbns[0] if found.isbns else None, found.issn,
+            found.links[0] if found.links else None, date.text, _open_bracket(found.date),
+            str(date.year) if date.year else None, _lines(found.links),
+            _lines([*own, *found.control_numbers]),
+            _lines(found.class_marks), found.notes, found.contents, found.access_terms, found.provenance,
+            found.original_script, edition_keys(found, date.year),
         )  # fmt: skip
         rows["manifestations"].append(row)
-        self._principal[id(found)] = "manifestations", row
+        if id(found) in self._principal:
+            self._principal[id(found)] = row
         for isbn in found.isbns:
             rows["nomens"].append((at, key, isbn, "ISBN"))
         for place in found.places:
@@ -224,7 +262,9 @@ class _Rows:
         for publisher in found.publishers:
             rows["credits"].append((at, key, self._agent(at, publisher), "publisher"))
         for title, number in found.series:
-            rows["series"].append((at, key, self._series[title], number))
+            rows["series"].append((at, key, title, number, f"title:{title_key(title)}"))
+        for genre in found.genres:
+            rows["genres"] += [(at, key, genre.name, genre.scheme)] * bool(genre.name)
         if found.items:
             self.add_items(at, found, found.items)
 
@@ -239,18 +279,19 @@ class _Rows:
         """`made` has the keys of the work, the expression and the manifestation."""
         credits = self._rows["credits"]
         for heading, roles, _ in record.description.credits:
-            identity, agent = self._identities[heading], self._agent(at, heading)
-            creates = identity in record.creators or identity in record.coauthors
-            if creates and identity not in work.creators and not has_shared_agent([identity], work.creators):
+            name, agent = self._names[heading], self._agent(at, heading)
+            creates = name in record.creators or name in record.coauthors
+            if creates and name not in work.authors:
                 self._rows["authors"].append((at, work.key, agent))
             for role in roles or ("author" if creates else "contributor",):
-                if role in CREATING or (creates and role in ("director", "adapter", "compiler")):
-                    if self._record_if_new((work, identity, role)):
+                if creates and (role in CREATING or role in ("director", "adapter", "compiler")):
+                    if self._record_if_new((work, name, role)):
                         credits.append((at, made[0], agent, role))
-                    continue
-                credits.append((at, made[2], agent, role))
-                if role in REALIZING:
-                    credits.append((at, made[1], agent, role))
+                elif role in OWNING and record.description.depth == "manifestation":
+                    self._rows["owners"].append((at, made[2], agent, role))
+                else:
+                    credits.append((at, made[2], agent, role))
+                    credits += [(at, made[1], agent, role)] * (role in REALIZING)
 
     def _add_subjects_and_relations(self, at: int, record: Evidence, work: Work) -> None:
         found, rows = record.description, self._rows
@@ -260,11 +301,59 @@ class _Rows:
             if isinstance(subject, Agent):
                 rows["agent subjects"].append((at, work.key, self._agent(at, subject)))
             else:
-                rows["subjects"].append((at, work.key, *subject))
+                rows["subjects"].append((at, work.key, self._term(at, subject)))
         for title in (found.title, *found.variant_titles, *record.uniform):
-            if title and title != work.title and title_key(title) != record.key and not record.whole:
+            if title and title != work.title and title_key(title) != work.title_key and not record.whole:
                 rows["nomens"].append((at, work.key, title, "title"))
+        for scheme, _, number in (one.partition(" ") for one in found.work_ids):
+            rows["nomens"].append((at, work.key, number or scheme, scheme if number else "URI"))
         for relation, other in self._relations.get(record, ()):
-            if not other.records and other not in self._written:
+            if other not in self._written:
                 self._write_work(at, other)
             rows["relations"].append((at, work.key, _RELATIONSHIPS[relation], other.key))
+        for other in (
+            self._related.embodied(record) if found.references and found.depth == "manifestation" else ()
+        ):
+            if other is not work:
+                rows["contained"].append((at, found.key, self._expression(at, found, other)))
+
+    def _term(self, at: int, subject: Subject) -> str:
+        """Write a subject under its name alone, by which other datasets know it too. Return its key."""
+        key = f"{subject.entity} {subject.name}"
+        if self._record_if_new(subject):
+            self._rows["terms"].append(
+                (at, key, subject.entity, subject.name, None, f"rank:5\nname:{subject.name}")
+            )
+            if subject.scheme:
+                self._rows["term nomens"].append((at, key, subject.name, subject.scheme))
+            if subject.identifiers:
+                self._write_authority(at, subject, (), established=False)
+        return key
+
+    def _write_authority(
+        self, at: int, subject: Subject, variants: Sequence[str], *, established: bool
+    ) -> None:
+        """Write a node that links a subject's name to its identifiers, and to the names that refer to it."""
+        lines = [f"rank:{8 if established else 1}", f"name:{subject.name}"]
+        lines += [f"name:{subject_id(number)}" for number in subject.identifiers]
+        lines += [f"fact:established={subject.name}", *(f"bears:{name}" for name in variants)] * established
+        authority = short_hash("\n".join(lines))
+        key = f"{subject.entity} {subject.name} {authority}"
+        self._rows["terms"].append((at, key, subject.entity, subject.name, authority, "\n".join(lines)))
+        nomens = [(one, "URI" if "://" in one else "control number") for one in subject.identifiers]
+        self._rows["term nomens"] += [
+            (at, key, *one) for one in nomens + [(name, "name") for name in variants]
+        ]
+
+
+def _entity(agent: Agent) -> str:
+    return "Person" if agent.person else "Organization"
+
+
+def _lines(texts: Sequence[str]) -> str:
+    return "\n".join(dict.fromkeys(texts))
+
+
+def _open_bracket(statement: str) -> str:
+    """Open the bracket that began in an earlier part of the imprint."""
+    return f"[{statement}" if statement.count("]") > statement.count("[") else statement

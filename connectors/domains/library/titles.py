@@ -32,8 +32,21 @@ _COMPANION = re.compile(
 )
 _COLLECTIVE = re.compile(
     r"(?:(?:complete |selected |prose |poetical )?works|selections|novels|poems|plays|essays|short stories"
-    r"|correspondence|speeches|songs|laws, etc|treaties, etc|oeuvres|œuvres|werke|sammlung)"
+    r"|correspondence|speeches|songs|laws, etc|treaties, etc|oeuvres|œuvres|werke|sammlung"
+    r"|miscellan(?:y|ies|ea)|anthology|collection|recueil|commonplace book|letters|papers|sermons|documents)"
     r"(?:$|[.,] | \()|.*\. (?:selections|extraits|choix|auswahl)\b",
+    re.IGNORECASE,
+)
+# A plural form of music names one work only together with a number or a key.
+_MUSICAL_FORM = re.compile(
+    r"(?:concertos|sonatas|symphonies|quartets|quintets|trios|suites|overtures|cantatas|operas"
+    r"|(?:piano|organ|chamber|orchestra|instrumental|vocal|choral) music)"
+    r"(?:$|[.,] (?!.*(?:\d|\bmajor|\bminor)))",
+    re.IGNORECASE,
+)
+_GENERIC = re.compile(
+    r"(?:the )?(?:(?:collected|selected|complete|new) )?(?:works|poems|poetry|plays|essays|stories"
+    r"|short stories|letters|papers|correspondence|sermons|songs|writings|miscellany|greatest hits|untitled)",
     re.IGNORECASE,
 )
 
@@ -81,7 +94,20 @@ def title_key(title: str) -> str:
 
 def is_collective(uniform_title: str) -> bool:
     """Whether it names a kind of compilation ("Works", "Poems. Selections") rather than one work."""
-    return _COLLECTIVE.match(uniform_title) is not None
+    return bool(_COLLECTIVE.match(uniform_title) or _MUSICAL_FORM.match(uniform_title))
+
+
+def is_generic(title: str) -> bool:
+    """Whether a title proper says only what kind of thing a book is, as "Selected poems" does."""
+    return _GENERIC.fullmatch(title.strip("[]")) is not None
+
+
+def nonfiling_start(title: str, count: str) -> str:
+    """The characters that a non-filing indicator skips, unless they end in the middle of a word."""
+    if count not in "123456789" or not count:
+        return ""
+    start = unicodedata.normalize("NFC", unicodedata.normalize("NFD", title)[: int(count)])
+    return start if len(start) < len(title) and not start[-1].isalnum() else ""
 
 
 def find_division(text: str, *, volumes: bool) -> tuple[str, str] | None:

@@ -1,230 +1,221 @@
-"""Gathering records into works: by title first, and then by who is responsible."""
+"""Turns a record's evidence into a node, with the match keys by which mappings/library.yaml unites works.
 
-from __future__ import annotations
+Records that give the same match keys give the same node. Neither depends on any other record.
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import combinations, product
-from typing import NamedTuple
+The kinds `sought` and `offered` are written `name/title`. The name is a form of an author's name, `@` with a
+surname, `*` for any author, `?` for none, or empty for an anonymous work with a uniform title.
+"""
 
-from gbsflow.connectors.domains.library.agents import Identity
-from gbsflow.connectors.domains.library.description import UNTITLED, Agent
-from gbsflow.connectors.domains.library.evidence import Evidence, is_adaptation, is_issued_as_by
-from gbsflow.connectors.domains.library.names import has_conflict, is_abbreviation
-from gbsflow.connectors.domains.library.titles import title_key, words
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from gbsflow.connectors.domains.library.agents import Name, Names
+from gbsflow.connectors.domains.library.carriers import CONTENT
+from gbsflow.connectors.domains.library.description import UNTITLED, short_hash
+from gbsflow.connectors.domains.library.evidence import Evidence, first_named
+from gbsflow.connectors.domains.library.imprints import isbn13
+from gbsflow.connectors.domains.library.relations import has_adaptation_wording
+from gbsflow.connectors.domains.library.roles import OWNING
+from gbsflow.connectors.domains.library.titles import is_generic, title_key, words
 
 _DISTINCTIVE = 3
 """With fewer words, a title such as "Annual report" is too common to identify a work by itself."""
+_SHORT_TITLE = re.compile(r" : | (?:or|ou|oder|ovvero),? (?=\S+ \S)", re.IGNORECASE)
+_FILM = " (film)"
 
 
 @dataclass(slots=True, eq=False)
 class Work:
+    key: str
     title: str
-    creators: tuple[Identity, ...]
-    records: list[Evidence] = field(default_factory=list)
-    """Empty for a work that records only mention."""
-    film: bool = False
-    key: str = ""
+    authors: tuple[Name, ...]
+    title_key: str
+    further_keys: Sequence[str]
+    """The match keys besides those that follow from the authors and the title."""
+    entity: str = "WorkOfArt"
+    language: str = ""
+
+    @property
+    def rank(self) -> str:
+        """The match key that makes a merged work take an authority's title, or else a uniform title."""
+        return next((line for line in self.further_keys if line.startswith("rank:")), "rank:1")
+
+    @property
+    def match_keys(self) -> str:
+        lines = [self.rank, *self.further_keys]
+        if self.authors:
+            lines += _title_keys(self.authors, self.title_key)
+            lines += [f"by:author={one.surname}" for one in self.authors]
+            lines += [
+                f"fact:{one.surname} {event}={year}"
+                for one in self.authors
+                for event, year in one.exact_years
+            ]
+        return "\n".join(dict.fromkeys(lines))
 
 
-class _Team(NamedTuple):
-    creators: frozenset[Identity]
-    authors: set[Identity]
-    """The creators and their coauthors."""
-    credited: set[Identity]
+class Works:
+    """Makes the nodes of works, one for each key."""
 
+    def __init__(self, names: Names) -> None:
+        self._names = names
+        self._by_key: dict[str, Work] = {}
 
-def is_same_person(one: Identity, other: Identity) -> bool:
-    """Whether two agents with a title in common may be one. The title makes up for a shortened name."""
-    if one is other:
-        return True
-    alike = is_abbreviation(one.words, other.words) or sorted(one.words) == sorted(other.words)
-    return alike and not has_conflict(one.agent, other.agent)
-
-
-def has_shared_agent(some: Iterable[Identity], others: Iterable[Identity]) -> bool:
-    return any(is_same_person(one, other) for one, other in product(some, others))
-
-
-def cluster_into_works(found: Sequence[Evidence], identities: Mapping[Agent, Identity]) -> list[Work]:
-    """The works of these records. A film is never the work of a book with its title."""
-    blocks: dict[tuple[str, bool], list[Evidence]] = defaultdict(list)
-    for evidence in _unify_stated_works(found):
-        blocks[evidence.key, evidence.description.content == "moving image"].append(evidence)
-    works = []
-    for (key, film), records in blocks.items():
-        if len(records) == 1:
-            block = [Work(records[0].title, records[0].creators, records)]
-        else:
-            block = _cluster_by_creators([record for record in records if record.creators])
-            block += _cluster_anonymous(
-                [record for record in records if not record.creators], block, identities
+    def describe(self, evidence: Evidence) -> Work:
+        """Return the work of a record."""
+        found, authors = evidence.description, evidence.creators + evidence.coauthors
+        keys = _keys_of(evidence.whole or evidence.title, evidence)
+        lines = [
+            f"id:{number}" for number in (found.work_iri, *found.work_ids) if number and not evidence.whole
+        ]
+        # Unlike authority numbers, which translations have too, two URNs always name two works.
+        urns = [number for number in found.work_ids if number.startswith("urn:")]
+        lines += [f"{kind}:urn={number}" for number in urns for kind in ("record", "by")]
+        if evidence.uniform:
+            lines.append(
+                "rank:8" if found.established else "rank:5" if len(evidence.uniform) == 1 else "rank:0"
             )
-        _assign_titles_and_keys(block, f"{key} (film)" if film else key, film)
-        works += block
-    return works
+            lines += [
+                f"{kind}{key}"
+                for key in keys
+                for kind in ("fact:uniform=", "uniform:")
+                if len(evidence.uniform) == 1
+            ]
+        if evidence.whole and found.work_iri:
+            lines.append(f"id:{found.work_iri}")
+        if authors and evidence.title == UNTITLED:
+            keys = [f"{keys[0]} {found.key}"]
+        lines += (
+            _authored_keys(evidence, authors, keys)
+            if authors
+            else _anonymous_keys(evidence, keys, self._names)
+        )
+        work = self._find(evidence.title, authors, keys[0], lines)
+        work.entity = min(work.entity, CONTENT[found.content].work)
+        work.language = min(filter(None, (work.language, found.original_language)), default="")
+        return work
+
+    def mention(
+        self, title: str, creators: tuple[Name, ...], iri: str = "", near: Sequence[Name] = ()
+    ) -> Work:
+        """Return a work that a record only names. If it names no creator, it may be by one of `near`."""
+        key, lines = title_key(title), [f"id:{iri}"] * bool(iri)
+        if not creators:
+            forms = [*(f"@{one.surname}" for one in near), "?", *["*"] * (" " in title)]
+            lines += ["rank:0", f"anonymous:{key}|mentioned", *(f"sought:{form}/{key}" for form in forms)]
+        return self._find(title, creators, key, lines)
+
+    def _find(self, title: str, authors: tuple[Name, ...], key: str, lines: list[str]) -> Work:
+        labels = sorted([one.label for one in authors])
+        node = f"{labels[0] if labels else ''}/{key}"
+        lines = sorted(set(lines))
+        if lines or len(labels) > 1:
+            node += f" #{short_hash(repr((labels, lines)))[:10]}"
+        if not (work := self._by_key.get(node)):
+            work = self._by_key[node] = Work(node, title, tuple(sorted(authors, key=_key)), key, lines)
+        elif title != work.title:
+            work.title = min(title, work.title, key=lambda one: (one.isupper(), one))
+        return work
 
 
-def _unify_stated_works(found: Sequence[Evidence]) -> Sequence[Evidence]:
-    """Give the same evidence to all the descriptions that RDF states to be of one work."""
-    stated: dict[str, Evidence] = {}
-    described = [evidence for evidence in found if evidence.description.work_iri]
-    for evidence in sorted(described, key=lambda one: (not one.creators, bool(one.whole), one.title)):
-        first = stated.setdefault(evidence.description.work_iri, evidence)
-        evidence.title, evidence.key, evidence.whole = first.title, first.key, first.whole
-        evidence.creators, evidence.coauthors = first.creators, first.coauthors
-    return found
+def _key(name: Name) -> str:
+    return name.key
 
 
-def _cluster_by_creators(records: list[Evidence]) -> list[Work]:
-    """Cluster records that have one title into works, by their creators."""
-    _separate_rival_creators(records)
-    teams: dict[frozenset[Identity], list[Evidence]] = defaultdict(list)
-    for record in records:
-        teams[frozenset(record.creators)].append(record)
-    if len(teams) == 1:
-        return [Work(records[0].title, _sort_by_key(records[0].creators), records)]
-    works: list[Work] = []
-    by_creator: dict[Identity, Work] = {}
-    by_word: dict[str, list[tuple[_Team, Work]]] = defaultdict(list)
-    # The fullest statements create the works, so that a vague one cannot bridge two namesakes.
-    for creators in sorted(teams, key=_vagueness):
-        team, ordered = _team(creators, teams[creators]), _sort_by_key(creators)
-        near = [pair for one in team.authors for word in _possible_surnames(one) for pair in by_word[word]]
-        exact = [by_creator[one] for one in ordered if one in by_creator]
-        alike = {work for other, work in near if not exact and _is_same_team(team, other)}
-        if exact or len(alike) == 1:
-            work = exact[0] if exact else alike.pop()
-        else:
-            works.append(work := Work(teams[creators][0].title, ordered))
-        work.records += teams[creators]
-        for one in ordered:
-            by_creator.setdefault(one, work)
-        for word in {word for one in team.credited | creators for word in _possible_surnames(one)}:
-            by_word[word].append((team, work))
-    return works
+def _keys_of(title: str, evidence: Evidence) -> list[str]:
+    """The keys of a title: without the article that the record marks as not filing, and as it stands."""
+    filed = [title[len(start) :] for start in evidence.description.articles if title.startswith(start)]
+    ending = evidence.suffix + _FILM * evidence.is_film
+    return list(dict.fromkeys([title_key(form) + ending for form in (*filed[:1], title)]))
 
 
-def _sort_by_key(creators: Iterable[Identity]) -> tuple[Identity, ...]:
-    return tuple(sorted(creators, key=lambda one: one.key))
+def _title_keys(authors: Sequence[Name], key: str) -> list[str]:
+    """The match keys of a work that has this title."""
+    sought = [f"sought:{one.full_form}/{key}" for one in authors if one.is_vague]
+    return [f"title:{key}", f"offered:*/{key}", *sought, *_offers(authors, key)]
 
 
-def _team(creators: frozenset[Identity], records: list[Evidence]) -> _Team:
-    coauthors = {one for record in records if not is_adaptation(record) for one in record.coauthors}
-    return _Team(creators, coauthors | creators, {one for record in records for one in record.credited})
+def _offers(authors: Sequence[Name], key: str) -> list[str]:
+    return [f"offered:{form}/{key}" for one in authors for form in (f"@{one.surname}", *one.offered_forms)]
 
 
-def _separate_rival_creators(records: list[Evidence]) -> None:
-    """Keep only one creator of a record whose creators also have separate works of this title.
-
-    A record entered under both an adapter and the author must not join the works that each has alone.
-    """
-    shared = [record for record in records if len(record.creators) > 1]
-    company: dict[Identity, set[Identity]] = defaultdict(set)
-    for record in records if shared else ():
-        if len(record.creators) == 1:
-            company[record.creators[0]] |= record.credited
-    for record in shared:
-        alone = [one for one in record.creators if one in company]
-        if any(not (a in company[b] or b in company[a]) for a, b in combinations(alone, 2)):
-            named_first = [one for one in alone if is_issued_as_by(record.description, [one])]
-            record.creators = ((named_first or alone)[0],)
-
-
-def _possible_surnames(identity: Identity) -> set[str]:
-    """The surname, and for a name without a comma also the word that may be it."""
-    return {identity.words[-1]} if "," in identity.agent.name else {identity.words[0], identity.words[-1]}
-
-
-def _vagueness(creators: frozenset[Identity]) -> tuple[object, ...]:
-    keys = sorted(one.key for one in creators)
-    return -len(keys), -sum(one.dated for one in creators), -len("".join(keys)), keys
-
-
-def _is_same_team(one: _Team, other: _Team) -> bool:
-    """Collaborators may come in either order. Naming another's author is not enough: adapters do that."""
-    return (
-        has_shared_agent(one.creators, other.authors)
-        or has_shared_agent(other.creators, one.authors)
-        or (has_shared_agent(one.creators, other.credited) and has_shared_agent(other.creators, one.credited))
-    )
+def _authored_keys(evidence: Evidence, authors: Sequence[Name], keys: list[str]) -> Iterator[str]:
+    found = evidence.description
+    for key in keys[1:]:
+        yield from _title_keys(authors, key)
+    if (
+        short := _SHORT_TITLE.split(evidence.title, 1)[:-1]
+        if evidence.uniform or " : " not in evidence.title
+        else ()
+    ):
+        yield from (f"known:{key}" for key in _keys_of(short[0], evidence))
+    if found.established:
+        yield f"record:title={keys[0]}"
+        for title in found.variant_titles:
+            yield from (f"known:{key}" for key in _keys_of(title, evidence))
+            yield from _offers(authors, title_key(title))
+    elif len(evidence.uniform) == 1:
+        # A record that lacks the uniform title can borrow it through the title proper.
+        for key in _keys_of(found.title, evidence) if not is_generic(found.title) else ():
+            if key not in keys:
+                yield f"proper:{key}"
+                yield from _offers(authors, key)
+    else:
+        others = [*evidence.uniform, *found.variant_titles]
+        yield from (f"also:{key}" for title in others for key in _keys_of(title, evidence) if key not in keys)
 
 
-def _cluster_anonymous(
-    records: list[Evidence], authored: list[Work], identities: Mapping[Agent, Identity]
-) -> list[Work]:
-    """Records without an author join a work whose author they name elsewhere, or else each other."""
-    groups: dict[object, list[Evidence]] = {}
-    for record in records:
-        agents = [identities[credit.agent] for credit in record.description.credits]
-        if len(owners := _find_candidate_works(record, agents, authored)) == 1:
-            owners[0].records.append(record)
-            continue
-        signs = _match_keys(record, agents, identities)
-        joined = list({id(groups[sign]): groups[sign] for sign in signs if sign in groups}.values())
-        group = max(joined, key=len, default=[])
-        for other in joined:
-            if other is not group:
-                group += other
-                groups.update({sign: group for sign, members in groups.items() if members is other})
-        group.append(record)
-        groups.update(dict.fromkeys(signs, group))
-    distinct = {id(group): group for group in groups.values()}
-    return [Work(group[0].title, (), group) for group in distinct.values()]
+def _anonymous_keys(evidence: Evidence, keys: list[str], names: Names) -> Iterator[str]:
+    """Yield the keys by which a record without an author joins an authored work, or others like itself."""
+    found = evidence.description
+    agents = [names[credit.agent] for credit in found.credits]
+    is_adapted = evidence.is_adaptation and not evidence.is_film
+    signs = _signs(evidence, agents, is_adapted)
+    yield from (f"anonymous:{key}|{sign}" for key in keys for sign in signs)
+    if not signs:
+        yield f"anonymous:{found.key}"
+    yield f"offered:?/{keys[0]}"
+    if any(reference.relation == "about" for reference in found.references) or is_generic(evidence.title):
+        return
+    forms: list[str] = []
+    if not is_adapted or (
+        evidence.uniform and not has_adaptation_wording(found.responsibility.partition(";")[0])
+    ):
+        forms = [f"@{word}" for word in (*first_named(found), *(one.surname for one in agents)) if word[1:]]
+    if evidence.uniform and not is_adapted:
+        forms += ["*"] * (not (agents or found.responsibility) and len(words(evidence.title)) >= _DISTINCTIVE)
+        for title in (
+            evidence.whole or evidence.title,
+            found.title,
+            *(found.variant_titles * found.established),
+        ):
+            yield from (f"offered:/{key}" for key in _keys_of(title, evidence))
+    elif not is_adapted and found.carrier != "Manuscript":
+        forms.append("")
+    yield from (f"sought:{form}/{key}" for form in forms for key in keys)
 
 
-def _find_candidate_works(record: Evidence, agents: list[Identity], authored: list[Work]) -> list[Work]:
-    """Return the authored works to which a record without an author may belong."""
-    description = record.description
-    if not authored or record.title == UNTITLED:
-        return []
-    if any(reference.relation == "about" for reference in description.references):
-        return []
-    if description.content != "moving image" and is_adaptation(record):
-        return [work for work in authored if record.uniform and is_issued_as_by(description, work.creators)]
-    if not agents and not description.responsibility:
-        return authored if record.uniform and len(words(record.title)) >= _DISTINCTIVE else []
-    stated = set(words(description.responsibility.partition(";")[0]))
-    return [
-        work
-        for work in authored
-        if has_shared_agent(work.creators, agents)
-        or any(creator.words[-1] in stated for creator in work.creators)
-    ]
-
-
-def _match_keys(
-    record: Evidence, agents: list[Identity], identities: Mapping[Agent, Identity]
-) -> list[object]:
-    """Return a record's match keys. Anonymous records of one title are one work if they share any key."""
-    description = record.description
-    signs: list[object] = [description.work_iri or record, *description.isbns]
-    if record.title == UNTITLED:
+def _signs(evidence: Evidence, agents: Sequence[Name], is_adapted: bool) -> list[str]:
+    """List what a record must share with another, besides the title, for the two to be of one work."""
+    found = evidence.description
+    signs = [*map(isbn13, found.isbns), *(one for one in found.control_numbers if one.startswith("(OCoLC)"))]
+    signs += filter(None, [found.issn])
+    if evidence.uniform:
+        signs.append("adapted" if is_adapted else "uniform title")
+    if found.carrier == "Manuscript" or found.title == UNTITLED or is_generic(evidence.title):
         return signs
-    subtitle = title_key(description.subtitle)
-    signs += agents
-    signs += [(subtitle, identities[publisher]) for publisher in description.publishers if not agents]
-    if description.issn:
-        signs.append(description.issn)
-    if record.uniform or record.established:
-        signs.append("uniform title")
-    if not agents and len(words(f"{record.title} {description.subtitle}")) > _DISTINCTIVE:
-        signs.append(("title alone", subtitle))
+    subtitle = title_key(found.subtitle)
+    makers = [
+        one for one, credit in zip(agents, found.credits, strict=True) if not _is_of_the_trade(credit.roles)
+    ]
+    signs += [one.full_form for one in makers]
+    if not makers:
+        signs += [f"{subtitle}|{title_key(publisher.name)}" for publisher in found.publishers]
+        signs += [f"{subtitle}|"] * (len(words(f"{evidence.title} {found.subtitle}")) > _DISTINCTIVE)
     return signs
 
 
-def _assign_titles_and_keys(block: list[Work], key: str, film: bool) -> None:
-    for work in block:
-        if len(work.records) > 1:
-            votes = Counter((bool(record.uniform), record.title) for record in work.records)
-            work.title = min(votes, key=lambda vote: (not vote[0], -votes[vote], vote[1]))[1]
-        work.film = film
-        work.key = work_key(work.creators, key)
-    anonymous = [work for work in block if not work.creators]
-    for work in anonymous if len(anonymous) > 1 else ():
-        work.key += f" #{min(record.description.key for record in work.records)}"
-
-
-def work_key(creators: Sequence[Identity], title: str) -> str:
-    return f"{min([creator.key for creator in creators], default='')}/{title}"
+def _is_of_the_trade(roles: Sequence[str]) -> bool:
+    """Whether an agent only made, sold or owned copies, which says nothing about the work."""
+    return bool(roles) and (OWNING | {"printer", "distributor", "binder"}).issuperset(roles)

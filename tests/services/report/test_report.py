@@ -94,7 +94,9 @@ def test_a_full_diagram_sums_up_related_entities(shared, tmp_path):
     page = html.parse(gbsflow.write_report(summary.run, tmp_path))
     titles = page.xpath("//text[@class='title']/text()")
     cards = dict(zip(titles[::2], (int(n.replace(",", "")) for n in titles[1::2]), strict=True))
-    assert sum(cards.values()) == summary.nodes.created
+    # The diagram shows what the dataset asserts, before identity rules merge its nodes.
+    members = len(summary.merges_file.read_text("utf-8-sig").splitlines()) - 1
+    assert sum(cards.values()) == summary.nodes.created + members - summary.merges[0].count
     assert cards.keys() >= {"WorkOfArt", "Expression", "Document", "Item"}
     assert "PrintedBook" in set(page.xpath("//text[@class='member']/text()")) - cards.keys()
 

@@ -11,6 +11,8 @@ _ANSEL = CODESETS[0x45]
 _MARC8_SIGN = re.compile(rb"[\xe0-\xfe]+[\x20-\xdf]?|[\x80-\xff]")
 # What is left of East Asian text when a pass through XML has dropped the escape characters around it.
 _UNESCAPED_EACC = re.compile(rb"(?<!\x1b)\$1(?![\d.,])((?:[!-~][ -~]{2})+?)\(B")
+# The name of the Latin extension is "!E", of which pymarc knows only the second byte.
+_FULL_ANSEL = re.compile(rb"(\x1b[(,)-])!E")
 _REFERENCE = re.compile(r"&(?:amp|quot|apos|lt|gt|#\d{2,6}|#x[0-9a-fA-F]{2,5});")
 _ASCII_REFERENCE = re.compile(rb"&(?:amp|quot|apos|lt|gt);")
 # Marks around words that do not file, and the control characters that are not MARC's delimiters.
@@ -87,7 +89,7 @@ def _from_marc8(subfield: bytes) -> str:
     if subfield.isascii() and b"\x1b" not in subfield:
         return subfield.decode()
     try:
-        return marc8_to_unicode(_unescape(subfield), hide_utf8_warnings=True)
+        return marc8_to_unicode(_FULL_ANSEL.sub(rb"\1E", _unescape(subfield)), hide_utf8_warnings=True)
     except UnicodeDecodeError:
         return subfield.decode("ascii", "replace")
 

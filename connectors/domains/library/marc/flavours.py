@@ -1,13 +1,14 @@
 """Detects a record's kind (bibliographic, holdings or authority) and flavour (MARC21 or UNIMARC)."""
 
 from gbsflow.connectors.domains.library.description import (
-    UNTITLED,
+    OTHER_AUTHORITIES,
     Description,
     Holdings,
     UnreadableRecord,
     Withdrawal,
+    with_title,
 )
-from gbsflow.connectors.domains.library.marc import marc21, unimarc
+from gbsflow.connectors.domains.library.marc import authorities, marc21, unimarc
 from gbsflow.connectors.domains.library.marc.holdings import marc21_items
 from gbsflow.connectors.domains.library.marc.record import Record
 from gbsflow.source import Skipped
@@ -21,12 +22,26 @@ def is_unimarc(record: Record) -> bool:
     return "200" in fields or "101" in fields or record.value("100", "a")[:8].isdigit()
 
 
+def _interpret_authority(record: Record, in_unimarc: bool) -> Description | Withdrawal | Skipped:
+    # Authority records are numbered apart from bibliographic ones.
+    number = f"authority {own}" if (own := record.first("001").strip()) else ""
+    agency, revised = record.first("003").strip(), record.first("005")
+    if record.leader[5:6] in ("d", "s", "x"):
+        return Withdrawal(number, agency, revised)
+    if not (found := authorities.describe(record, in_unimarc=in_unimarc)):
+        return Skipped(OTHER_AUTHORITIES)
+    found.record_id, found.agency, found.revised = number, agency, revised
+    return found
+
+
 def interpret(record: Record) -> Description | Holdings | Withdrawal | Skipped:
     status, kind = record.leader[5:6], record.leader[6:7]
     in_unimarc = is_unimarc(record)
     if "245" not in record.fields:
-        if kind in ("z", "w", "q") or (kind in ("x", "y") and in_unimarc):
-            return Skipped("authority and classification records")
+        if kind in ("w", "q") or (kind in ("y", "z") and in_unimarc):
+            return Skipped("classification, community and reference records")
+        if kind == "z" or (kind == "x" and in_unimarc):
+            return _interpret_authority(record, in_unimarc)
         if kind in ("u", "v", "x", "y"):
             if status == "d":
                 return Skipped("records marked as deleted")
@@ -38,12 +53,4 @@ def interpret(record: Record) -> Description | Holdings | Withdrawal | Skipped:
     found = unimarc.describe(record) if in_unimarc else marc21.describe(record)
     if status == "d":
         return Withdrawal(found.record_id, found.agency, found.revised)
-    if not found.title:
-        titles = (found.part, *found.uniform_titles, found.subtitle, *found.variant_titles)
-        if not (any(titles) or found.credits or found.isbns or found.publishers):
-            raise UnreadableRecord(
-                "The record has no title, name, ISBN or publisher, in MARC21 or in UNIMARC."
-            )
-        found.title = next(filter(None, titles), UNTITLED)
-        found.flaws += ("records without a title proper",)
-    return found
+    return with_title(found)

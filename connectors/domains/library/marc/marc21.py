@@ -15,6 +15,7 @@ from gbsflow.connectors.domains.library.description import (
     Subject,
 )
 from gbsflow.connectors.domains.library.languages import language_codes
+from gbsflow.connectors.domains.library.marc.annotations import Layout, read_annotations
 from gbsflow.connectors.domains.library.marc.holdings import marc21_items
 from gbsflow.connectors.domains.library.marc.record import (
     DELIMITER,
@@ -24,8 +25,14 @@ from gbsflow.connectors.domains.library.marc.record import (
     values,
 )
 from gbsflow.connectors.domains.library.relations import original_title, relation_named
-from gbsflow.connectors.domains.library.roles import role
-from gbsflow.connectors.domains.library.titles import is_collective, natural_order, split_title, trim
+from gbsflow.connectors.domains.library.roles import read_roles
+from gbsflow.connectors.domains.library.titles import (
+    is_collective,
+    natural_order,
+    nonfiling_start,
+    split_title,
+    trim,
+)
 
 _CONTENT = {
     "c": "notated music", "d": "notated music", "e": "cartographic image", "f": "cartographic image",
@@ -41,11 +48,36 @@ _LINKS: dict[str, Relation] = {
     "777": "related", "780": "continues", "785": "continuedBy", "787": "related",
 }  # fmt: skip
 _NAMES = ("100", "110", "111", "700", "710", "711", "720")
-_SUBJECTS = frozenset({"600", "610", "611", "630", "647", "648", "650", "651", "653", "655"})
+_SUBJECTS = frozenset({"600", "610", "611", "630", "647", "648", "650", "651", "653"})
 _RELATED = frozenset({*_LINKS, "730", "740", "765"})
 _SERIES = frozenset({"440", "490", "760", "800", "810", "811", "830"})
 _HOLDINGS = frozenset({"852", "876", "952", "999"})
 _TITLE = DELIMITER + "t"
+_NONFILING = {"245": 1, "240": 1, "243": 1, "130": 0, "630": 0, "730": 0, "740": 0}
+"""By tag, which indicator counts the characters that do not file."""
+_SCHEMES = {"0": "lcsh", "1": "lcshac", "2": "mesh", "3": "nal", "5": "cash", "6": "rvm"}
+_IMPRINT_ROLES = {"0": "producer", "2": "distributor", "3": "printer"}
+_LAYOUT = Layout(
+    "MARC21",
+    notes="5",
+    statements={
+        **dict.fromkeys(("254", "255", "310", "321", "351", "362", "382"), "notes"),
+        **dict.fromkeys(("506", "540", "542"), "access_terms"),
+        **dict.fromkeys(("541", "561", "361"), "provenance"),
+        "505": "contents",
+        "880": "original_script",
+    },
+    class_marks={
+        "050": "LCC", "055": "LCC", "090": "LCC", "060": "NLM", "070": "NAL", "080": "UDC", "082": "DDC",
+        "083": "DDC", "092": "DDC", "084": "", "086": "government", "099": "local",
+    },
+    numbers={"010": "LCCN", "015": "", "016": "", "024": "", "028": "", "035": "", "074": "GPO", "088": ""},
+    others=frozenset(
+        {"001", "003", "005", "007", "008", "020", "022", "041", "130", "240", "243", "245", "246", "250"}
+        | {"260", "264", "300", "336", "338", "520", "655", *_NAMES}
+        | _SUBJECTS | _RELATED | _SERIES | _HOLDINGS
+    ),
+)  # fmt: skip
 
 
 def describe(record: Record) -> Description:
@@ -57,14 +89,14 @@ def describe(record: Record) -> Description:
         revised=record.first("005"),
         edition=trim(record.value("250", "a")),
         extent=trim(record.value("300", "a")),
-        summary=record.value("520", "a"),
+        summary="\n".join(record.values("520", "ab")),
         isbns=imprints.isbns([value(field, "a") for field in fields.get("020", ())]),
         issn=record.value("022", "a"),
-        url=record.value("856", "u"),
-        coded_year=fixed[7:11].strip(" |"),
+        coded_year=imprints.coded_date(fixed[6:15]),
         flaws=record.flaws,
     )
     _read_titles(record, found)
+    _read_title_codes(record, found)
     _read_names(record, found)
     _read_imprint(record, found)
     _read_languages(record, found)
@@ -78,17 +110,26 @@ def describe(record: Record) -> Description:
         _read_series(record, found)
     if not _HOLDINGS.isdisjoint(fields):
         found.items = marc21_items(record)
+    read_annotations(record, _LAYOUT, found)
+    if found.agency == "OCoLC" and found.record_id:
+        found.control_numbers += (imprints.control_number(found.agency, found.record_id),)
     return found
 
 
 def _read_subjects(record: Record, found: Description) -> None:
     for tag in sorted(_SUBJECTS.intersection(record.fields)):
         for field in record.fields[tag]:
-            meant = _parse_subject(tag, field)
+            meant = parse_subject(tag, field)
             if isinstance(meant, Reference):
                 found.references += (meant,)
             else:
                 found.subjects += meant
+    for field in record.fields.get("655", ()):
+        found.genres += tuple(Subject("Concept", trim(name), _scheme(field)) for name in values(field, "a"))
+
+
+def _scheme(field: str) -> str:
+    return _SCHEMES.get(field[1:2]) or trim(value(field, "2"))
 
 
 def _read_series(record: Record, found: Description) -> None:
@@ -103,7 +144,7 @@ def _read_series(record: Record, found: Description) -> None:
     found.series = tuple([series for series in traced + stated if series[0]])
 
 
-def _work_title(field: str, code: str) -> str:
+def work_title(field: str, code: str) -> str:
     """The title of a work, without the language, version and date that belong to an expression."""
     parts = values(field, code + "mnprk" + ("d" if code == "a" else ""))
     return natural_order(trim(" ".join(parts)))
@@ -119,6 +160,10 @@ def _read_titles(record: Record, found: Description) -> None:
             variants += (split_title(remainder)[0],)
         elif proper.endswith(";"):
             found.title += f" ; {remainder}"
+            titles = (trim(one.partition(" : ")[0]) for one in found.title.split(" ; "))
+            # An alternative title or a subtitle after a semicolon begins in lower case.
+            if remainder[0].isupper() and not remainder.startswith("Or"):
+                found.references += tuple(Reference("contains", title) for title in titles if title)
         else:
             found.subtitle = remainder
     found.responsibility = trim(value(statement, "c"))
@@ -131,13 +176,13 @@ def _read_titles(record: Record, found: Description) -> None:
             and not any(part.endswith(".") for part in parts[:-1])
         ):
             found.references += tuple(
-                Reference("contains", natural_order(trim(t))) for t in listed if trim(t)
+                Reference("contains", natural_order(trim(t)), listed=True) for t in listed if trim(t)
             )
         else:
             found.part = trim(" ".join(parts))
 
     uniform = [
-        _work_title(one, "a") or _work_title(one, "t")
+        work_title(one, "a") or work_title(one, "t")
         for tag in ("240", "130", "243")
         for field in fields.get(tag, ())
         for one in split_repeated_heading(field)
@@ -157,6 +202,21 @@ def _read_titles(record: Record, found: Description) -> None:
     found.variant_titles = variants
 
 
+def _read_title_codes(record: Record, found: Description) -> None:
+    """Read the titles' non-filing indicators, and the identifiers of the uniform title."""
+    fields = record.fields
+    for tag in sorted(_NONFILING.keys() & fields.keys()):
+        indicator = _NONFILING[tag]
+        for field in fields[tag]:
+            if field[indicator : indicator + 1] > "0" and (
+                start := nonfiling_start(value(field, "a"), field[indicator])
+            ):
+                found.articles += (start,)
+    for field in fields.get("240") or fields.get("130", []):
+        if cited := values(field, "01"):
+            found.work_ids += tuple(map(" ".join, names.identifiers(cited)))
+
+
 def _merge_fields(statements: list[str]) -> str:
     """A repeated field as one, so that each subfield is taken from the first that has it."""
     if len(statements) == 1:
@@ -165,7 +225,7 @@ def _merge_fields(statements: list[str]) -> str:
 
 
 @lru_cache(maxsize=1 << 16)
-def _parse_credit(tag: str, field: str) -> Credit | None:
+def parse_credit(tag: str, field: str) -> Credit | None:
     """The agent in a name field, with its roles."""
     name = field.partition(_TITLE)[0] if value(field.partition(_TITLE)[0], "a") else field
     authorities = values(name, "01")
@@ -176,8 +236,16 @@ def _parse_credit(tag: str, field: str) -> Credit | None:
         agent = names.body(" ".join(values(name, "abcdn")), authorities)
     if not agent.name:
         return None
-    roles = map(role, values(field, "4") or values(field, "j" if tag.endswith("11") else "e"))
-    return Credit(agent, tuple(dict.fromkeys(filter(None, roles))), tag[0] == "1")
+    roles = read_roles(values(field, "4"), values(field, "j" if tag.endswith("11") else "e"))
+    return Credit(agent, roles, tag[0] == "1")
+
+
+def _with_original_script(credit: Credit, tag: str, field: str, record: Record) -> Credit:
+    """Add the name in the field 880 that is linked to this one."""
+    link = f"{tag}-{value(field, '6')[4:6]}"
+    linked = [parse_credit(tag, one) for one in record.fields["880"] if value(one, "6").startswith(link)]
+    variants = credit.agent.variants + tuple(one.agent.name for one in linked if one)
+    return credit._replace(agent=credit.agent._replace(variants=variants))
 
 
 def _read_names(record: Record, found: Description) -> None:
@@ -185,12 +253,14 @@ def _read_names(record: Record, found: Description) -> None:
         if tag not in record.fields:
             continue
         for field in chain.from_iterable(map(split_repeated_heading, record.fields[tag])):
-            credit = _parse_credit(tag, field)
-            if _TITLE in field and (title := _work_title(field[field.index(_TITLE) :], "t")):
+            credit = parse_credit(tag, field)
+            if _TITLE in field and (title := work_title(field[field.index(_TITLE) :], "t")):
                 if tag[0] == "7":
                     _add_related(found, field, title, credit.agent if credit else None)
                     continue
                 found.uniform_titles += (title,)
+            if credit and "880" in record.fields and value(field, "6"):
+                credit = _with_original_script(credit, tag, field, record)
             if credit:
                 found.credits.append(credit)
 
@@ -208,13 +278,15 @@ def _read_related(record: Record, found: Description) -> None:
     for tag, fields in record.fields.items():
         for field in fields if tag in _RELATED else ():
             if tag in ("730", "740"):
-                title = _work_title(field, "a")
+                title = work_title(field, "a")
                 if title and tag == "740" and field[1:2] != "2":
                     found.variant_titles += (title,)
                 elif title:
                     _add_related(found, field, title, None)
             elif title := split_title(value(field, "s") or value(field, "t"))[0]:
-                if tag == "765":
+                if tag == "765" and len({value(one, "t") for one in fields}) > 1:
+                    found.references += (Reference("contains", title),)
+                elif tag == "765":
                     found.uniform_titles += (title,)
                 else:
                     creator = names.person(value(field, "a")) if "," in trim(value(field, "a")) else None
@@ -232,16 +304,22 @@ def _read_contents(record: Record, found: Description) -> None:
     for written in titles:
         title = split_title(re.sub(r"^\s*v\. ?[\d-]+\.? |\([\d: ]+\)", "", written.rstrip(" -")))[0]
         if title:
-            found.references += (Reference("contains", title),)
+            found.references += (Reference("contains", title, listed=True),)
 
 
 def _read_imprint(record: Record, found: Description) -> None:
     statements = record.fields.get("264", [])
     # The second indicator of 264 tells publication (1) from making, distribution and copyright.
-    published = [f for f in statements if f[1:2] == "1"] or record.fields.get("260") or statements[:1]
-    imprint = _merge_fields(published)
+    published = [f for f in statements if f[1:2] in "1 "] or record.fields.get("260")
+    imprint = _merge_fields(published or statements[:1])
     found.places = imprints.places(values(imprint, "a"))
-    found.publishers = imprints.publishers(values(imprint, "b"))
+    if published:
+        found.publishers = imprints.publishers(values(imprint, "b"))
+    for field in statements:
+        if role := _IMPRINT_ROLES.get(field[1:2]):
+            found.credits += imprints.credits(values(field, "b"), role)
+    if printers := values(imprint, "f"):
+        found.credits += imprints.credits(printers, "printer")
     found.date = trim(value(imprint, "c") or record.value("264", "c"))
 
 
@@ -284,30 +362,32 @@ def _read_form(record: Record, found: Description) -> None:
             form = "Projection"
     found.carrier = form or named or CONTENT[found.content].manifestation
     if found.carrier in ("PrintedBook", "Printable") and kind in ("t", "d", "f"):
-        found.carrier = "Document"
+        found.carrier = "Manuscript"
     elif found.carrier == "PrintedBook" and level in ("a", "b", "i", "s"):
         found.carrier = "Printable"
 
 
 @lru_cache(maxsize=1 << 16)
-def _parse_subject(tag: str, field: str) -> tuple[Subject | Agent, ...] | Reference:
+def parse_subject(tag: str, field: str) -> tuple[Subject | Agent, ...] | Reference:
     if tag in ("600", "610", "611"):
-        credit = _parse_credit(tag, field)
-        title = _work_title(field[field.index(_TITLE) :], "t") if _TITLE in field else ""
+        credit = parse_credit(tag, field)
+        title = work_title(field[field.index(_TITLE) :], "t") if _TITLE in field else ""
         if title and not is_collective(title):
             return Reference("about", title, credit.agent if credit else None)
         if credit and tag == "611":
             return (Subject("Event", credit.agent.name),)
         return (credit.agent,) if credit else ()
     if tag == "630":
-        return Reference("about", title) if (title := _work_title(field, "a")) else ()
+        return Reference("about", title) if (title := work_title(field, "a")) else ()
     terms = [term for text in values(field, "a") if (term := trim(text))]
     if not terms or tag == "653":
         return tuple(Subject("Concept", term) for term in terms)
     heading = Subject("Place" if tag == "651" else "Event" if tag == "647" else "Concept", terms[0])
+    heading = heading._replace(scheme=_scheme(field))
+    numbers = tuple(number.removeprefix("(uri)").strip(" .") for number in values(field, "01"))
     if subdivisions := [trim(text) for text in values(field, "vxyz")]:
-        return heading, Subject("Concept", " -- ".join([terms[0], *subdivisions]))
-    return (heading,)
+        return heading, Subject("Concept", " -- ".join([terms[0], *subdivisions]), heading.scheme, numbers)
+    return (heading._replace(identifiers=numbers),)
 
 
 @lru_cache(maxsize=1 << 14)

@@ -13,10 +13,11 @@ from gbsflow.connectors.domains.library.description import (
     Subject,
 )
 from gbsflow.connectors.domains.library.languages import language_codes
+from gbsflow.connectors.domains.library.marc.annotations import Layout, read_annotations
 from gbsflow.connectors.domains.library.marc.holdings import unimarc_items
 from gbsflow.connectors.domains.library.marc.record import DELIMITER, Record, value, values
 from gbsflow.connectors.domains.library.relations import original_title
-from gbsflow.connectors.domains.library.roles import role
+from gbsflow.connectors.domains.library.roles import read_roles
 from gbsflow.connectors.domains.library.titles import is_collective, natural_order, split_title, trim
 
 _CONTENT = {
@@ -33,10 +34,24 @@ _LINKS: dict[str, Relation] = {
 }  # fmt: skip
 _NAMES = ("700", "710", "720", "701", "711", "721", "702", "712", "722")
 _VARIANTS = ("510", "512", "513", "514", "515", "516", "517", "518", "532", "540", "541")
+_DATE_TYPES = {"b": "d", "f": "q", "g": "m"}
+"""MARC21's letters for the types of date that are a range."""
+_LAYOUT = Layout(
+    "UNIMARC",
+    notes="3",
+    statements={"327": "contents", "310": "access_terms", "371": "access_terms", "317": "provenance"},
+    class_marks={"675": "UDC", "676": "DDC", "680": "LCC", "686": ""},
+    numbers={"035": "", "071": "", "073": "EAN"},
+    others=frozenset(
+        {"001", "005", "010", "011", "100", "101", "130", "135", "200", "205", "210", "214", "215", "225"}
+        | {"330", "410", "454", "500", "801", "852", "995", *_LINKS, *_NAMES, *_VARIANTS}
+        | {str(tag) for tag in range(600, 611)}
+    ),
+)
 
 
 def describe(record: Record) -> Description:
-    fields = record.fields
+    fields, coded = record.fields, record.value("100", "a")
     found = Description(
         record_id=record.first("001").strip(),
         agency=record.value("801", "b"),
@@ -48,9 +63,8 @@ def describe(record: Record) -> Description:
         summary=record.value("330", "a"),
         isbns=imprints.isbns(record.values("010", "a")),
         issn=record.value("011", "a"),
-        url=record.value("856", "u"),
         date=trim(record.value("210", "d") or record.value("214", "d")),
-        coded_year=record.value("100", "a")[9:13].strip(" |-"),
+        coded_year=imprints.coded_date(_DATE_TYPES.get(coded[8:9], "s") + coded[9:17]),
         places=imprints.places(record.values("210", "a") or record.values("214", "a")),
         publishers=imprints.publishers(record.values("210", "c") or record.values("214", "c")),
         credits=[
@@ -72,6 +86,8 @@ def describe(record: Record) -> Description:
     if len(traced) == len(stated) == 1:
         traced = [(traced[0][0] or stated[0][0], traced[0][1] or stated[0][1])]
     found.series = tuple(series for series in traced or stated if series[0])
+    found.credits += imprints.credits(record.values("210", "g"), "printer")
+    read_annotations(record, _LAYOUT, found)
     return found
 
 
@@ -108,12 +124,12 @@ def _read_form(record: Record, found: Description) -> None:
     elif "130" in record.fields:
         found.carrier = "Microform"
     elif found.carrier in ("PrintedBook", "Printable") and kind in ("b", "d", "f"):
-        found.carrier = "Document"
+        found.carrier = "Manuscript"
     elif found.carrier == "PrintedBook" and level in ("a", "i", "s"):
         found.carrier = "Printable"
 
 
-def _parse_agent(field: str, *, person: bool) -> Agent | None:
+def parse_agent(field: str, *, person: bool) -> Agent | None:
     authorities = values(field, "3o0")
     if person:
         name = ", ".join(filter(None, [trim(value(field, "a")), trim(value(field, "b"))]))
@@ -125,8 +141,8 @@ def _parse_agent(field: str, *, person: bool) -> Agent | None:
 
 @lru_cache(maxsize=1 << 16)
 def _parse_credit(tag: str, field: str) -> Credit | None:
-    agent = _parse_agent(field, person=tag[1] == "0")
-    roles = tuple(dict.fromkeys(filter(None, map(role, values(field, "4")))))
+    agent = parse_agent(field, person=tag[1] == "0")
+    roles = read_roles(values(field, "4"), ())
     # 7X1 is for those who share the first responsibility, 7X2 for the others.
     implied = {"0": (), "1": ("author",), "2": ("contributor",)}[tag[2]]
     return Credit(agent, roles or implied, tag[2] == "0") if agent else None
@@ -136,7 +152,7 @@ def _parse_link(field: str) -> tuple[str, Agent | None]:
     """The title and author in a linking field, given as subfields or as embedded fields."""
     if embedded := {part[:3]: part for part in field.split(DELIMITER + "1")[1:]}:
         title = value(embedded.get("500") or embedded.get("200") or embedded.get("530", ""), "a")
-        return split_title(title)[0], _parse_agent(embedded.get("700", ""), person=True)
+        return split_title(title)[0], parse_agent(embedded.get("700", ""), person=True)
     title, author = value(field, "t"), value(field, "a")
     # Without $t, $a holds the title, whatever the manual says.
     creator = names.person(author) if title and "," in trim(author) else None
@@ -155,13 +171,17 @@ def _read_subjects(record: Record, found: Description) -> None:
             elif not heading:
                 continue
             elif tag in ("600", "601", "602"):
-                subjects += filter(None, [_parse_agent(field, person=tag == "600")])
+                subjects += filter(None, [parse_agent(field, person=tag == "600")])
             elif tag == "605":
                 found.references += (Reference("about", heading),)
+            elif tag == "608":
+                found.genres += (Subject("Concept", heading, value(field, "2")),)
             elif tag == "610":
                 subjects += [Subject("Concept", term) for text in values(field, "a") if (term := trim(text))]
             else:
-                subjects.append(Subject("Place" if tag == "607" else "Concept", heading))
+                subjects.append(Subject("Place" if tag == "607" else "Concept", heading, value(field, "2")))
                 if subdivisions := [trim(text) for text in values(field, "jxyz")]:
-                    subjects.append(Subject("Concept", " -- ".join([heading, *subdivisions])))
+                    subjects.append(
+                        Subject("Concept", " -- ".join([heading, *subdivisions]), value(field, "2"))
+                    )
     found.subjects = tuple(subjects)

@@ -173,6 +173,7 @@ def _read_subjects(level: Resource, found: Description) -> None:
                 Subject("Place" if "Place" in classes else "Event" if "Event" in classes else "Concept", name)
             )
     found.subjects += tuple(filter(None, subjects))
+    found.genres += tuple(Subject("Concept", trim(name)) for name in texts(level.all("genre")))
 
 
 def _add_reference(found: Description, relation: Relation, other: Resource | Text) -> None:
@@ -221,7 +222,8 @@ def _read_manifestation(manifestation: Resource, found: Description) -> None:
     found.responsibility = " ; ".join(texts_without_parallels(manifestation.all("responsibility")))
     found.edition = text(manifestation.all("edition"))
     found.extent = text(manifestation.all("extent"))
-    found.url = next(iter(codes(manifestation.all("url"))), "")
+    found.links = tuple(codes(manifestation.all("url")))
+    found.notes = "\n".join(texts(manifestation.all("note")))
     found.isbns = imprints.isbns(texts(one for one in numbers if isinstance(one, Text) or _may_be_isbn(one)))
     found.issn = text(one for one in numbers if isinstance(one, Resource) and "issn" in one.classes)
     found.date = values.date(stated(imprint, "date"))

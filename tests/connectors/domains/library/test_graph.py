@@ -12,7 +12,7 @@ from gbsflow.services.demo import SAMPLES
 
 ROOT = Path(__file__).parents[4]
 PAGE = ROOT / "docs" / "datasets" / "library.md"
-EDITIONS, RELATED = re.findall(r"```cypher\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)
+EDITIONS, RELATED, HOLDINGS = re.findall(r"```cypher\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)
 
 
 def cells(rows):
@@ -23,7 +23,10 @@ def test_the_sample_answers_the_documented_queries(graph):
     rows = gbsflow.ingest("library", SAMPLES / "library").rows
     assert (rows.read, rows.loaded) == (11, 11)
     novel = {"title": "Pride and prejudice", "author": "Jane Austen"}
-    assert cells(graph.rows(EDITIONS, **novel)) == [
+    editions = cells(graph.rows(EDITIONS, **novel))
+    assert cells(graph.rows(EDITIONS, title="Orgullo y prejuicio")) == editions
+    assert [row[:4] + row[5:] for row in editions] == [
+        (1994, "eng", "text", "Two novels", ["Lantern Books"]),
         (2003, "eng", "text", "Pride and prejudice", ["Lantern Books"]),
         (2006, "fre", "text", "Orgueil et préjugés", ["Éditions du Héron"]),
         (2012, "spa", "text", "Orgullo y prejuicio", ["Ediciones del Faro"]),
@@ -89,6 +92,40 @@ def test_people_subjects_languages_and_years_are_shared_in_either_order(graph, t
     for name in ("learning", "library", "wikidata-authors", "library"):
         gbsflow.ingest(name, sources[name])
     assert graph.dump() == expected
+
+
+def test_catalogues_are_one_however_they_are_loaded_and_a_person_can_overrule(graph, tmp_path, cli):
+    edition = "020   $a9782070360376", "245 10$aDas Torfmoor", "260   $c1988"
+    north = record(
+        "001 n1", "003 N", "100 1 $aFenn, Ida,$d1840-1902", "240 10$aPeat", *edition, "852   $aNorth"
+    )
+    south = record("001 s1", "003 S", "100 1 $aFenn, Ida", *edition, "852   $aSouth")
+    other = record("001 s2", "003 S", "100 1 $aFen, I.", "245 10$aPeat")
+    files = [tmp_path / "north.xml", tmp_path / "south.xml"]
+    files[0].write_bytes(marcxml(north))
+    files[1].write_bytes(marcxml(south, other))
+
+    def counts():
+        labels = ("Person", "WorkOfArt", "Document", "Item")
+        return [len(graph.rows(f"MATCH (n:{label}) RETURN n")) for label in labels]
+
+    gbsflow.ingest("library", files[1])
+    gbsflow.ingest("library", files[0], mode="pieces")
+    assert counts() == [2, 2, 2, 2]
+    for number in ("(N)n1", "(S)s1"):
+        assert cells(graph.rows(HOLDINGS, number=number)) == [
+            ("Das Torfmoor", "North"),
+            ("Das Torfmoor", "South"),
+        ]
+    in_pieces = graph.dump()
+    gbsflow.ingest("library", *files)
+    assert graph.dump() == in_pieces
+
+    cli("correct", "same", "Person", "name=I. Fen", "distinction=1840-1902")
+    assert counts() == [1, 1, 2, 2]
+    [keys] = cells(graph.rows("MATCH (w:WorkOfArt) RETURN w.matchKey"))
+    cli("correct", "different", "WorkOfArt", f"matchKey={keys[0]}", "matchKey=I. Fen/peat")
+    assert counts() == [1, 2, 2, 2]
 
 
 def test_a_harvest_follows_changes_and_deletions(graph):

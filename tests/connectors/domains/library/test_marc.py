@@ -42,14 +42,14 @@ def test_binary_marcxml_and_marcxchange_say_the_same():
     exchange = xml.replace(b"http://www.loc.gov/MARC21/slim", b"info:lc/xmlns/marcxchange-v1")
     found = read_bytes(binary(one), "misnamed.xml").content
     assert found == read_bytes(xml, "misnamed.mrc").content == read_bytes(exchange).content
-    assert found["places"] == {("1", "Lyon")}
+    assert [name for _, name in found["places"]] == ["Lyon"]
 
 
 def test_marc21_and_unimarc_say_the_same():
     marc21 = book(
         *(1, "Odes :$blivre premier", "020   $a2-07-036037-7", "041 1 $afre$hlat", "240 10$aCarmina"),
         *("100 0 $aHorace,$d65-8 B.C.$4aut", "260   $aLyon :$bHéron,$c1987.", "490 0 $aPoésie ;$v12"),
-        *("650  0$aAmitié", "700 1 $aMarceau, Hélène,$etranslator."),
+        *("650  4$aAmitié", "700 1 $aMarceau, Hélène,$etranslator."),
     )
     unimarc = record(
         *("001 1", "010   $a2-07-036037-7", "101 1 $afre$clat", "200 1 $aOdes$elivre premier"),
@@ -136,9 +136,9 @@ def test_holdings_find_their_record_in_any_file(tmp_path):
     (tmp_path / "a.mrc").write_bytes(binary(*held))
     (tmp_path / "b.mrc").write_bytes(binary(book(1, "Odes", "952   $aBranch$oPA 2$p78")))
     found = read(tmp_path)
-    assert found.column("items", "manifestation", "holder", "shelfmark", "barcode") == {
-        ("1", "Town", "PA 1", "77"),
-        ("1", "Branch", "PA 2", "78"),
+    assert found.column("items", "holder", "shelfmark", "barcode") == {
+        ("Town", "PA 1", "77"),
+        ("Branch", "PA 2", "78"),
     }
     [rejected] = found.rejected
     assert rejected.position == 2
@@ -174,18 +174,85 @@ def test_the_subclasses(kind, line, work, expression, manifestation):
     [
         ("c1999.", "1999"),
         ("[1923?]", "ca. 1923"),
-        ("1932-54.", "1932-1954"),
-        ("[191-?]", "1910-1919"),
+        ("1932-54.", "1932 to 1954"),
+        ("[191-?]", "1910s"),
         ("1979 [i.e. 1980]", "1980"),
         ("19/06/2007", "2007-06-19"),
         ("09/06/2007", "2007"),
         ("[n.d.]", None),
+        ("[17th century]", "17th century AD"),
+        ("[between 1702 and 1719]", "1702 to 1719"),
+        ("[not before 1733]", "not before 1733"),
+        ("1601 March 9.", "1601-03-09"),
+        ("MDCLX.", "1660"),
     ],
 )
 def test_dates_of_publication(written, date):
     assert read_bytes(binary(book(1, "Odes", f"260   $c{written}"))).column("manifestations", "date") == {
         date
     }
+
+
+@pytest.mark.parametrize(
+    ("coded", "written", "date"),
+    [
+        ("q17101740", "", "1710 to 1740"),
+        ("s0910    ", "", "910"),
+        ("quuuu1790", "", "not after 1790"),
+        ("c19719999", "1971-", "1971"),
+        ("s1963    ", "2020 = 1963", "1963"),
+        ("s1980    ", "1400", "1980"),
+        ("s1980    ", "1981", "1981"),
+    ],
+)
+def test_the_imprint_is_read_with_the_coded_date(coded, written, date):
+    found = read_bytes(binary(book(1, "Odes", f"008 200101{coded}", f"260   $c{written}")))
+    assert found.column("manifestations", "date") == {date}
+
+
+def test_codes_terms_and_uris_name_one_role():
+    stated = [
+        "$4bnd",
+        "$ebinder.",
+        "$4https://id.loc.gov/vocabulary/relators/bnd.html",
+        "$ebinder$4http://x/y",
+    ]
+    found = read_bytes(binary(book(1, "Odes", *(f"700 1 $aLeim, Udo{role}" for role in stated))))
+    assert found.column("credits", "role") == {"binder"}
+
+
+def test_owners_printers_and_distributors_are_no_publishers():
+    lines = "264  2$bCarts Ltd", "264  3$bInk & Son", "700 1 $aHoard, Una,$eformer owner."
+    found = read_bytes(binary(book(1, "Odes", *lines)))
+    assert found.column("credits", "agent", "role") == {
+        ("Carts Ltd", "distributor"),
+        ("Ink & Son", "printer"),
+    }
+    assert found.column("owners", "agent", "role") == {("Una Hoard", "former owner")}
+
+
+def test_each_field_is_kept_or_counted():
+    lines = (
+        *("035   $a(OCoLC)ocm00471", "082 04$a871", "100 1 $6880-01$aLomov, Ivan", "500   $aFoxed."),
+        *("505 0 $aOne -- Two.", "540   $aFree to copy.", "561   $aFrom a convent.", "655  7$aOdes.$2lcgft"),
+        *("650  7$aWine$2fast$0https://terms.example/7", "856 40$uhttps://a.example$uhttps://b.example"),
+        *("880 1 $6100-01$aЛомов, Иван", "987   $alocal"),
+    )
+    found = read_bytes(binary(book(1, "Odes", *lines, kind="ntm")))
+    kept = "entity controlNumbers classMarks notes contents accessTerms provenance links"
+    assert found.column("manifestations", *kept.split()) == {
+        (
+            *("Manuscript", "1\n(OCoLC)471", "DDC 871", "Foxed.", "One -- Two.", "Free to copy."),
+            *("From a convent.", "https://a.example\nhttps://b.example"),
+        )
+    }
+    assert found.column("agent nomens", "name") == {"Ломов, Иван"}
+    assert found.column("term nomens", "name", "scheme") == {
+        ("Wine", "fast"),
+        ("https://terms.example/7", "URI"),
+    }
+    assert (found.column("genres", "name"), found.column("terms", "name")) == ({"Odes"}, {"Wine"})
+    assert found.notes == {"records whose MARC21 field 987 is not mapped": 1}
 
 
 def test_an_option_settles_the_order_of_day_and_month():
@@ -208,12 +275,12 @@ def test_an_option_settles_the_order_of_day_and_month():
 )
 def test_names_and_life_dates(heading, person):
     found = read_bytes(binary(book(1, "Odes", f"100 1 $a{heading}")))
-    assert found.column("persons", "name", "birth", "death") == {person}
+    assert found.column("agents", "name", "birth", "death") == {person}
 
 
 def test_authority_numbers_join_spellings_and_part_namesakes():
     headings = [("Tolstoy, Leo", 1), ("Tolstoï, Léon", 1), ("Smith, John", 2), ("Smith, John", 3)]
     records = [book(n, f"T{n}", f"100 1 $a{name}$0(viaf){viaf}") for n, (name, viaf) in enumerate(headings)]
     found = read_bytes(binary(*records))
-    assert len(found.column("persons", "agent")) == 3
+    assert found.count("Agent") == 3
     assert len({agent for agent, name, _ in found.content["agent nomens"] if name in "23"}) == 2

@@ -64,7 +64,7 @@ def test_only_the_invalid_turtle_is_rejected(library):
 )
 def test_flawed_files_are_read_whole_with_their_accents(library, path, count, spellings):
     found = read(library / path)
-    texts = found.column("manifestations", "title") | found.column("persons", "name")
+    texts = found.column("manifestations", "title") | found.column("agents", "name")
     assert (found.loaded, found.rejected) == (count, [])
     assert spellings <= texts
     assert not [text for text in texts if "Ã" in text or "\ufffd" in text]

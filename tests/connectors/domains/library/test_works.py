@@ -30,6 +30,7 @@ SAME = {
     "translation in 765": (VERNE, "245 10$aAround the world", "765 0 $tLe tour du monde"),
     "UNIMARC translation": ("200 1 $aIl giro del mondo", "454  1$tLe tour du monde", "700  1$aVerne$bJules"),
     "reading": ("kind nim", VERNE, TOUR, "700 1 $aVoix, Anne$4nrt"),
+    "an article that does not file": (VERNE, "245 14$aDen tour du monde"),
     "no dates": ("100 1 $aVerne, Jules", TOUR),
     "an initial": ("100 1 $aVerne, J.", TOUR),
     "dates in the name": ("100 1 $aVerne, Jules (1828-1905)", TOUR),
@@ -80,7 +81,7 @@ def test_other_works_stay_apart(case):
 def test_an_adaptation_is_a_work_related_to_its_source(case):
     found = read(WHOLE, ADAPTATIONS[case])
     assert found.groups == {"a", "b"}
-    assert found.content["relations"] == {(found.work_of["b"], "adaptationOf", found.work_of["a"])}
+    assert found.relations == {(found.work_of["b"], "adaptationOf", found.work_of["a"])}
 
 
 def test_a_commentary_and_a_collection_point_at_the_work():
@@ -89,12 +90,13 @@ def test_a_commentary_and_a_collection_point_at_the_work():
     collection = (VERNE, "245 10$aDeux romans", "700 12" + named, "740 02$aCinq semaines")
     found = read(WHOLE, commentary, collection)
     titles = dict(found.column("works", "work", "title"))
-    assert {(titles[a], how, titles[b]) for a, how, b in found.content["relations"]} == {
+    assert {(titles[a], how, titles[b]) for a, how, b in found.relations} == {
         ("Lire Verne", "concerns", "Le tour du monde"),
         ("Deux romans", "hasPart", "Le tour du monde"),
         ("Deux romans", "hasPart", "Cinq semaines"),
     }
-    assert len(titles) == 4
+    assert found.count("WorkOfArt") == 4
+    assert len(found.content["contained"]) == 2
 
 
 def test_a_record_entered_under_adapter_and_author_does_not_join_their_works():
@@ -108,7 +110,7 @@ def test_a_bare_name_does_not_join_two_namesakes():
     )
     found = read(father, son, bare)
     assert found.work_of["a"] != found.work_of["b"]
-    assert len(found.column("persons", "agent")) == 3
+    assert found.count("Agent") == 3
 
 
 def test_expressions_go_by_language_and_content():
@@ -119,7 +121,64 @@ def test_expressions_go_by_language_and_content():
         ("Expression", "eng", "text"),
         ("SoundExpression", "fre", "spoken word"),
     }
-    assert found.column("works", "title", "originalLanguage") == {("Le tour du monde", "fre")}
+    assert ("Le tour du monde", "fre") in found.column("works", "title", "originalLanguage")
+
+
+def test_each_translator_makes_an_expression():
+    one, other = ((*SAME["translation"], f"700 1 $a{name}$4trl") for name in ("Ash, Bea", "Elm, Cy"))
+    stated = (
+        VERNE,
+        UNIFORM + ".$lEnglish",
+        "245 10$aRound the world$cJules Verne ; translated from the French by B. Ash",
+    )
+    assert read(one, other, stated).count("Expression") == 2
+
+
+def test_a_generic_title_does_not_make_one_work():
+    first, second = ((VERNE, f"245 10$aJules Verne :$b{rest}") for rest in ("early years", "at sea"))
+    mixed = [("240 10$aMiscellany", f"245 10$a{title}") for title in ("Charms", "Tables")]
+    assert read(first, second, *mixed).groups == {"a", "b", "c", "d"}
+
+
+def test_an_author_whom_the_title_page_does_not_name_is_credited_with_the_edition():
+    found = read((*WHOLE, "700 1 $aNote, Ann$4aut"))
+    assert found.column("authors", "agent") == {"Jules Verne (1828-1905)"}
+    [edition] = found.column("manifestations", "manifestation")
+    assert (edition, "Ann Note", "author") in found.content["credits"]
+
+
+def test_authority_records_unite_names_titles_and_subjects():
+    found = read(
+        (*WHOLE, "650  0$aVoyages"),
+        ("100 1 $aVern, Zhiul", "245 10$aVokrug sveta", "650  0$aJourneys"),
+        ("kind nz ", VERNE, "400 1 $aVern, Zhiul"),
+        ("kind nz ", VERNE + "$tTour du monde", "400 1 $aVerne, Jules$tVokrug sveta"),
+        ("kind nz ", "150   $aVoyages", "450   $aJourneys"),
+    )
+    assert (found.groups, found.count("Agent"), found.count("Concept")) == ({"ab"}, 1, 1)
+
+
+def test_a_name_to_which_two_authority_records_refer_stays_alone():
+    authorities = [("kind nz ", f"100 1 $aRoe, {name}", "400 1 $aRoe, A.") for name in ("Ann", "Abe")]
+    assert read(("100 1 $aRoe, A.", TOUR), *authorities).count("Agent") == 3
+
+
+@pytest.mark.parametrize(("change", "editions"), [("260   $c1990", 1), ("260   $c1994", 2)])
+def test_an_isbn_unites_the_records_of_one_edition(change, editions):
+    one = ("003 A", "020   $a2-07-036037-7", TOUR, "260   $c1990")
+    assert read(one, ("003 B", "020   $a9782070360376", TOUR, change)).count("Document") == editions
+
+
+def test_a_record_gives_the_same_nodes_alone_as_among_others():
+    cases = [WHOLE, *SAME.values(), *APART.values(), *ADAPTATIONS.values()]
+    records = [
+        record(f"001 {n}", *(one for one in lines if one[0].isdigit())) for n, lines in enumerate(cases)
+    ]
+    together, alone = read_bytes(marcxml(*records)), [read_bytes(marcxml(one)) for one in records]
+    for table, key in ("works", "work"), ("expressions", "expression"), ("manifestations", "manifestation"):
+        assert together.column(table, key, "matchKeys") == {
+            row for found in alone for row in found.column(table, key, "matchKeys")
+        }
 
 
 def test_the_order_of_records_plays_no_part():

@@ -1,0 +1,1 @@
+"""The XML formats besides MARCXML: MODS, MADS and Dublin Core."""
