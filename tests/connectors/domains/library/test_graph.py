@@ -94,7 +94,8 @@ def test_people_subjects_languages_and_years_are_shared_in_either_order(graph, t
     assert graph.dump() == expected
 
 
-def test_catalogues_are_one_however_they_are_loaded_and_a_person_can_overrule(graph, tmp_path, cli):
+def test_catalogues_are_one_in_pieces_too_and_a_person_can_overrule(graph, tmp_path, cli, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     edition = "020   $a9782070360376", "245 10$aDas Torfmoor", "260   $c1988"
     north = record(
         "001 n1", "003 N", "100 1 $aFenn, Ida,$d1840-1902", "240 10$aPeat", *edition, "852   $aNorth"
