@@ -104,9 +104,10 @@ def from_w3c(date: str) -> str:
 def _candidate_dates(written: str) -> list[str]:
     """List the dates that a transcription may mean: the whole of it first, then the years in it."""
     written = trim(written)
-    found = [match[1] or match[2]] if (match := _CORRECTED.search(written)) else []
+    if match := _CORRECTED.search(written):
+        return [match[1] or match[2]]
     whole = trim(re.sub(r"[\[\]]", "", written))
-    found.append(re.sub(r"(?<=\d{4}) ?-$", "", whole))
+    found = [re.sub(r"(?:(?<=\d{4})|(?<=\?)) ?-$", "", whole)]
     if match := _RANGE.search(written):
         last = match[1][: 4 - len(match[2])] + match[2]
         if match[1] < last < "2100":

@@ -51,6 +51,7 @@ _GENERIC = re.compile(
 )
 
 
+@lru_cache(maxsize=1 << 12)
 def trim(text: str) -> str:
     """The text without the punctuation that only separates it from the next element."""
     text = text.strip(" ,:;/=")

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from gbsflow.common.sql import Database, listed, literal, split_labels
+from gbsflow.common.sql import Database, append, listed, literal, load, split_labels
 from gbsflow.mapping.identity import IdentityRule
 from gbsflow.matching import Clusters
 from gbsflow.reconcile.identity.records import Rule
@@ -28,24 +28,40 @@ class KeyedNodes:
     """The nodes at the end of the rule's `within`."""
 
 
+def extract_keys(db: Database, attributes: Iterable[str]) -> None:
+    """Take the attributes of match keys out of the claims, once for all rules.
+
+    Reads: known_nodes. Makes: key_texts.
+    """
+    each = (
+        f"SELECT id, labels, dataset, {literal(name)} AS name, props ->> pointer({literal(name)}) AS lines "
+        f"FROM known_nodes WHERE contains(props, {literal(name)})"
+        for name in sorted(attributes)
+    )
+    db.execute(f"CREATE OR REPLACE TABLE key_texts AS {' UNION ALL '.join(each)}")
+
+
 def split_keys(db: Database, rule: Rule) -> None:
-    """Reads: known_nodes. Makes: key_lines."""
-    lines = _select_lines(f"({rule.members})", str(rule.stated.match_keys))
+    """Reads: key_texts. Makes: key_lines."""
+    entities = listed(sorted(rule.schema.members(rule.stated.entity)))
     db.execute(
-        "CREATE OR REPLACE TABLE key_lines AS "
-        f"SELECT id, labels, split_part(line, ':', 1) AS kind, line[len(kind) + 2:] AS value FROM ({lines})"
+        f"""
+        CREATE OR REPLACE TABLE key_lines AS
+        SELECT id, labels, split_part(line, ':', 1) AS kind, line[len(kind) + 2:] AS value FROM (
+            SELECT id, labels, unnest(string_split(lines, chr(10))) AS line FROM key_texts
+            WHERE name = {literal(str(rule.stated.match_keys))} AND {rule.included} AND labels IN (
+                FROM (SELECT DISTINCT labels FROM key_texts)
+                WHERE list_has_any(label_list(labels), {entities})))
+        """
     )
 
 
-def _select_lines(claims: str, attribute: str) -> str:
-    lines = f"string_split(props ->> pointer({literal(attribute)}), chr(10))"
-    return f"SELECT id, labels, unnest({lines}) AS line FROM {claims}"
-
-
-def read_keyed_nodes(db: Database, rule: Rule) -> KeyedNodes:
+def read_keyed_nodes(db: Database, rule: Rule, merged: Iterable[int]) -> KeyedNodes:
     """Read the keys that the rule uses, without those that only one node has.
 
-    Reads: key_lines, known_arcs.
+    The facts of the `merged` nodes are read too, since they hold for all the members of a cluster.
+
+    Reads: key_lines, known_arcs. Makes: key_holders.
     """
     stated, nodes = rule.stated, KeyedNodes()
     compared = [kind for kind in (stated.share, stated.seek, stated.among) if kind]
@@ -57,31 +73,35 @@ def read_keyed_nodes(db: Database, rule: Rule) -> KeyedNodes:
             SELECT value FROM compared GROUP BY value HAVING min(id) <> max(id) {sought})
         """
     ).fetchall()
+    load(db, "key_holders", "id BIGINT", [(node,) for node in {row[0] for row in rows}])
+    if rows and stated.within:
+        reached = select_reached("FROM key_holders", rule.included, stated.within, rule.schema)
+        nodes.related = dict(db.execute(f"SELECT origin, list(id) FROM ({reached}) GROUP BY ALL").fetchall())
     if rows and stated.apart:
-        rows += db.execute(f"FROM key_lines WHERE kind = {literal(stated.apart)}").fetchall()
+        append(db, "key_holders", [(node,) for node in merged])
+        facts = f"FROM key_lines SEMI JOIN key_holders USING (id) WHERE kind = {literal(stated.apart)}"
+        rows += db.execute(facts).fetchall()
     for node, labels, kind, value in rows:
         nodes.lines[kind].append((node, value))
         nodes.labels[node] = max(labels, nodes.labels.get(node, ""))
-    if rows and stated.within:
-        reached = select_reached("SELECT id FROM key_lines", rule.included, stated.within, rule.schema)
-        nodes.related = dict(
-            db.execute(f"SELECT origin, list(id) FROM ({reached}) GROUP BY origin").fetchall()
-        )
     return nodes
 
 
 def read_standings(db: Database, rules: Iterable[IdentityRule]) -> dict[int, str]:
     """Give each paired node its greatest value of the kinds that rules `prefer`.
 
-    Reads: known_nodes, paired_nodes.
+    Reads: key_texts, paired_nodes.
     """
     standings: dict[int, str] = {}
-    for keys, kind in sorted(
-        {(rule.match_keys, rule.prefer) for rule in rules if rule.match_keys and rule.prefer}
-    ):
-        lines = _select_lines("known_nodes SEMI JOIN paired_nodes USING (id)", keys)
+    preferred = {(rule.match_keys, rule.prefer) for rule in rules if rule.match_keys and rule.prefer}
+    for name, kind in sorted(preferred):
         standings |= db.execute(
-            f"SELECT id, max(line) FROM ({lines}) WHERE starts_with(line, {literal(f'{kind}:')}) GROUP BY id"
+            f"""
+            SELECT id, max(line) FROM (
+                SELECT id, unnest(string_split(lines, chr(10))) AS line
+                FROM key_texts SEMI JOIN paired_nodes USING (id) WHERE name = {literal(name)})
+            WHERE starts_with(line, {literal(f"{kind}:")}) GROUP BY id
+            """
         ).fetchall()
     return standings
 
@@ -93,6 +113,7 @@ def collect_lines(db: Database, rules: Iterable[IdentityRule]) -> Iterator[tuple
     """
     if not (names := sorted({name for rule in rules for name in rule.collect})):
         return
+    present = " OR ".join(f"contains(props, {literal(name)})" for name in names)
     yield from db.execute(
         f"""
         SELECT id, name, string_agg(line, chr(10) ORDER BY first) FROM (
@@ -100,8 +121,8 @@ def collect_lines(db: Database, rules: Iterable[IdentityRule]) -> Iterator[tuple
                 SELECT id, claimed_id, name, unnest(lines) AS line, generate_subscripts(lines, 1) AS number
                 FROM (SELECT claim.id, claimed_id, key AS name, string_split(value ->> '$', chr(10)) AS lines
                       FROM (SELECT id, claimed_id, props FROM known_node_claims
-                            WHERE id IN (SELECT canonical FROM known_aliases)
-                              AND list_has_any(json_keys(props), {listed(names)})) AS claim, json_each(props)
+                            WHERE id IN (SELECT canonical FROM known_aliases) AND ({present})) AS claim,
+                           json_each(props)
                       WHERE list_contains({listed(names)}, key)))
             GROUP BY id, name, line)
         GROUP BY id, name
@@ -115,9 +136,12 @@ class KeyMatcher:
     def __init__(self, rule: IdentityRule, nodes: KeyedNodes, clusters: Clusters[int]) -> None:
         self._rule, self._nodes, self._clusters = rule, nodes, clusters
         self._facts: defaultdict[int, dict[str, set[str]]] = defaultdict(dict)
+        kinds = filter(None, (rule.share, rule.seek, rule.among))
+        compared = {clusters.find(node) for kind in kinds for node, _ in nodes.lines[kind]}
         for node, fact in nodes.lines[rule.apart or ""]:
-            name, _, value = fact.partition("=")
-            self._facts[clusters.find(node)].setdefault(name, set()).add(value)
+            if (root := clusters.find(node)) in compared:
+                name, _, value = fact.partition("=")
+                self._facts[root].setdefault(name, set()).add(value)
 
     def unite(self) -> Iterator[tuple[int, int, str]]:
         """Yield each pair of nodes that was united, with the key that did it."""

@@ -16,7 +16,13 @@ from gbsflow.mapping.identity import IdentityRule
 from gbsflow.matching import Clusters, decide, score_pairs
 from gbsflow.reconcile.compose import select_lineages
 from gbsflow.reconcile.identity.keys import SourceKey
-from gbsflow.reconcile.identity.match_keys import KeyMatcher, read_keyed_nodes, read_standings, split_keys
+from gbsflow.reconcile.identity.match_keys import (
+    KeyMatcher,
+    extract_keys,
+    read_keyed_nodes,
+    read_standings,
+    split_keys,
+)
 from gbsflow.reconcile.identity.records import Rule, gather_values, read_records
 
 BY_CORRECTION, BY_LINK, BY_KEY, BY_MATCH = "correction", "link", "key", "match"
@@ -78,13 +84,14 @@ def read_links(db: Database) -> list[Pair]:
 def add_key_matches(db: Database, merging: Merging, rules: Sequence[Rule]) -> None:
     """Add the pairs that rules of match keys unite. Each rule sees the merges of those before it.
 
-    Reads: known_nodes, known_arcs.
+    Reads: known_nodes, known_arcs. Makes: key_texts.
     """
     if not rules:
         return
     clusters = Clusters(merging.different)
     for pair in merging.pairs:
         clusters.unite(pair.left, pair.right)
+    extract_keys(db, {str(rule.stated.match_keys) for rule in rules})
     split = None
     for rule in rules:
         # Datasets that are loaded through one mapping all state its rules.
@@ -92,7 +99,8 @@ def add_key_matches(db: Database, merging: Merging, rules: Sequence[Rule]) -> No
             merging.key_rules.append(rule.stated)
             if split != (split := (rule.members, rule.stated.match_keys)):
                 split_keys(db, rule)
-            united = KeyMatcher(rule.stated, read_keyed_nodes(db, rule), clusters).unite()
+            merged = (node for pair in merging.pairs for node in pair[:2])
+            united = KeyMatcher(rule.stated, read_keyed_nodes(db, rule, merged), clusters).unite()
             merging.pairs += [Pair(left, right, BY_KEY, evidence=key) for left, right, key in united]
 
 

@@ -318,8 +318,8 @@ def _read_imprint(record: Record, found: Description) -> None:
     for field in statements:
         if role := _IMPRINT_ROLES.get(field[1:2]):
             found.credits += imprints.credits(values(field, "b"), role)
-    if printers := values(imprint, "f"):
-        found.credits += imprints.credits(printers, "printer")
+    if DELIMITER + "f" in imprint:
+        found.credits += imprints.credits(values(imprint, "f"), "printer")
     found.date = trim(value(imprint, "c") or record.value("264", "c"))
 
 

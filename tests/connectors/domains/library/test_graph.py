@@ -23,7 +23,7 @@ def test_the_sample_answers_the_documented_queries(graph):
     rows = gbsflow.ingest("library", SAMPLES / "library").rows
     assert (rows.read, rows.loaded) == (11, 11)
     novel = {"title": "Pride and prejudice", "author": "Jane Austen"}
-    editions = cells(graph.rows(EDITIONS, **novel))
+    editions = cells(graph.rows(EDITIONS, title="Orgueil et préjugés"))
     assert cells(graph.rows(EDITIONS, title="Orgullo y prejuicio")) == editions
     assert [row[:4] + row[5:] for row in editions] == [
         (1994, "eng", "text", "Two novels", ["Lantern Books"]),
@@ -127,6 +127,13 @@ def test_catalogues_are_one_in_pieces_too_and_a_person_can_overrule(graph, tmp_p
     [keys] = cells(graph.rows("MATCH (w:WorkOfArt) RETURN w.matchKey"))
     cli("correct", "different", "WorkOfArt", f"matchKey={keys[0]}", "matchKey=I. Fen/peat")
     assert counts() == [1, 2, 2, 2]
+
+
+def test_an_endpoint_with_only_dublin_core_is_harvested():
+    repository = Repository(formats=("oai_dc",))
+    repository.put("oai:x:1", '<dc xmlns:d="http://purl.org/dc/elements/1.1/"><d:title>Tides</d:title></dc>')
+    with serve(repository) as server:
+        assert gbsflow.check("library", server.url).rows.loaded == 1
 
 
 def test_a_harvest_follows_changes_and_deletions(graph):

@@ -87,3 +87,19 @@ def test_saved_harvests_of_marc_are_read(shared):
     folder = shared / "learning" / "oai-pmh"
     found = read(folder / "marc-digibib", folder / "marc-reservoir", folder / "vufindharvest" / "marc.xml")
     assert (found.loaded, found.rejected) == (113, [])
+
+
+@pytest.mark.parametrize(("scheme", "least"), [(b"urn:cts:", (0.99, 0.98)), (b"hidden:", (0.99, 0.92))])
+def test_mods_records_gather_as_perseus_files_them(shared, tmp_path, scheme, least):
+    """The records cite their work by a URN. With that hidden, titles and names alone must do."""
+    folder, gold = shared / "sources" / "mods-perseus-greek", {}
+    for number, path in enumerate(sorted(folder.rglob("*.xml"))):
+        (tmp_path / f"{number}.xml").write_bytes(path.read_bytes().replace(b"urn:cts:", scheme))
+        gold[f"{number}.xml"] = path.relative_to(folder).parts[:2]
+    found = read(*(tmp_path / name for name in gold))
+    works = found.work_of_expression
+    placed = {Path(row["at"][0]).name: works[row["expression"]] for row in found.tables["manifestations"]}
+    precision, recall = bib_r.precision_and_recall(placed, gold)
+    assert len(placed) == 342
+    assert precision >= least[0]
+    assert recall >= least[1]
