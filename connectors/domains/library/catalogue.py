@@ -121,7 +121,7 @@ def _name_edition(found: Description, is_local: bool) -> str:
     if not is_local:
         return edition
     agents = [credit.agent for credit in found.credits if credit.main][:1] + list(found.publishers[:1])
-    return " ".join([edition, *(title_key(agent.name) for agent in agents)])
+    return " ".join([edition, *found.languages, *(title_key(agent.name) for agent in agents)])
 
 
 def _recency(entry: Entry) -> tuple[str, int, str]:

@@ -126,6 +126,11 @@ def test_control_numbers_may_repeat_or_be_missing():
     assert len(found.column("manifestations", "manifestation")) == 4
 
 
+@pytest.mark.parametrize("line", ["100 1 $aOvid", "260   $bQuay", "041 0 $alat"])
+def test_books_that_share_only_a_local_number_and_a_title_are_two(line):
+    assert read_bytes(binary(book(1), book(1, "Élégies", line))).count("Document") == 2
+
+
 def test_a_deletion_takes_its_record_away():
     found = read_bytes(binary(book(1), book(2), book(1, kind="dam")))
     assert (numbers(found), found.skipped.total()) == ({"2"}, 2)
