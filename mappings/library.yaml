@@ -6,6 +6,7 @@ source:
 uses: [wikidata-authors]
 # An author's name and dates are better taken from Wikidata than from a catalogue heading.
 precedence: -1
+key_version: 2
 
 nodes:
   work:

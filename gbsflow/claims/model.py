@@ -95,6 +95,8 @@ class ClaimsVersion(BaseModel):
     domains: list[str] = []
     """The domain labels that some nodes have in place of `domain`."""
     precedence: int
+    key_version: int = 1
+    """The mapping's, or an earlier one as long as claims with the earlier keys are carried."""
     made: datetime
     fingerprint: str
     """A digest of the run's inputs: the files, the mapping, the schema, the options and the code."""

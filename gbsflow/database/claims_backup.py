@@ -121,7 +121,9 @@ def _restore(graph: Graph, state_folder: StateFolder, version: ClaimsVersion) ->
             return True
         unpacked = Path(scratch) / "claims"
         if _unpack(graph, version, unpacked):
-            log.info("Restoring the state folder's claims of %s from the graph.", version.dataset)
+            # The claims of format 1 have no inventory. They are replaced once, though nothing is wrong.
+            if read_inventory(claims) or not claims.is_dir():
+                log.info("Restoring the state folder's claims of %s from the graph.", version.dataset)
             _move_files(unpacked, claims)
         elif not _has_intact_files(state_folder, version):
             log.warning(

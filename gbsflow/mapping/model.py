@@ -370,6 +370,8 @@ class Mapping(_Outline):
     """Datasets that this one builds on if they are loaded."""
     precedence: int = 0
     """Where datasets disagree about a node, the highest wins, and then the first by name."""
+    key_version: int = 1
+    """Raised when the keys change, so that the next snapshot may replace the nodes that have the old keys."""
     schedule: str | None = None
     """A cron expression for `gbsflow serve`."""
     full_schedule: str | None = None

@@ -81,6 +81,7 @@ def make_claims(run: Run, dataset: Dataset) -> ClaimsVersion:
             domain=dataset.schema.name,
             domains=_domains(db),
             precedence=dataset.mapping.precedence,
+            key_version=_find_key_version(run, dataset, keeps_all),
             made=summary.started,
             # The same bytes may be confirmed next time, so they must not count as unchanged.
             fingerprint="" if unconfirmed else run.fingerprint,
@@ -194,6 +195,18 @@ def _carry(db: Database, run: Run, dataset: Dataset, incomplete: list[str], last
     return everything
 
 
+def _find_key_version(run: Run, dataset: Dataset, keeps_all: bool) -> int:
+    """Return the version of the keys in the run's claims, and warn if old keys stay beside new ones."""
+    stated = dataset.mapping.key_version
+    if not (keeps_all and run.last and run.last.key_version != stated):
+        return stated
+    run.summary.warnings.append(
+        f"The keys of {dataset.name} have changed, and this run keeps the nodes with the old keys, so some "
+        "things may be there twice. Ingest all of its source in one snapshot to replace them."
+    )
+    return run.last.key_version
+
+
 def _guard_deletions(db: Database, run: Run, version: ClaimsVersion, faults: list[str]) -> None:
     """Stop a run that finds `faults` in its files, or that deletes too much. A check only warns."""
     if not run.last or run.request.allow_deletions:
@@ -205,7 +218,11 @@ def _guard_deletions(db: Database, run: Run, version: ClaimsVersion, faults: lis
             "ingest it with --allow-deletions."
         )
         problems.append("\n".join([*faults, remedy]))
-    if deleted := deleted_beyond(db, run.state_folder, run.last, version, MOST_DELETED):
+    if _replaces_keys(run.last, version):
+        run.summary.warnings.append(
+            f"The keys of {version.dataset} have changed, so nodes with new keys replace those with the old."
+        )
+    elif deleted := deleted_beyond(db, run.state_folder, run.last, version, MOST_DELETED):
         gone, total = deleted
         problems.append(
             f"This run would delete {gone:,} of the {total:,} nodes and arcs of {run.summary.dataset} "
@@ -215,3 +232,9 @@ def _guard_deletions(db: Database, run: Run, version: ClaimsVersion, faults: lis
     if problems and not run.request.check:
         raise Refused("\n".join(problems), run.summary)
     run.summary.warnings += problems
+
+
+def _replaces_keys(last: ClaimsVersion, new: ClaimsVersion) -> bool:
+    """Whether the mapping declares new keys, and the dataset keeps most of its size under them."""
+    keeps_size = new.nodes + new.arcs >= (last.nodes + last.arcs) * (1 - MOST_DELETED)
+    return new.key_version != last.key_version and keeps_size

@@ -1,5 +1,5 @@
 import pytest
-from support.letters import SCHEMA, letter, many, written
+from support.letters import RULES, SCHEMA, letter, many, written
 
 import gbsflow
 from gbsflow import Refused
@@ -86,6 +86,36 @@ def test_deleting_over_a_fifth_needs_a_flag(letters, graph):
     assert len(marks(graph)) == 20
     letters.load(many(10), allow_deletions=True)
     assert len(marks(graph)) == 10
+
+
+def with_new_keys(letters, key_version):
+    letters.rules = RULES.replace("key: [name]", "key: [name, town]")
+    letters.extra = f"key_version: {key_version}"
+
+
+def test_a_higher_key_version_lets_one_snapshot_replace_the_nodes(letters, graph, fresh):
+    letters.load(many(20, Town="York"))
+    with_new_keys(letters, 1)
+    with pytest.raises(Refused, match="--allow-deletions"):
+        letters.load(many(20, Town="York"))
+    with_new_keys(letters, 2)
+    with pytest.raises(Refused, match="--allow-deletions"):
+        letters.load(many(10, Town="York"))
+    assert letters.load(many(20, Town="York")).nodes == Changes(created=7, deleted=7)
+    with pytest.raises(Refused, match="--allow-deletions"):
+        letters.load(many(20, Town="Bath"))
+    letters.write(many(20, Town="York"))
+    assert graph.dump() == fresh(letters.mapping)
+
+
+def test_pieces_warn_of_old_keys_until_a_snapshot_replaces_them(letters, graph):
+    letters.load(many(20, Town="York"))
+    with_new_keys(letters, 2)
+    for count in (1, 2):
+        [warning] = letters.load(many(count, Town="York"), mode="pieces").warnings
+        assert "may be there twice" in warning
+    assert letters.load(many(20, Town="York")).nodes.deleted == 7
+    assert not letters.load(many(21, Town="York"), mode="pieces").warnings
 
 
 def test_an_empty_file_wipes_nothing_unasked(letters, graph):

@@ -62,6 +62,10 @@ def test_the_graph_and_the_state_folder_open_whole(stored):
     assert_same(content(stored), stored["after the demo"])
     assert gbsflow.audit().ok
 
+    # The built-in datasets load again over what the earlier release made of them, with no flag.
+    gbsflow.demo()
+    assert gbsflow.audit().ok
+
 
 def test_a_program_for_the_earlier_release_prints_the_same(released, current, graph, tmp_path):
     then = released("use_api.py", write_letters(tmp_path / "then"), GBSFLOW_HOME=tmp_path / "then" / "state")
