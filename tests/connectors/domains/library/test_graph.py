@@ -136,6 +136,16 @@ def test_an_endpoint_with_only_dublin_core_is_harvested():
         assert gbsflow.check("library", server.url).rows.loaded == 1
 
 
+def test_mods_is_harvested_in_preference_to_dublin_core():
+    repository = Repository(formats=("oai_dc", "mods"))
+    title = "<titleInfo><title>Tides</title></titleInfo>"
+    repository.put("oai:x:1", f'<mods xmlns="http://www.loc.gov/mods/v3">{title}</mods>')
+    with serve(repository) as server:
+        assert gbsflow.check("library", server.url).rows.loaded == 1
+    [asked] = [request.params for request in server.requests if request.params["verb"] == "ListRecords"]
+    assert asked["metadataPrefix"] == "mods"
+
+
 def test_a_harvest_follows_changes_and_deletions(graph):
     def put(number, title):
         made = record(f"001 {number}", "100 1 $aVerne, Jules", f"245 10$a{title}")
