@@ -9,7 +9,7 @@ MAKE_VENV = $(if $(UV),$(UV) venv --python $(PYTHON),$(PYTHON) -m venv)
 INSTALL = $(if $(UV),$(UV) pip install --python $(BIN)/python,$(BIN)/python -m pip install --disable-pip-version-check)
 PYTEST = $(BIN)/pytest --numprocesses 2
 
-.PHONY: demo quick test real-services lint bench clean
+.PHONY: demo quick test histories real-services lint bench clean
 
 demo: $(VENV)/.installed
 	$(BIN)/gbsflow demo
@@ -18,7 +18,10 @@ quick: $(VENV)/.installed-dev
 	$(PYTEST) --dist worksteal -m 'not (neo4j or prefect or browser or real_service)' $(ARGS)
 
 test: $(VENV)/.installed-dev
-	GBSFLOW_TEST_HISTORIES=$${GBSFLOW_TEST_HISTORIES:-200} $(PYTEST) --dist loadfile --no-loadscope-reorder $(ARGS)
+	GBSFLOW_TEST_HISTORIES=$${GBSFLOW_TEST_HISTORIES:-20} $(PYTEST) --dist loadfile --no-loadscope-reorder $(ARGS)
+
+histories: $(VENV)/.installed-dev
+	GBSFLOW_TEST_HISTORIES=$${GBSFLOW_TEST_HISTORIES:-200} $(PYTEST) tests/reconcile/test_histories.py $(ARGS)
 
 real-services: $(VENV)/.installed-dev
 	$(BIN)/pytest -m real_service -rs tests/real_services $(ARGS)

@@ -1,6 +1,6 @@
 """Random histories of runs, against a simple model that shares no code with the engine.
 
-GBSFLOW_TEST_HISTORIES says how many there are. `make test` runs 200.
+GBSFLOW_TEST_HISTORIES says how many there are. `make test` runs 20, and `make histories` 200.
 """
 
 import os
