@@ -5,6 +5,9 @@ from gbsflow.claims.model import ClaimsVersion
 from gbsflow.claims.state_folder import StateFolder
 from gbsflow.common.sql import Database, scalar
 
+_LINK_PLACES = "SELECT place FROM last_arcs WHERE json_exists(props, '$.matchedForm')"
+"""The source positions of link rules, which all the nodes and arcs of one rule share."""
+
 
 def deleted_beyond(
     db: Database, state_folder: StateFolder, last: ClaimsVersion, new: ClaimsVersion, share: float
@@ -20,10 +23,13 @@ def deleted_beyond(
     total = scalar(db, deletable)
     if scalar(db, f"{deletable} ANTI JOIN ({after}) USING (id, checksum)") <= total * share:
         return None
+    # Format 1 kept a dataset's links among its own claims. They are now derived, so they are not lost.
+    links = _LINK_PLACES if new.links and not last.links else "SELECT 0 WHERE false"
     gone = scalar(
         db,
-        """SELECT (SELECT count(*) FROM last_nodes ANTI JOIN nodes USING (id) WHERE instant IS NULL)
-                + (SELECT count(*) FROM last_arcs ANTI JOIN arcs USING (subject, type, object)
-                   WHERE slot IS NULL)""",
+        f"""SELECT (SELECT count(*) FROM last_nodes ANTI JOIN nodes USING (id)
+                    WHERE instant IS NULL AND place NOT IN ({links}))
+                 + (SELECT count(*) FROM last_arcs ANTI JOIN arcs USING (subject, type, object)
+                    WHERE slot IS NULL AND place NOT IN ({links}))""",
     )
     return (gone, total) if gone > total * share else None
