@@ -141,13 +141,14 @@ def _read(run: Run, dataset: Dataset) -> None:
     """Stage the connector's tables as Parquet."""
     from gbsflow.stages.read.staging import stage
 
+    built_in = inputs.reads_only_its_files(run)
     with progress.step("Reading") as advance, inputs.reading(run, dataset):
         connector = inputs.connector_for(run, dataset)
         readings = connector.read(inputs.source_for(run, dataset, connector))
-        staged = stage(readings, run.work, advance, built_in=inputs.reads_only_its_files(run))
+        staged = stage(readings, run.work, advance, built_in=built_in)
     staged.has_header_option = connector.has_option("header")
     staged.save(run.work)
-    run.readings = "" if inputs.reads_only_its_files(run) else inputs.digest_readings(run, staged)
+    run.readings = "" if built_in else inputs.digest_readings(run, staged)
 
 
 def _read_and_compare(run: Run, dataset: Dataset) -> None:
